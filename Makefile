@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: demo test lint benchmark
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml CMakeLists.txt $(wildcard cpp/*) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]' \
+		--config-settings=cmake.define.OUTWARD_WERROR=ON
+	touch $@
+
+demo: $(INSTALLED)
+	$(BIN)/python examples/demo.py
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test: lint
+	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4
+
+benchmark: $(INSTALLED)
+	$(BIN)/python benchmarks/solver.py

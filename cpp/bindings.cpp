@@ -1,0 +1,126 @@
+// The only file that knows Python. Arguments are checked by the Python layer.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/tuple.h>
+
+#include "assignment.hpp"
+
+namespace nb = nanobind;
+using namespace outward;
+
+namespace {
+
+using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Vector = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Indices = nb::ndarray<const int, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Array = nb::ndarray<nb::numpy, T>;
+
+Points to_points(const Matrix& matrix) {
+    return {matrix.data(), int(matrix.shape(0)), int(matrix.shape(1))};
+}
+
+template <class Input>
+auto to_vector(const Input& array) {
+    return std::vector(array.data(), array.data() + array.size());
+}
+
+std::vector<Wide> to_wide(const Matrix& pairs) {
+    std::vector<Wide> wide(pairs.shape(0));
+    for (std::size_t j = 0; j < wide.size(); ++j) wide[j] = {pairs(j, 0), pairs(j, 1)};
+    return wide;
+}
+
+template <class T, class Owner>
+Array<T> adopt(Owner* owner, T* data, std::initializer_list<std::size_t> shape) {
+    return {data, shape, nb::capsule(owner, [](void* p) noexcept { delete static_cast<Owner*>(p); })};
+}
+
+template <class T>
+Array<T> to_array(std::vector<T> values) {
+    auto* owner = new std::vector<T>(std::move(values));
+    return adopt(owner, owner->data(), {owner->size()});
+}
+
+Array<double> to_array(Points points) {
+    auto* owner = new Points(std::move(points));
+    return adopt(owner, (*owner)[0], {std::size_t(owner->size()), std::size_t(owner->dim())});
+}
+
+Array<double> to_array(const std::vector<Wide>& wide) {
+    Points pairs(int(wide.size()), 2);
+    for (int j = 0; j < pairs.size(); ++j) {
+        pairs[j][0] = wide[j].high;
+        pairs[j][1] = wide[j].low;
+    }
+    return to_array(std::move(pairs));
+}
+
+// Runs work(workers) without the GIL, taking it back now and then for Ctrl-C and for progress.
+template <class Work>
+auto released(int threads, nb::handle report, const Work& work) {
+    const nb::gil_scoped_release release;
+    Workers workers(threads, [report](double share) {
+        const nb::gil_scoped_acquire acquire;
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+        if (!report.is_none()) report(share);
+    });
+    return work(workers);
+}
+
+void bind_assignment(nb::module_& module) {
+    static const nb::handle unresolvable =
+        PyErr_NewException("outward._core.Unresolvable", PyExc_ArithmeticError, nullptr);
+    module.attr("Unresolvable") = unresolvable;
+    nb::register_exception_translator([](const std::exception_ptr& thrown, void*) {
+        try {
+            std::rethrow_exception(thrown);
+        } catch (const Unresolvable& error) {
+            PyErr_SetObject(unresolvable.ptr(), nb::int_(error.point).ptr());
+        }
+    });
+
+    nb::class_<Cloud>(module, "Cloud")
+        .def("__init__",
+             [](Cloud* self, const Matrix& points, int threads) {
+                 released(threads, nb::none(), [&](Workers& workers) {
+                     new (self) Cloud(points.data(), int(points.shape(0)), int(points.shape(1)), workers);
+                 });
+             })
+        .def_ro("exponent", &Cloud::exponent)
+        .def_ro("too_far", &Cloud::too_far)
+        .def_prop_ro("n_distinct", [](const Cloud& cloud) { return cloud.distinct.size(); })
+        .def("group", [](const Cloud& cloud) { return to_array(cloud.group); })
+        .def("centre", [](const Cloud& cloud) { return to_array(cloud.centre); })
+        .def("centred", [](const Cloud& cloud) { return to_array(cloud.centred()); });
+
+    nb::class_<Frame>(module, "Frame")
+        .def("__init__", [](Frame* self, const Matrix& axes, const Vector& weight) {
+            new (self) Frame{to_points(axes), to_vector(weight)};
+        });
+
+    module.def(
+        "assign",
+        [](const Cloud& rows, const Cloud& sites, const Frame& frame, int threads, nb::handle report) {
+            Matching matching = released(threads, report, [&](Workers& workers) {
+                return assign(rows, sites, frame, workers);
+            });
+            return std::tuple(to_array(std::move(matching.site_of_row)), to_array(matching.prices));
+        },
+        nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
+
+    module.def("certify", [](const Cloud& rows, const Cloud& sites, const Frame& frame,
+                             const Indices& site_of_row, const Matrix& prices, int threads) {
+        return released(threads, nb::none(), [&](Workers& workers) {
+            return certify(rows, sites, frame, {to_vector(site_of_row), to_wide(prices)}, workers);
+        });
+    });
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {
+    // Cached grids hold a Cloud until the interpreter exits.
+    nb::set_leak_warnings(false);
+    bind_assignment(module);
+}

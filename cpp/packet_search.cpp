@@ -1,0 +1,178 @@
+// SiteTree::search: one walk down the tree serves a packet of queries, one in each SIMD lane.
+//
+// The same code is compiled for the baseline processor and for AVX2, and chosen at run time.
+// Neither fuses or reorders operations, so both give the same bits.
+#include <cstdint>
+
+#include "site_tree.hpp"
+
+#define OUTWARD_INLINE inline __attribute__((always_inline))
+
+namespace outward {
+namespace {
+
+constexpr int lanes = SiteTree::packet;
+
+bool better(const Candidate& a, const Candidate& b) {
+    return a.value > b.value || (a.value == b.value && a.site < b.site);
+}
+
+void keep_best(Query& query) {
+    std::vector<Candidate>& found = query.found;
+    std::nth_element(found.begin(), found.begin() + query.limit - 1, found.end(), better);
+    found.resize(query.limit);
+}
+
+// Records a site that reached the floor, and returns the new floor.
+OUTWARD_INLINE double record(Query& query, Candidate candidate, double floor) {
+    std::vector<Candidate>& found = query.found;
+    constexpr int short_list = 48;
+    if (query.limit > short_list) {
+        found.push_back(candidate);
+        if (int(found.size()) < 2 * query.limit) return floor;
+        keep_best(query);
+        return found.back().value;
+    }
+    if (int(found.size()) < query.limit) {
+        found.emplace_back();
+    } else if (candidate.value <= found.back().value) {
+        return floor;
+    }
+    Candidate* place = &found.back();
+    for (; place != found.data() && place[-1].value < candidate.value; --place) *place = place[-1];
+    *place = candidate;
+    return int(found.size()) < query.limit ? floor : found.back().value;
+}
+
+void finish(Query& query) {
+    if (query.limit == Query::unlimited) return;
+    if (int(query.found.size()) > query.limit) keep_best(query);
+    if (query.limit > 48) std::sort(query.found.begin(), query.found.end(), better);
+}
+
+template <int Width>
+struct Simd {
+    typedef double Vector __attribute__((vector_size(8 * Width), aligned(8), may_alias));
+    typedef std::int64_t Mask __attribute__((vector_size(8 * Width)));
+};
+
+}  // namespace
+
+struct PacketSearch {
+    // Dim = 0 takes the dimension at run time.
+    template <int Width, int Dim>
+    static OUTWARD_INLINE void run(const SiteTree& tree, Query* queries, int count) {
+        using Vector = typename Simd<Width>::Vector;
+        using Mask = typename Simd<Width>::Mask;
+        constexpr int parts = lanes / Width;
+        const int dim = Dim ? Dim : tree.sites_.dim();
+
+        double fixed_storage[(Dim ? Dim : 1) * lanes];
+        std::vector<double> storage(Dim ? 0 : std::size_t(dim) * lanes);
+        double* const coordinates = Dim ? fixed_storage : storage.data();
+        double norms[lanes], floors[lanes];
+        for (int lane = 0; lane < lanes; ++lane) {
+            const Query& query = queries[lane < count ? lane : 0];
+            for (int k = 0; k < dim; ++k) coordinates[k * lanes + lane] = query.point[k];
+            norms[lane] = max_norm(query.point, dim);
+            floors[lane] = lane < count ? query.floor : infinity;
+        }
+        const Vector* const point = reinterpret_cast<const Vector*>(coordinates);
+        const Vector* const norm = reinterpret_cast<const Vector*>(norms);
+        const Vector* const floor = reinterpret_cast<const Vector*>(floors);
+        Mask lane_bit[parts];
+        for (int lane = 0; lane < lanes; ++lane) lane_bit[lane / Width][lane % Width] = 1 << lane;
+
+        const auto lanes_reaching = [&](const Vector* value) __attribute__((always_inline)) {
+            Mask bits = (value[0] >= floor[0]) & lane_bit[0];
+            for (int p = 1; p < parts; ++p) bits |= (value[p] >= floor[p]) & lane_bit[p];
+            std::int64_t all = 0;
+            for (int w = 0; w < Width; ++w) all |= bits[w];
+            return unsigned(all);
+        };
+
+        struct Pending {
+            Vector bound[parts];
+            int node;
+        };
+        const auto bound_node = [&](int node, Pending& out) __attribute__((always_inline)) {
+            const double *low = tree.bounds_[node], *high = low + dim, *slope = high + dim;
+            out.node = node;
+            for (int p = 0; p < parts; ++p) {
+                Vector sum = norm[p] * slope[dim + 1] - slope[dim];
+                for (int k = 0; k < dim; ++k) {
+                    const Vector tilt = point[k * parts + p] - slope[k];
+                    const Vector at_low = tilt * low[k], at_high = tilt * high[k];
+                    sum += at_low > at_high ? at_low : at_high;
+                }
+                out.bound[p] = sum;
+            }
+        };
+
+        Pending stack[40];  // the depth is at most the 31 bits of a position
+        int depth = 1;
+        bound_node(0, stack[0]);
+        while (depth > 0) {
+            const unsigned interested = lanes_reaching(stack[--depth].bound);
+            if (!interested) continue;
+            const int index = stack[depth].node;
+            const SiteTree::Node node = tree.nodes_[index];
+            if (node.right) {
+                Pending left, right;
+                bound_node(index + 1, left);
+                bound_node(node.right, right);
+                const int lead = __builtin_ctz(interested);
+                const bool left_first = left.bound[lead / Width][lead % Width] >=
+                                        right.bound[lead / Width][lead % Width];
+                stack[depth + left_first] = left;
+                stack[depth + !left_first] = right;
+                depth += 2;
+                continue;
+            }
+            for (int j = node.begin; j < node.end; ++j) {
+                const double* site = tree.sites_[j];
+                Vector value[parts];
+                for (int p = 0; p < parts; ++p) value[p] = norm[p] * tree.reach_[j] - tree.price_[j];
+                for (int k = 0; k < dim; ++k)
+                    for (int p = 0; p < parts; ++p) value[p] += point[k * parts + p] * site[k];
+                for (unsigned hits = lanes_reaching(value); hits; hits &= hits - 1) {
+                    const int lane = __builtin_ctz(hits);
+                    floors[lane] = record(queries[lane], {value[lane / Width][lane % Width], j},
+                                          floors[lane]);
+                }
+            }
+        }
+    }
+
+    template <int Width>
+    static OUTWARD_INLINE void by_dimension(const SiteTree& tree, Query* queries, int count) {
+        switch (tree.sites_.dim()) {
+            case 2: return run<Width, 2>(tree, queries, count);
+            case 3: return run<Width, 3>(tree, queries, count);
+            default: return run<Width, 0>(tree, queries, count);
+        }
+    }
+
+#if defined(__x86_64__) && !defined(OUTWARD_PORTABLE)
+    __attribute__((target("avx2"))) static void with_avx2(const SiteTree& tree, Query* queries,
+                                                          int count) {
+        by_dimension<4>(tree, queries, count);
+    }
+#endif
+
+    static void dispatch(const SiteTree& tree, Query* queries, int count) {
+#if defined(__x86_64__) && !defined(OUTWARD_PORTABLE)
+        if (__builtin_cpu_supports("avx2")) return with_avx2(tree, queries, count);
+#endif
+        by_dimension<2>(tree, queries, count);
+    }
+};
+
+void SiteTree::search(Query* queries, int count) const {
+    for (int i = 0; i < count; ++i) queries[i].found.clear();
+    for (int i = 0; i < count; i += packet)
+        PacketSearch::dispatch(*this, queries + i, std::min(packet, count - i));
+    for (int i = 0; i < count; ++i) finish(queries[i]);
+}
+
+}  // namespace outward

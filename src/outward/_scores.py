@@ -1,0 +1,31 @@
+"""Score functions: how much weight a rank statistic gives to each level."""
+
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outward._arrays import Floats
+from outward._validation import check_choice
+
+Score: TypeAlias = Literal["sign", "wilcoxon", "normal"] | Callable[[Floats], ArrayLike]
+
+
+def score_lengths(score: Score, levels: Floats, d: int) -> Floats:
+    """J(level) for levels in (0, 1)."""
+    if callable(score):
+        weights = np.asarray(score(levels.copy()), dtype=np.float64)
+        if weights.shape not in (levels.shape, ()) or not np.isfinite(weights).all():
+            raise ValueError(
+                "A score function must take an array of levels in (0, 1) and return one finite "
+                "number for each."
+            )
+        return np.broadcast_to(weights, levels.shape)
+    check_choice("score", score, ("sign", "wilcoxon", "normal"))
+    if score != "normal":
+        return levels if score == "wilcoxon" else np.ones_like(levels)
+    from scipy.special import gammaincinv
+
+    distinct, position = np.unique(levels, return_inverse=True)
+    return np.sqrt(2 * gammaincinv(d / 2, distinct))[position]

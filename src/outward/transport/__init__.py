@@ -1,0 +1,1 @@
+"""Assignment and monotone interpolation: geometry, with no statistics in it."""

@@ -1,0 +1,69 @@
+"""Slow, independent answers to test against, and samples that have broken other solvers."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+
+def dense_index(x, y):
+    return linear_sum_assignment(x @ y.T, maximize=True)[1]
+
+
+def exact_objective(x, matched):
+    return sum(Fraction(a) * Fraction(b) for a, b in zip(x.flat, matched.flat, strict=True))
+
+
+def exactly_optimal(x, matched):
+    """Bellman-Ford in whole numbers: no cycle of exchanges raises the sum of inner products."""
+
+    def whole(points):
+        unit = max(Fraction(value).denominator for value in points.flat)
+        return np.array([[int(Fraction(v) * unit) for v in row] for row in points], dtype=object)
+
+    products = whole(x) @ whole(matched).T
+    loss = products.diagonal()[:, None] - products
+    distance = np.zeros(len(x), dtype=object)
+    for _ in range(len(x) + 1):
+        shorter = (distance[:, None] + loss).min(axis=0)
+        if (shorter == distance).all():
+            return True
+        distance = shorter
+    return False
+
+
+def worst_envy(x, y, index, potentials):
+    """The most that any row gains by leaving its match, over all pairs."""
+    worst = 0.0
+    for start in range(0, len(x), 64):
+        values = x[start : start + 64] @ y.T
+        values -= potentials
+        own = values[np.arange(len(values)), index[start : start + 64]]
+        worst = max(worst, (values.max(axis=1) - own).max())
+    return worst
+
+
+def _clusters(n, rng, spread):
+    return rng.normal(size=(7, 2))[rng.integers(7, size=n)] + spread * rng.normal(size=(n, 2))
+
+
+HARD_SHAPES = {
+    "cauchy": lambda n, rng: rng.normal(size=(n, 2)) / rng.normal(size=(n, 1)),
+    "lognormal": lambda n, rng: np.exp(2 * rng.normal(size=(n, 2))),
+    "wild lognormal": lambda n, rng: np.exp(10 * rng.normal(size=(n, 2))),
+    "clusters": lambda n, rng: _clusters(n, rng, 1e-3),
+    "tight clusters": lambda n, rng: _clusters(n, rng, 1e-12),
+    "two far halves": lambda n, rng: rng.normal(size=(n, 2)) + 1e12 * (np.arange(n) % 2)[:, None],
+    "stretched": lambda n, rng: rng.normal(size=(n, 2)) * [1, 1e6],
+    "counts": lambda n, rng: rng.poisson(2, (n, 2)).astype(float),
+    "rounded": lambda n, rng: rng.normal(size=(n, 3)).round(1),
+    "mostly zero": lambda n, rng: rng.normal(size=(n, 2)) * (rng.random((n, 1)) < 0.3),
+    "all equal": lambda n, rng: np.full((n, 2), 3.0),
+    "collinear": lambda n, rng: rng.normal(size=(n, 1)) * [1, -2],
+    "constant column": lambda n, rng: rng.normal(size=(n, 3)) * [1, 0, 1] + 5,
+    "binary column": lambda n, rng: np.c_[1e3 * rng.integers(2, size=n), rng.normal(size=n)],
+}
+
+
+def hard_sample(name, n, seed=0):
+    return HARD_SHAPES[name](n, np.random.default_rng(seed))
