@@ -33,7 +33,8 @@ std::vector<Wide> to_wide(const Matrix& pairs) {
 
 template <class T, class Owner>
 Array<T> adopt(Owner* owner, T* data, std::initializer_list<std::size_t> shape) {
-    return {data, shape, nb::capsule(owner, [](void* p) noexcept { delete static_cast<Owner*>(p); })};
+    return {data, shape,
+            nb::capsule(owner, [](void* p) noexcept { delete static_cast<Owner*>(p); })};
 }
 
 template <class T>
@@ -84,7 +85,8 @@ void bind_assignment(nb::module_& module) {
         .def("__init__",
              [](Cloud* self, const Matrix& points, int threads) {
                  released(threads, nb::none(), [&](Workers& workers) {
-                     new (self) Cloud(points.data(), int(points.shape(0)), int(points.shape(1)), workers);
+                     new (self)
+                         Cloud(points.data(), int(points.shape(0)), int(points.shape(1)), workers);
                  });
              })
         .def_ro("exponent", &Cloud::exponent)
@@ -94,14 +96,14 @@ void bind_assignment(nb::module_& module) {
         .def("centre", [](const Cloud& cloud) { return to_array(cloud.centre); })
         .def("centred", [](const Cloud& cloud) { return to_array(cloud.centred()); });
 
-    nb::class_<Frame>(module, "Frame")
-        .def("__init__", [](Frame* self, const Matrix& axes, const Vector& weight) {
-            new (self) Frame{to_points(axes), to_vector(weight)};
-        });
+    nb::class_<Frame>(module, "Frame").def("__init__", [](Frame* self, const Matrix& axes) {
+        new (self) Frame{to_points(axes)};
+    });
 
     module.def(
         "assign",
-        [](const Cloud& rows, const Cloud& sites, const Frame& frame, int threads, nb::handle report) {
+        [](const Cloud& rows, const Cloud& sites, const Frame& frame, int threads,
+           nb::handle report) {
             Matching matching = released(threads, report, [&](Workers& workers) {
                 return assign(rows, sites, frame, workers);
             });

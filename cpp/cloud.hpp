@@ -12,8 +12,7 @@ namespace outward {
 
 // Floating point cannot order this input point of the sites against its rivals.
 struct Unresolvable : std::runtime_error {
-    explicit Unresolvable(int point_)
-        : std::runtime_error("unresolvable point"), point(point_) {}
+    explicit Unresolvable(int point_) : std::runtime_error("unresolvable point"), point(point_) {}
     int point;
 };
 

@@ -1,20 +1,20 @@
-// An order of points in which every aligned run of 2^k of them is a cell of a k-d tree.
+// Orders of points in which every aligned run of 4, 8, 16, ... of them is a cell of a k-d tree.
 #pragma once
+
+#include <array>
 
 #include "points.hpp"
 #include "workers.hpp"
 
 namespace outward {
 
-// Cells are cut across the axis on which extent times `axis_weight` is largest.
-std::vector<int> kd_order(const Points& points, const std::vector<double>& axis_weight,
-                          Workers& workers);
+// Cuts two clouds of one size in step, across the axis with the largest product of their spreads.
+//
+// Only inner products matter, so what counts as a compact cell depends on the other cloud: where
+// one is thin, the other is best cut into slivers.
+std::array<std::vector<int>, 2> joint_kd_order(const Points& first, const Points& second,
+                                               Workers& workers);
 
-// The largest power of two below `count`: where a cell of that many points is cut.
-inline int kd_cut(int count) {
-    int cut = 1;
-    while (2 * cut < count) cut *= 2;
-    return cut;
-}
+std::vector<int> kd_order(const Points& points, Workers& workers);
 
 }  // namespace outward

@@ -26,19 +26,29 @@ public:
     // For each row, the worst site that it ships to.
     std::vector<int> homes(const std::vector<Shipment>& shipments) const;
 
+    // What each edge loses against its row's home, or rival, or else best listed site; -1 is none.
+    // Measuring afresh in every round keeps the solver's numbers small, whatever the prices are.
+    std::vector<double> losses(const Graph& graph, const std::vector<int>& home,
+                               const std::vector<int>& rival, Workers& workers) const;
+
+    void change_prices(const std::vector<double>& change);
+
     // Makes the tree agree with `prices`.
     void publish_prices(const std::vector<Shipment>& shipments, Workers& workers);
 
     struct Verdict {
-        std::vector<int> rival;  // row -> a site that it prefers to its home, or -1
-        int envious_rows = 0;
-        int unresolved_site = -1;  // one whose price has too few digits to tell it from a rival
-    };
-    // Tests every row against every site. A verdict with no envious row proves optimality.
-    Verdict judge(const std::vector<int>& home, Workers& workers) const;
+        explicit Verdict(int rows) : home(rows, -1), rival(rows, -1), unresolved(rows, -1) {}
+        int envious_rows() const;
+        int unresolved_site() const;
 
-    // How many sites to list for a row.
-    int list_length(int row) const;
+        std::vector<int> home;   // row -> the site that it was judged at, or -1 to judge it anew
+        std::vector<int> rival;  // row -> a site that it prefers, or -1
+        std::vector<int>
+            unresolved;  // row -> a site with too few digits in its price to tell, or -1
+    };
+    // Tests rows against every site. A verdict with no envious row proves optimality.
+    // Prices only rise, so a row that was content at its present home needs no second test.
+    void judge(const std::vector<int>& home, Verdict& verdict, Workers& workers) const;
 
     const Layer& rows;
     const Layer& sites;
@@ -46,6 +56,7 @@ public:
     SiteTree tree;
 
 private:
+    void examine(int row, const Query& query, Verdict& verdict) const;
     double price_noise(int home, int site) const;
     double gain_scale(int row, int home, int site) const;
 };

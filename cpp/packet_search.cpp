@@ -12,6 +12,8 @@ namespace outward {
 namespace {
 
 constexpr int lanes = SiteTree::packet;
+// Lists up to this long are kept sorted across the lanes, without a branch.
+constexpr int short_list = 64;
 
 bool better(const Candidate& a, const Candidate& b) {
     return a.value > b.value || (a.value == b.value && a.site < b.site);
@@ -24,30 +26,17 @@ void keep_best(Query& query) {
 }
 
 // Records a site that reached the floor, and returns the new floor.
-OUTWARD_INLINE double record(Query& query, Candidate candidate, double floor) {
-    std::vector<Candidate>& found = query.found;
-    constexpr int short_list = 48;
-    if (query.limit > short_list) {
-        found.push_back(candidate);
-        if (int(found.size()) < 2 * query.limit) return floor;
-        keep_best(query);
-        return found.back().value;
-    }
-    if (int(found.size()) < query.limit) {
-        found.emplace_back();
-    } else if (candidate.value <= found.back().value) {
-        return floor;
-    }
-    Candidate* place = &found.back();
-    for (; place != found.data() && place[-1].value < candidate.value; --place) *place = place[-1];
-    *place = candidate;
-    return int(found.size()) < query.limit ? floor : found.back().value;
+double record(Query& query, Candidate candidate, double floor) {
+    query.found.push_back(candidate);
+    if (int(query.found.size()) < 2 * query.limit) return floor;
+    keep_best(query);
+    return query.found.back().value;
 }
 
 void finish(Query& query) {
     if (query.limit == Query::unlimited) return;
     if (int(query.found.size()) > query.limit) keep_best(query);
-    if (query.limit > 48) std::sort(query.found.begin(), query.found.end(), better);
+    std::sort(query.found.begin(), query.found.end(), better);
 }
 
 template <int Width>
@@ -79,7 +68,17 @@ struct PacketSearch {
         }
         const Vector* const point = reinterpret_cast<const Vector*>(coordinates);
         const Vector* const norm = reinterpret_cast<const Vector*>(norms);
-        const Vector* const floor = reinterpret_cast<const Vector*>(floors);
+        Vector* const floor = reinterpret_cast<Vector*>(floors);
+        int length = 0;
+        for (int lane = 0; lane < count; ++lane) length = std::max(length, queries[lane].limit);
+        const bool is_short = length <= short_list;
+        Vector top_value[short_list][parts], top_site[short_list][parts];
+        for (int place = 0; is_short && place < length; ++place) {
+            for (int p = 0; p < parts; ++p) {
+                top_value[place][p] = floor[p];
+                top_site[place][p] = Vector{} - 1;
+            }
+        }
         Mask lane_bit[parts];
         for (int lane = 0; lane < lanes; ++lane) lane_bit[lane / Width][lane % Width] = 1 << lane;
 
@@ -122,8 +121,11 @@ struct PacketSearch {
                 bound_node(index + 1, left);
                 bound_node(node.right, right);
                 const int lead = __builtin_ctz(interested);
-                const bool left_first = left.bound[lead / Width][lead % Width] >=
-                                        right.bound[lead / Width][lead % Width];
+                const int guess = queries[lead].guess;
+                const bool left_first = node.begin <= guess && guess < node.end
+                                            ? guess < tree.nodes_[node.right].begin
+                                            : left.bound[lead / Width][lead % Width] >=
+                                                  right.bound[lead / Width][lead % Width];
                 stack[depth + left_first] = left;
                 stack[depth + !left_first] = right;
                 depth += 2;
@@ -132,14 +134,46 @@ struct PacketSearch {
             for (int j = node.begin; j < node.end; ++j) {
                 const double* site = tree.sites_[j];
                 Vector value[parts];
-                for (int p = 0; p < parts; ++p) value[p] = norm[p] * tree.reach_[j] - tree.price_[j];
+                for (int p = 0; p < parts; ++p)
+                    value[p] = norm[p] * tree.reach_[j] - tree.price_[j];
                 for (int k = 0; k < dim; ++k)
                     for (int p = 0; p < parts; ++p) value[p] += point[k * parts + p] * site[k];
-                for (unsigned hits = lanes_reaching(value); hits; hits &= hits - 1) {
-                    const int lane = __builtin_ctz(hits);
-                    floors[lane] = record(queries[lane], {value[lane / Width][lane % Width], j},
-                                          floors[lane]);
+                unsigned hits = lanes_reaching(value);
+                if (hits && is_short) {
+                    for (int p = 0; p < parts; ++p) {
+                        const Vector site_number = Vector{} + j;
+                        Mask below = value[p] >= top_value[length - 1][p];
+                        for (int place = length - 1; place > 0; --place) {
+                            const Vector above = top_value[place - 1][p];
+                            const Mask shifts = value[p] >= above;
+                            const Vector entering = above < value[p] ? above : value[p];
+                            Vector &kept = top_value[place][p], &kept_site = top_site[place][p];
+                            kept = kept > entering ? kept : entering;
+                            kept_site = shifts  ? top_site[place - 1][p]
+                                        : below ? site_number
+                                                : kept_site;
+                            below = shifts;
+                        }
+                        top_value[0][p] = below ? value[p] : top_value[0][p];
+                        top_site[0][p] = below ? site_number : top_site[0][p];
+                        floor[p] = top_value[length - 1][p];
+                    }
+                    continue;
                 }
+                for (; hits; hits &= hits - 1) {
+                    const int lane = __builtin_ctz(hits);
+                    floors[lane] =
+                        record(queries[lane], {value[lane / Width][lane % Width], j}, floors[lane]);
+                }
+            }
+        }
+        for (int lane = 0; lane < count; ++lane) {
+            Query& query = queries[lane];
+            if (!is_short) finish(query);
+            for (int place = 0; is_short && place < query.limit; ++place) {
+                const int site = int(top_site[place][lane / Width][lane % Width]);
+                if (site < 0) break;
+                query.found.push_back({top_value[place][lane / Width][lane % Width], site});
             }
         }
     }
@@ -147,9 +181,12 @@ struct PacketSearch {
     template <int Width>
     static OUTWARD_INLINE void by_dimension(const SiteTree& tree, Query* queries, int count) {
         switch (tree.sites_.dim()) {
-            case 2: return run<Width, 2>(tree, queries, count);
-            case 3: return run<Width, 3>(tree, queries, count);
-            default: return run<Width, 0>(tree, queries, count);
+            case 2:
+                return run<Width, 2>(tree, queries, count);
+            case 3:
+                return run<Width, 3>(tree, queries, count);
+            default:
+                return run<Width, 0>(tree, queries, count);
         }
     }
 
@@ -172,7 +209,6 @@ void SiteTree::search(Query* queries, int count) const {
     for (int i = 0; i < count; ++i) queries[i].found.clear();
     for (int i = 0; i < count; i += packet)
         PacketSearch::dispatch(*this, queries + i, std::min(packet, count - i));
-    for (int i = 0; i < count; ++i) finish(queries[i]);
 }
 
 }  // namespace outward

@@ -15,20 +15,21 @@ Points Frame::turn(Points points) const {
     return points;
 }
 
-Layer finest_layer(const Cloud& cloud, const Frame& frame, bool as_sites, Workers& workers) {
-    const Points centred = cloud.centred(), turned = frame.turn(centred);
-    std::vector<int> group_of_unit;
-    group_of_unit.reserve(cloud.size());
-    for (int g = 0; g < turned.size(); ++g)
-        group_of_unit.insert(group_of_unit.end(), cloud.copies[g], g);
+namespace {
 
-    std::vector<double> weight = frame.weight;
-    if (as_sites)
-        for (double& w : weight) w = 1 / w;
+std::vector<int> group_of_each_unit(const Cloud& cloud) {
+    std::vector<int> group;
+    group.reserve(cloud.size());
+    for (int g = 0; g < cloud.distinct.size(); ++g) group.insert(group.end(), cloud.copies[g], g);
+    return group;
+}
 
+Layer arrange(const Cloud& cloud, const std::vector<int>& order, const Points& turned,
+              const Points& exact) {
+    const std::vector<int> group_of_unit = group_of_each_unit(cloud);
     Layer layer;
     std::vector<int> point_of_group(turned.size(), -1);
-    for (int unit : kd_order(turned.take(group_of_unit), weight, workers)) {
+    for (int unit : order) {
         const int g = group_of_unit[unit];
         if (point_of_group[g] < 0) {
             point_of_group[g] = int(layer.group.size());
@@ -39,8 +40,20 @@ Layer finest_layer(const Cloud& cloud, const Frame& frame, bool as_sites, Worker
         layer.point_of_unit.push_back(point_of_group[g]);
     }
     layer.points = turned.take(layer.group);
-    layer.exact = (as_sites ? cloud.distinct : centred).take(layer.group);
+    layer.exact = exact.take(layer.group);
     return layer;
+}
+
+}  // namespace
+
+std::pair<Layer, Layer> finest_layers(const Cloud& rows, const Cloud& sites, const Frame& frame,
+                                      Workers& workers) {
+    const Points centred_rows = rows.centred();
+    const Points turned_rows = frame.turn(centred_rows), turned_sites = frame.turn(sites.centred());
+    const auto order = joint_kd_order(turned_rows.take(group_of_each_unit(rows)),
+                                      turned_sites.take(group_of_each_unit(sites)), workers);
+    return {arrange(rows, order[0], turned_rows, centred_rows),
+            arrange(sites, order[1], turned_sites, sites.distinct)};
 }
 
 Layer Layer::coarser() const {

@@ -1,14 +1,15 @@
 // A cloud at every level of detail: each level replaces runs of four units by their mean.
 #pragma once
 
+#include <utility>
+
 #include "cloud.hpp"
 
 namespace outward {
 
-// Orthonormal axes along which k-d cells are cut, and how much length on each axis counts.
+// Orthonormal axes along which k-d cells are cut.
 struct Frame {
     Points axes;  // empty for the coordinate axes
-    std::vector<double> weight;  // for rows; sites take the reciprocal
 
     Points turn(Points points) const;
 };
@@ -29,8 +30,9 @@ struct Layer {
     std::vector<int> group;          // point -> the cloud's distinct point, in the finest layer
 };
 
-// Sites only ever enter a certificate as differences, so they are kept uncentred, with all their
-// digits. Rows enter as they are, and are centred.
-Layer finest_layer(const Cloud& cloud, const Frame& frame, bool as_sites, Workers& workers);
+// The layers of the rows and of the sites. Sites only ever enter a certificate as differences, so
+// their `exact` points are kept uncentred, with all their digits.
+std::pair<Layer, Layer> finest_layers(const Cloud& rows, const Cloud& sites, const Frame& frame,
+                                      Workers& workers);
 
 }  // namespace outward

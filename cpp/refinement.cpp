@@ -1,7 +1,6 @@
 #include "refinement.hpp"
 
 #include <numeric>
-#include "tune.hpp"
 
 namespace outward {
 namespace {
@@ -59,34 +58,36 @@ void carry_prices(const Market& coarse, const std::vector<Shipment>& shipments, 
                   Workers& workers) {
     const int dim = coarse.rows.points.dim();
     std::vector<Wide> profit(coarse.rows.size());
+    std::vector<int> buyer(coarse.sites.size());
     Points home(coarse.rows.size(), dim);
     for (const auto& [row, site, amount] : shipments) {
         const double* point = coarse.rows.points[row];
         // Rounding errs upwards here and downwards below. A far site that starts too dear is
         // found last, by a search that adds its size to every other price.
         profit[row] = {dot(point, coarse.sites.points[site], dim) - coarse.prices[site].high +
-                           coarse.tree.rounding(point, site), 0};
+                           coarse.tree.rounding(point, site),
+                       0};
+        buyer[site] = row;
         home.set(row, coarse.sites.points[site]);
     }
     SiteTree row_tree(coarse.rows.points, coarse.rows.position);
-    row_tree.set_prices(profit, home, workers);
+    row_tree.set_slopes(home);
+    row_tree.set_prices(profit, workers);
 
     Points slopes(fine.sites.size(), dim);
-    workers.for_pieces(fine.sites.size(), 256, [&](int begin, int end) {
-        Query queries[SiteTree::packet];
-        for (int first = begin; first < end; first += SiteTree::packet) {
-            workers.checkpoint();
-            const int count = std::min(SiteTree::packet, end - first);
-            for (int i = 0; i < count; ++i) queries[i].ask(fine.sites.points[first + i], -infinity, 1);
-            row_tree.search(queries, count);
-            for (int i = 0; i < count; ++i) {
-                const int best = queries[i].found[0].site;
-                fine.prices[first + i] = {row_tree.least_value(queries[i].point, best), 0};
-                slopes.set(first + i, coarse.rows.points[best]);
-            }
-        }
-    });
-    fine.tree.set_prices(fine.prices, slopes, workers);
+    row_tree.search_each(
+        fine.sites.size(), workers,
+        [&](int site, Query& query) {
+            const int parent = coarse.sites.point_of_unit[fine.sites.position[site] / Layer::run];
+            query.ask(fine.sites.points[site], -infinity, 1, buyer[parent]);
+        },
+        [&](int site, const Query& query) {
+            const int best = query.found[0].site;
+            fine.prices[site] = {row_tree.least_value(query.point, best), 0};
+            slopes.set(site, coarse.rows.points[best]);
+        });
+    fine.tree.set_slopes(slopes);
+    fine.tree.set_prices(fine.prices, workers);
 }
 
 }  // namespace outward

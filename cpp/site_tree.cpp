@@ -49,25 +49,40 @@ void SiteTree::add_node(int begin, int end, const std::vector<int>& position) {
     add_node(middle, end, position);
 }
 
-void SiteTree::fit_plane(int node, const Points& slopes) {
+void SiteTree::set_slopes(const Points& slopes) {
+    const int dim = sites_.dim();
+    for (int node = int(nodes_.size()) - 1; node >= 0; --node) {
+        const auto [begin, end, right] = nodes_[node];
+        double* slope = bounds_[node] + 2 * dim;
+        std::fill_n(slope, dim, 0.0);
+        const auto add = [&](const double* other, double share) {
+            for (int k = 0; k < dim; ++k) slope[k] += share * other[k];
+        };
+        if (right) {
+            for (int child : {node + 1, right})
+                add(bounds_[child] + 2 * dim,
+                    double(nodes_[child].end - nodes_[child].begin) / (end - begin));
+        } else {
+            for (int j = begin; j < end; ++j) add(slopes[j], 1.0 / (end - begin));
+        }
+    }
+}
+
+void SiteTree::fit_offset(int node) {
     const int dim = sites_.dim(), begin = nodes_[node].begin, end = nodes_[node].end;
     double* slope = bounds_[node] + 2 * dim;
-    const int stride = 1 + (end - begin) / 64, samples = (end - begin + stride - 1) / stride;
-    std::fill_n(slope, dim, 0.0);
-    for (int j = begin; j < end; j += stride)
-        for (int k = 0; k < dim; ++k) slope[k] += slopes[j][k];
-    for (int k = 0; k < dim; ++k) slope[k] /= samples;
     double offset = infinity;
     for (int j = begin; j < end; ++j)
         offset = std::min(offset, price_[j] - dot(slope, sites_[j], dim));
-    slope[dim] = offset - max_norm(slope, dim) * slope[dim + 1] - relative_error_ * std::abs(offset);
+    slope[dim] =
+        offset - max_norm(slope, dim) * slope[dim + 1] - relative_error_ * std::abs(offset);
 }
 
-void SiteTree::set_prices(const std::vector<Wide>& prices, const Points& slopes, Workers& workers) {
+void SiteTree::set_prices(const std::vector<Wide>& prices, Workers& workers) {
     for (int j = 0; j < sites_.size(); ++j)
         price_[j] = prices[j].high - relative_error_ * std::abs(prices[j].high);
-    workers.for_pieces(int(nodes_.size()), 1024, [&](int begin, int end) {
-        for (int node = begin; node < end; ++node) fit_plane(node, slopes);
+    workers.for_pieces(int(nodes_.size()), 256, [&](int begin, int end) {
+        for (int node = begin; node < end; ++node) fit_offset(node);
     });
 }
 

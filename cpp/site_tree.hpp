@@ -20,15 +20,17 @@ struct Candidate {
 struct Query {
     static constexpr int unlimited = 1 << 29;
 
-    void ask(const double* point_, double floor_, int limit_) {
+    void ask(const double* point_, double floor_, int limit_, int guess_) {
         point = point_;
         floor = floor_;
         limit = limit_;
+        guess = guess_;
     }
 
     const double* point = nullptr;
     double floor = -infinity;
     int limit = 1;
+    int guess = -1;                // a site near the answer, or -1: the search starts there
     std::vector<Candidate> found;  // best first, unless unlimited
 };
 
@@ -41,9 +43,26 @@ public:
     SiteTree(Points sites, const std::vector<int>& position);
 
     // `slopes[j]` is any query for which site j is about best. It affects only the speed.
-    void set_prices(const std::vector<Wide>& prices, const Points& slopes, Workers& workers);
+    // Call set_prices after it.
+    void set_slopes(const Points& slopes);
+    void set_prices(const std::vector<Wide>& prices, Workers& workers);
 
     void search(Query* queries, int count) const;
+
+    // For each i below `count`, in parallel: ask(i, query), a search, then answer(i, query).
+    template <class Ask, class Answer>
+    void search_each(int count, Workers& workers, const Ask& ask, const Answer& answer) const {
+        workers.for_pieces(count, 128, [&](int begin, int end) {
+            Query queries[packet];
+            for (int first = begin; first < end; first += packet) {
+                workers.checkpoint();
+                const int size = std::min(packet, end - first);
+                for (int i = 0; i < size; ++i) ask(first + i, queries[i]);
+                search(queries, size);
+                for (int i = 0; i < size; ++i) answer(first + i, queries[i]);
+            }
+        });
+    }
 
     const Points& sites() const { return sites_; }
     double rounding(const double* query, int site) const;
@@ -58,7 +77,7 @@ private:
     friend struct PacketSearch;
 
     void add_node(int begin, int end, const std::vector<int>& position);
-    void fit_plane(int node, const Points& slopes);
+    void fit_offset(int node);
 
     Points sites_;
     double relative_error_;

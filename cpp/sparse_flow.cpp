@@ -10,7 +10,6 @@
 
 #include "heap.hpp"
 #include "points.hpp"
-#include "tune.hpp"
 
 namespace outward {
 namespace {
@@ -68,18 +67,28 @@ class Search {
 public:
     Search(Flow& flow, int begin, int end, Workers& workers)
         : flow_(flow), begin_(begin), width_(end - begin), workers_(workers) {}
-    ~Search() { tune::count("pops", pops_); }
 
-    // False if the shortest path may leave the block.
+    // False, with nothing changed, if the shortest path may leave the block.
     bool augment(int root) {
+        if (++searches_ % 64 == 0) workers_.checkpoint();
         horizon_ = infinity;
         target_ = -1;
         double least = infinity;
         for (std::size_t e = flow_.graph.start[root]; e < flow_.graph.start[root + 1]; ++e)
             least = std::min(least, flow_.cost[e] + price_of(flow_.graph.site[e]));
         scan({root, -1, -1}, -least, 0);
-        while (!heap_.empty() && heap_.top().key < horizon_) {
-            const auto [distance, j] = heap_.pop();
+        double distance = 0;
+        while (level_.empty() ? !heap_.empty() && heap_.top().key < horizon_
+                              : distance < horizon_) {
+            int j;
+            if (level_.empty()) {
+                distance = heap_.top().key;
+                j = heap_.pop().item;
+                if (!heap_.empty()) prefetch_edges(heap_.top().item);
+            } else {
+                j = level_.back();
+                level_.pop_back();
+            }
             if (flow_.label[j] == -infinity) continue;
             flow_.label[j] = -infinity;
             settled_.push_back({distance, j});
@@ -88,11 +97,12 @@ public:
                 const Arrival& arrival = flow_.arrivals[a];
                 scan({arrival.row, j, a}, distance - (arrival.cost + site.price), distance);
             }
-            if (++pops_ % 1024 == 0) workers_.checkpoint();
+            if (settled_.size() % 1024 == 0) workers_.checkpoint();
         }
         const bool found = target_ >= 0;
         if (found) {
-            for (const auto& [distance, j] : settled_) flow_.sites[j].price += horizon_ - distance;
+            for (const auto& [reached_at, j] : settled_)
+                flow_.sites[j].price += horizon_ - reached_at;
             push_along_path(root);
         }
         for (int j : touched_) flow_.label[j] = infinity;
@@ -100,6 +110,7 @@ public:
         settled_.clear();
         steps_.clear();
         heap_.clear();
+        level_.clear();
         if (!long_rows_.empty()) long_rows_.clear();
         return found;
     }
@@ -115,38 +126,58 @@ private:
         return inside(site) ? flow_.sites[site].price : flow_.earlier_price[site];
     }
 
+    // The heap jumps about the graph, so each site would otherwise wait for memory several times.
+    void prefetch_edges(int site) const {
+        const std::size_t first =
+            flow_.graph.start[flow_.arrivals[flow_.sites[site].first_arrival].row];
+        for (int offset : {0, 16}) __builtin_prefetch(flow_.graph.site.data() + first + offset);
+        for (int offset : {0, 8, 16}) __builtin_prefetch(flow_.cost.data() + first + offset);
+    }
+
     void scan(Step step, double base, double distance) {
-        const std::size_t first = flow_.graph.start[step.row], last = flow_.graph.start[step.row + 1];
+        const std::size_t first = flow_.graph.start[step.row],
+                          last = flow_.graph.start[step.row + 1];
         // A row with many copies has many edges, and is met once for each site that it ships to.
         if (last - first > 128 && !long_rows_.insert(step.row).second) return;
         const int index = int(steps_.size());
         steps_.push_back(step);
-        const int* const edge_site = flow_.graph.site.data();
-        const double* const cost = flow_.cost.data();
-        double* const label = flow_.label.data();
-        for (std::size_t e = first; e < last; ++e) {
-            const int j = edge_site[e];
-            const double offer = base + cost[e];
-            if (!inside(j)) {
-                if (offer + flow_.earlier_price[j] < horizon_) {
-                    horizon_ = offer + flow_.earlier_price[j];
-                    target_ = -1;
-                }
-                continue;
+        for (std::size_t chunk = first; chunk < last; chunk += 32) {
+            const int* const site = &flow_.graph.site[chunk];
+            const double* const cost = &flow_.cost[chunk];
+            // Most edges improve nothing. Sifting them without a branch is much the faster way.
+            const int count = int(std::min<std::size_t>(32, last - chunk));
+            std::uint32_t promising = 0;
+            for (int e = 0; e < count; ++e) {
+                const double* bar = inside(site[e]) ? &flow_.label[site[e]] : &infinity;
+                promising |= std::uint32_t(base + cost[e] < *bar) << e;
             }
-            if (offer >= label[j]) continue;
-            Site& site = flow_.sites[j];
-            const double reached_at = std::max(distance, offer + site.price);
-            if (reached_at >= horizon_) continue;
-            if (label[j] == infinity) touched_.push_back(j);
-            label[j] = offer;
-            site.reached_by = index;
-            if (site.spare > 0) {
-                horizon_ = reached_at;
-                target_ = j;
-            } else {
-                heap_.push({reached_at, j});
+            for (; promising; promising &= promising - 1) {
+                const int e = __builtin_ctz(promising);
+                offer(site[e], base + cost[e], distance, index);
             }
+        }
+    }
+
+    void offer(int j, double label, double distance, int step) {
+        if (!inside(j)) {
+            if (label + flow_.earlier_price[j] >= horizon_) return;
+            horizon_ = label + flow_.earlier_price[j];
+            target_ = -1;
+            return;
+        }
+        Site& site = flow_.sites[j];
+        const double reached_at = std::max(distance, label + site.price);
+        if (reached_at >= horizon_) return;
+        if (flow_.label[j] == infinity) touched_.push_back(j);
+        flow_.label[j] = label;
+        site.reached_by = step;
+        if (site.spare > 0) {
+            horizon_ = reached_at;
+            target_ = j;
+        } else if (reached_at - distance <= 0x1p-51 * site.price) {
+            level_.push_back(j);
+        } else {
+            heap_.push({reached_at, j});
         }
     }
 
@@ -172,10 +203,11 @@ private:
     int target_ = -1;
     Heap heap_;
     std::vector<Heap::Entry> settled_;
+    std::vector<int> level_;  // sites no further than the last one settled, which skip the heap
     std::vector<int> touched_;
     std::vector<Step> steps_;
     std::unordered_set<int> long_rows_;
-    std::size_t pops_ = 0;
+    std::size_t searches_ = 0;
 };
 
 // A fixed scramble. Rows taken in spatial order would push the unmatched ones ahead of them.
@@ -187,18 +219,18 @@ std::uint32_t scramble(std::uint32_t value) {
 
 void send_within_blocks(Flow& flow, int block, Workers& workers) {
     const int sites = int(flow.sites.size());
-    for (int j = 0; j < sites; ++j) flow.earlier_price[j] = flow.sites[j].price;
+    for (int j = 0; block < sites && j < sites; ++j) flow.earlier_price[j] = flow.sites[j].price;
     std::vector<std::vector<std::pair<std::uint32_t, int>>> waiting((sites + block - 1) / block);
-    int count = 0;
     for (int row = 0; row < flow.graph.rows(); ++row)
-        if (flow.unsent[row] > 0) waiting[*flow.graph.begin(row) / block].push_back({scramble(row), row}), ++count;
-    tune::Timer timer("flow block " + std::to_string(block), count);
+        if (flow.unsent[row] > 0)
+            waiting[*flow.graph.begin(row) / block].push_back({scramble(row), row});
     workers.for_pieces(sites, block, [&](int begin, int end) {
         auto& rows = waiting[begin / block];
         std::sort(rows.begin(), rows.end());
         Search search(flow, begin, end, workers);
         for (const auto& entry : rows)
-            while (flow.unsent[entry.second] > 0 && search.augment(entry.second)) {}
+            while (flow.unsent[entry.second] > 0 && search.augment(entry.second)) {
+            }
     });
 }
 
@@ -208,8 +240,13 @@ std::vector<double> complete_flow(const Graph& graph, const std::vector<double>&
                                   const std::vector<int>& supply, const std::vector<int>& capacity,
                                   std::vector<Shipment>& shipments, Workers& workers) {
     const int sites = int(capacity.size());
-    Flow flow{graph, cost, supply, std::vector<Site>(sites), {},
-              std::vector<double>(sites, infinity), std::vector<double>(sites)};
+    Flow flow{graph,
+              cost,
+              supply,
+              std::vector<Site>(sites),
+              {},
+              std::vector<double>(sites, infinity),
+              std::vector<double>(sites)};
     // A row with one edge cannot move. Leaving it out spares the searches the inside of a cell.
     std::vector<Shipment> result;
     for (int j = 0; j < sites; ++j) flow.sites[j].spare = capacity[j];
@@ -224,7 +261,7 @@ std::vector<double> complete_flow(const Graph& graph, const std::vector<double>&
         site.first_arrival = slots;
         slots += site.spare;
     }
-    flow.arrivals.resize(slots);
+    flow.arrivals.resize(slots + 1);  // one to spare, for prefetch_edges
     for (const auto& [row, j, amount] : shipments) {
         if (graph.degree(row) == 1) continue;
         Site& site = flow.sites[j];
@@ -233,7 +270,10 @@ std::vector<double> complete_flow(const Graph& graph, const std::vector<double>&
         flow.unsent[row] -= amount;
     }
 
-    for (int block = tune::get("block", 1024); block < sites; block *= tune::get("grow", 4)) send_within_blocks(flow, block, workers);
+    int blocks = sites > 500 ? 2 : 1;
+    while (sites / blocks > 2000) blocks *= 4;
+    for (; blocks > 1; blocks /= 4)
+        send_within_blocks(flow, (sites + blocks - 1) / blocks, workers);
     send_within_blocks(flow, sites, workers);
 
     std::vector<double> rise(sites);

@@ -1,13 +1,17 @@
 // Threads, cancellation and progress for one call into the core.
 //
-// Threads live for one loop only, so nothing is shared between calls and a fork finds no pool.
-// How work is cut never depends on the number of threads, and so neither does any result.
+// The threads end with the call, so calls share nothing and a fork finds no pool. How work is cut
+// never depends on the number of threads, and so neither does any result.
 #pragma once
 
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
+#include <exception>
 #include <functional>
+#include <mutex>
 #include <thread>
+#include <vector>
 
 namespace outward {
 
@@ -15,8 +19,10 @@ class Workers {
 public:
     // `poll` gets the share of the work done, on the calling thread only. It throws to cancel.
     Workers(int threads, std::function<void(double)> poll);
+    ~Workers();
 
     // Runs body(begin, end) over consecutive pieces of [0, count), each at most `grain` long.
+    // The body must not call this again.
     void for_pieces(int count, int grain, const std::function<void(int, int)>& body);
 
     // Long loops call this every few milliseconds. It throws once the work is cancelled.
@@ -27,12 +33,33 @@ public:
 private:
     using Clock = std::chrono::steady_clock;
 
+    void hire(int helpers);
+    void help(int thread);
+    void take_pieces(int thread);
+    void note_failure();
+
     int threads_;
     std::function<void(double)> poll_;
-    std::thread::id caller_ = std::this_thread::get_id();
+    const std::thread::id caller_ = std::this_thread::get_id();
     Clock::time_point last_poll_ = Clock::now();
-    std::atomic<bool> cancelled_{false};
     double progress_ = 0;
+
+    std::vector<std::thread> helpers_;
+    std::mutex mutex_;
+    std::condition_variable loop_opened_, helper_left_;
+    const std::function<void(int, int)>* body_ = nullptr;  // null while no loop takes helpers
+    int count_ = 0, grain_ = 1;
+    // Each thread starts on its own stretch of a loop, so that its data stay in its cache from one
+    // loop to the next. Then it takes what is left of the others'.
+    struct alignas(64) Stretch {
+        std::atomic<int> next{0};
+        int end = 0;
+    };
+    std::vector<Stretch> stretches_;
+    bool closing_ = false;
+    std::exception_ptr failure_;
+    std::atomic<int> loops_opened_{0}, busy_helpers_{0};
+    std::atomic<bool> cancelled_{false};
 };
 
 }  // namespace outward

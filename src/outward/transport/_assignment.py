@@ -12,6 +12,9 @@ from outward._runtime import progress_bar, thread_count
 from outward._validation import Data, as_table
 from outward.transport._frame import choose_frame
 
+# Up to here, threads and a progress bar would cost a good share of the solve.
+_CELLS_OF_A_SMALL_SOLVE = 600
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assignment(Frozen):
@@ -122,7 +125,8 @@ def match(
 ) -> tuple[Assignment, _core.Cloud]:
     """`assign` for checked arrays that nobody else will write to. Also returns x's cloud."""
     n, d = x.shape
-    threads = thread_count(workers)
+    is_small = n * d <= _CELLS_OF_A_SMALL_SOLVE
+    threads = 1 if is_small and workers is None else thread_count(workers)
     x_cloud = _core.Cloud(x, threads)
     if d == 1:
         index = np.empty(n, dtype=np.intp)
@@ -145,9 +149,12 @@ def match(
     x_are_sites = n - y_cloud.n_distinct <= n - x_cloud.n_distinct + 2 * n**0.5
     rows, sites = (y_cloud, x_cloud) if x_are_sites else (x_cloud, y_cloud)
     try:
-        with progress_bar(progress) as report:
-            frame = choose_frame(rows, sites, n, d)
-            site_of_row, prices = _core.assign(rows, sites, frame, threads, report)
+        frame = choose_frame(rows, sites, n, d)
+        if is_small and not progress:
+            site_of_row, prices = _core.assign(rows, sites, frame, threads, None)
+        else:
+            with progress_bar(progress) as report:
+                site_of_row, prices = _core.assign(rows, sites, frame, threads, report)
     except _core.Unresolvable as error:
         raise beyond_precision(x_are_sites, error.args[0]) from None
     index = site_of_row.astype(np.intp)

@@ -7,7 +7,7 @@ import numpy as np
 from outward import _core
 from outward._arrays import Floats, floats
 
-_SMALLEST_WORTH_TURNING = 129
+_SMALLEST_WORTH_TURNING = 257
 _WIDEST_WORTH_TURNING = 64
 _SAMPLE_SIZE = 2048
 
@@ -24,21 +24,13 @@ def _tamed_sample(cloud: _core.Cloud) -> Floats:
 
 @functools.lru_cache(maxsize=16)
 def _plain_frame(d: int) -> _core.Frame:
-    return _core.Frame(np.empty((0, d)), np.ones(d))
+    return _core.Frame(np.empty((0, d)))
 
 
 def choose_frame(rows: _core.Cloud, sites: _core.Cloud, n: int, d: int) -> _core.Frame:
-    """Principal axes, weighted so that both clouds look alike. This affects only the speed.
-
-    Stretching one cloud and shrinking the other along an axis changes no inner product. Cells
-    cut after doing so are good summaries even when the columns differ in scale or are collinear.
-    """
+    """The principal axes: tight cells for correlated columns. Only speed depends on them."""
     if n < _SMALLEST_WORTH_TURNING or d > _WIDEST_WORTH_TURNING:
         return _plain_frame(d)
     samples = _tamed_sample(rows), _tamed_sample(sites)
     scatter = sum(np.einsum("ij,ik->jk", sample, sample) for sample in samples)
-    axes = np.linalg.eigh(scatter)[1].T.copy()
-    of_rows, of_sites = (
-        np.square(np.einsum("ij,kj->ik", sample, axes)).sum(axis=0) + 1e-30 for sample in samples
-    )
-    return _core.Frame(axes, (of_sites / of_rows) ** 0.25)
+    return _core.Frame(np.linalg.eigh(scatter)[1].T.copy())
