@@ -1,4 +1,4 @@
-// A four-way min-heap whose sift-down picks the least child without a branch.
+// A four-way min-heap of numbered items, whose keys can be lowered in place.
 #pragma once
 
 #include <vector>
@@ -14,44 +14,58 @@ public:
         int item;
     };
 
+    // `places[item]` must be -1, and is again whenever the item is not in the heap. Heaps that
+    // hold different items may share the array.
+    explicit Heap(int* places) : places_(places) {}
+
     bool empty() const { return size_ == 0; }
     const Entry& top() const { return entries_[0]; }
 
     void clear() {
-        std::fill_n(entries_.begin(), size_, vacant);
-        size_ = 0;
+        for (; size_ > 0; entries_[size_] = vacant) places_[entries_[--size_].item] = -1;
     }
 
+    // Adds the item, or lowers its key.
     void push(Entry entry) {
-        if (size_ + 5 > entries_.size()) entries_.resize(2 * size_ + 64, vacant);
-        std::size_t hole = size_++;
+        int hole = places_[entry.item];
+        if (hole < 0) {
+            if (size_ + 5 > int(entries_.size())) entries_.resize(2 * size_ + 64, vacant);
+            hole = size_++;
+        }
         for (; hole > 0 && entry.key < entries_[(hole - 1) / 4].key; hole = (hole - 1) / 4)
-            entries_[hole] = entries_[(hole - 1) / 4];
-        entries_[hole] = entry;
+            put(hole, entries_[(hole - 1) / 4]);
+        put(hole, entry);
     }
 
     Entry pop() {
         const Entry least = entries_[0], last = entries_[--size_];
         entries_[size_] = vacant;
+        places_[least.item] = -1;
         if (size_ == 0) return least;
-        std::size_t hole = 0;
-        for (std::size_t first = 1; first < size_; first = 4 * hole + 1) {
-            const std::size_t a = first + (entries_[first + 1].key < entries_[first].key);
-            const std::size_t b = first + 2 + (entries_[first + 3].key < entries_[first + 2].key);
-            const std::size_t child = a + (b - a) * (entries_[b].key < entries_[a].key);
+        int hole = 0;
+        for (int first = 1; first < size_; first = 4 * hole + 1) {
+            const int a = first + (entries_[first + 1].key < entries_[first].key);
+            const int b = first + 2 + (entries_[first + 3].key < entries_[first + 2].key);
+            const int child = a + (b - a) * (entries_[b].key < entries_[a].key);
             if (last.key <= entries_[child].key) break;
-            entries_[hole] = entries_[child];
+            put(hole, entries_[child]);
             hole = child;
         }
-        entries_[hole] = last;
+        put(hole, last);
         return least;
     }
 
 private:
     static constexpr Entry vacant{infinity, -1};  // fills the places past the end
 
+    void put(int place, Entry entry) {
+        entries_[place] = entry;
+        places_[entry.item] = place;
+    }
+
+    int* places_;
     std::vector<Entry> entries_;
-    std::size_t size_ = 0;
+    int size_ = 0;
 };
 
 }  // namespace outward

@@ -10,16 +10,16 @@ struct Keyed {
 
 // Multiplies each axis's score by the cell's variance along it, unless the cell is one point.
 void weigh_axes(const Points& points, const Keyed* cell, int count, double* score, double* spread) {
-    const int dim = points.dim(), stride = 1 + count / 256, samples = (count + stride - 1) / stride;
+    const int dim = points.dim();
     const double* origin = points[cell[0].point];
     for (int k = 0; k < dim; ++k) {
         double sum = 0, squares = 0;
-        for (int i = 0; i < count; i += stride) {
+        for (int i = 0; i < count; ++i) {
             const double offset = points[cell[i].point][k] - origin[k];
             sum += offset;
             squares += offset * offset;
         }
-        spread[k] = squares - sum * sum / samples;
+        spread[k] = squares - sum * sum / count;
     }
     const double widest = max_norm(spread, dim);
     for (int k = 0; widest > 0 && k < dim; ++k) score[k] *= spread[k] / widest + 1e-40;

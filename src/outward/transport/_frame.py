@@ -1,4 +1,4 @@
-"""The axes along which the solver cuts both clouds into cells."""
+"""The axes along which the solver cuts both clouds into cells. Only speed depends on them."""
 
 import functools
 
@@ -12,14 +12,22 @@ _WIDEST_WORTH_TURNING = 64
 _SAMPLE_SIZE = 2048
 
 
-def _tamed_sample(cloud: _core.Cloud) -> Floats:
-    """Some points, with far ones pulled in along their own directions, centred and of norm 1."""
+def _scatter(cloud: _core.Cloud) -> Floats:
+    """The scatter matrix of some points, with far ones pulled in along their own directions."""
     centred = cloud.centred()
     sample = centred[:: 1 + len(centred) // _SAMPLE_SIZE]
     sample = sample / np.maximum(1.0, np.abs(sample).max(axis=1, keepdims=True) / 4)
     sample -= sample.mean(axis=0)
-    sample /= np.sqrt(np.square(sample).sum()) or 1.0
-    return floats(sample)
+    return floats(np.einsum("ij,ik->jk", sample, sample))
+
+
+def _thinness(scatter: Floats) -> float:
+    """The least eigenvalue of the correlation matrix."""
+    spread = np.sqrt(np.diag(scatter))
+    spread[spread == 0] = 1.0
+    correlation = scatter / spread / spread[:, None]
+    np.fill_diagonal(correlation, 1.0)
+    return float(np.linalg.eigvalsh(correlation)[0])
 
 
 @functools.lru_cache(maxsize=16)
@@ -28,9 +36,13 @@ def _plain_frame(d: int) -> _core.Frame:
 
 
 def choose_frame(rows: _core.Cloud, sites: _core.Cloud, n: int, d: int) -> _core.Frame:
-    """The principal axes: tight cells for correlated columns. Only speed depends on them."""
+    """The principal axes of a cloud whose columns are strongly correlated, or else the columns.
+
+    Turning without need is harmful: it tilts the flat layers that a discrete column makes.
+    """
     if n < _SMALLEST_WORTH_TURNING or d > _WIDEST_WORTH_TURNING:
         return _plain_frame(d)
-    samples = _tamed_sample(rows), _tamed_sample(sites)
-    scatter = sum(np.einsum("ij,ik->jk", sample, sample) for sample in samples)
-    return _core.Frame(np.linalg.eigh(scatter)[1].T.copy())
+    thinner = min(_scatter(sites), _scatter(rows), key=_thinness)
+    if _thinness(thinner) > 0.3:
+        return _plain_frame(d)
+    return _core.Frame(np.linalg.eigh(thinner)[1].T.copy())
