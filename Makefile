@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint figures benchmark
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -23,6 +23,10 @@ lint: $(INSTALLED)
 
 test: lint
 	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4
+
+figures: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet data-depth
+	$(BIN)/python examples/paper_figures.py
 
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/solver.py

@@ -4,6 +4,8 @@
 #include <nanobind/stl/tuple.h>
 
 #include "assignment.hpp"
+#include "envelope.hpp"
+#include "smoothing_constant.hpp"
 
 namespace nb = nanobind;
 using namespace outward;
@@ -11,7 +13,6 @@ using namespace outward;
 namespace {
 
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
-using Vector = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Indices = nb::ndarray<const int, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 template <class T>
 using Array = nb::ndarray<nb::numpy, T>;
@@ -119,10 +120,59 @@ void bind_assignment(nb::module_& module) {
     });
 }
 
+void bind_interpolation(nb::module_& module) {
+    module.def("widest_room",
+               [](const Matrix& points, const Indices& home, const Matrix& sites,
+                  const Matrix& slopes, const Matrix& start, bool sharp, int threads) {
+                   std::vector<Wide> prices = to_wide(start);
+                   const double room = released(threads, nb::none(), [&](Workers& workers) {
+                       return widest_room(to_points(points), to_vector(home), to_points(sites),
+                                          to_points(slopes), prices, sharp, workers);
+                   });
+                   return std::tuple(room, to_array(prices));
+               });
+
+    nb::class_<Envelope>(module, "Envelope")
+        .def("__init__",
+             [](Envelope* self, const Matrix& sites, const Matrix& slopes, const Matrix& prices,
+                double epsilon, int threads) {
+                 released(threads, nb::none(), [&](Workers& workers) {
+                     new (self) Envelope(to_points(sites), to_points(slopes), to_wide(prices),
+                                         epsilon, workers);
+                 });
+             })
+        .def("moreau",
+             [](const Envelope& self, const Matrix& points, int threads) {
+                 Derivatives result = released(threads, nb::none(), [&](Workers& workers) {
+                     return self.moreau(to_points(points), workers);
+                 });
+                 return std::tuple(to_array(std::move(result.value)),
+                                   to_array(std::move(result.gradient)));
+             })
+        .def("soft",
+             [](const Envelope& self, const Matrix& points, double temperature, bool with_hessian,
+                int threads) {
+                 Derivatives result = released(threads, nb::none(), [&](Workers& workers) {
+                     return self.soft(to_points(points), temperature, with_hessian, workers);
+                 });
+                 return std::tuple(to_array(std::move(result.value)),
+                                   to_array(std::move(result.gradient)),
+                                   to_array(std::move(result.hessian)));
+             })
+        .def("lead",
+             [](const Envelope& self, const Matrix& points, const Indices& place, int threads) {
+                 auto [best, gap] = released(threads, nb::none(), [&](Workers& workers) {
+                     return self.lead(to_points(points), to_vector(place), workers);
+                 });
+                 return std::tuple(to_array(std::move(best)), to_array(std::move(gap)));
+             });
+}
+
 }  // namespace
 
 NB_MODULE(_core, module) {
     // Cached grids hold a Cloud until the interpreter exits.
     nb::set_leak_warnings(false);
     bind_assignment(module);
+    bind_interpolation(module);
 }

@@ -67,7 +67,11 @@ struct Flow {
 class Search {
 public:
     Search(Flow& flow, int begin, int end, Workers& workers)
-        : flow_(flow), begin_(begin), width_(end - begin), workers_(workers), heap_(flow.heap_place.data()) {}
+        : flow_(flow),
+          begin_(begin),
+          width_(end - begin),
+          workers_(workers),
+          heap_(flow.heap_place.data()) {}
 
     // False, with nothing changed, if the shortest path may leave the block.
     bool augment(int root) {
@@ -247,7 +251,8 @@ std::vector<double> complete_flow(const Graph& graph, const std::vector<double>&
               std::vector<Site>(sites),
               {},
               std::vector<double>(sites, infinity),
-              std::vector<double>(sites), std::vector<int>(sites, -1)};
+              std::vector<double>(sites),
+              std::vector<int>(sites, -1)};
     // A row with one edge cannot move. Leaving it out spares the searches the inside of a cell.
     std::vector<Shipment> result;
     for (int j = 0; j < sites; ++j) flow.sites[j].spare = capacity[j];

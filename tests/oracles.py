@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+from scipy.optimize import linear_sum_assignment, linprog
 
 
 def dense_index(x, y):
@@ -67,3 +67,30 @@ HARD_SHAPES = {
 
 def hard_sample(name, n, seed=0):
     return HARD_SHAPES[name](n, np.random.default_rng(seed))
+
+
+def exchange_costs(x, y):
+    """c[i, j] = <x_i, y_i - y_j>."""
+    products = x @ y.T
+    return products.diagonal()[:, None] - products
+
+
+def karp_least_mean(costs):
+    n = len(costs)
+    costs = costs + np.diag(np.full(n, np.inf))
+    walks = np.zeros((n + 1, n))
+    for steps in range(n):
+        walks[steps + 1] = (walks[steps][:, None] + costs).min(axis=0)
+    return ((walks[n] - walks[:n]) / (n - np.arange(n))[:, None]).max(axis=0).min()
+
+
+def sharp_epsilon_by_lp(x, y):
+    n = len(x)
+    i, j = np.nonzero(~np.eye(n, dtype=bool))
+    rows = np.c_[np.eye(n)[i] - np.eye(n)[j], np.square(y[i] - y[j]).sum(axis=1) / 2]
+    goal = np.r_[np.zeros(n), -1]
+    return -linprog(goal, A_ub=rows, b_ub=exchange_costs(x, y)[i, j], bounds=(None, None)).fun
+
+
+def is_cyclically_monotone(x, y, slack=1e-9):
+    return np.vdot(x, y[dense_index(x, y)]) - np.vdot(x, y) <= slack

@@ -16,6 +16,15 @@ def floats(values: Any) -> Floats:
     return np.asarray(values, dtype=np.float64)
 
 
+def lengths(vectors: Floats) -> Floats:
+    """Row norms that neither overflow nor underflow."""
+    squares = np.einsum("ij,ij->i", vectors, vectors)
+    norms = floats(np.sqrt(squares))
+    if (extreme := (squares < 1e-280) | (squares > 1e280)).any():
+        norms[extreme] = np.hypot.reduce(np.abs(vectors[extreme]), axis=1)
+    return norms
+
+
 def read_only(array: _Array) -> _Array:
     array.setflags(write=False)
     return array
@@ -32,7 +41,7 @@ class Frozen:
                 value.setflags(write=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: self.__dict__[name] for name in self.__dataclass_fields__}
+        return {name: v for name, v in self.__dict__.items() if name in self.__dataclass_fields__}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)

@@ -34,3 +34,25 @@ def assign(
 def certify(
     rows: Cloud, sites: Cloud, frame: Frame, site_of_row: _Indices, prices: _Floats, threads: int, /
 ) -> bool: ...
+def widest_room(
+    points: _Floats,
+    home: _Indices,
+    sites: _Floats,
+    slopes: _Floats,
+    prices: _Floats,
+    sharp: bool,
+    threads: int,
+    /,
+) -> tuple[float, _Floats]: ...
+
+class Envelope:
+    def __init__(
+        self, sites: _Floats, slopes: _Floats, prices: _Floats, epsilon: float, threads: int, /
+    ) -> None: ...
+    def moreau(self, points: _Floats, threads: int, /) -> tuple[_Floats, _Floats]: ...
+    def soft(
+        self, points: _Floats, temperature: float, with_hessian: bool, threads: int, /
+    ) -> tuple[_Floats, _Floats, _Floats]: ...
+    def lead(
+        self, points: _Floats, place: _Indices, threads: int, /
+    ) -> tuple[_Indices, _Floats]: ...

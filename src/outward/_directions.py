@@ -58,13 +58,18 @@ def _fibonacci_lattice(count: int) -> Floats:
     return np.column_stack([x, y, z])
 
 
+def circle_directions(count: int, rays: int) -> Floats:
+    """`count` equal arcs, starting on the first ray of the regular grid with that many rays."""
+    angles = 2 * np.pi * (np.arange(count) + _TWIST * (count / rays)) / count
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
 def regular_directions(count: int, d: int) -> Floats:
     """`count` unit vectors, shape (count, d), as evenly spread as is simple."""
     if d == 1:
         return np.array([[-1.0], [1.0]])
     if d == 2:
-        angles = 2 * np.pi * (np.arange(count) + _TWIST) / count
-        return np.column_stack([np.cos(angles), np.sin(angles)])
+        return circle_directions(count, count)
     if d == 3:
         return _fibonacci_lattice(count)
     uniform = halton_points(count, d + d % 2)

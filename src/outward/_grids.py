@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from outward import _core
-from outward._arrays import Floats, Frozen, floats, read_only
+from outward._arrays import Floats, Frozen, lengths, read_only
 from outward._directions import halton_points, regular_directions, unit_vectors
 from outward._validation import Data, as_table, check_choice, check_count, check_size
 
@@ -18,6 +18,7 @@ Seed: TypeAlias = (
 GridLike: TypeAlias = 'Grid | Literal["spherical", "cube", "gaussian"] | Data | None'
 
 _ROUNDING = 2.0**-46
+_SAME_RING = 1e-12
 _CELLS_WORTH_CACHING = 4096
 
 
@@ -92,14 +93,6 @@ class Grid(Frozen):
         )
 
 
-_SAME_RING = 1e-12
-
-
-def lengths(vectors: Floats) -> Floats:
-    """Row norms that neither overflow nor underflow."""
-    return floats(np.hypot.reduce(np.abs(vectors), axis=1))
-
-
 def _distinct_radii(offsets: Floats) -> tuple[Floats, Floats]:
     """The distances above zero that occur, up to rounding, and how often each does."""
     distances = np.sort(lengths(offsets))
@@ -123,6 +116,16 @@ def _checked_size(n: int, d: int) -> tuple[int, int]:
 def factorises(n: int, factor: int) -> bool:
     """Whether n = factor * other + rest, with rest below both factors, as the paper asks."""
     return n % factor < min(factor, n // factor)
+
+
+def radii_reaching(level: float, grid: Grid) -> str:
+    """Advice on the grid whose outer ring lies beyond `level`."""
+    n, d = grid.points.shape
+    least = int(level / (1 - level) + 1e-9) + 1
+    radii = next((k for k in range(least, n // 3 + 1) if factorises(n, k)), None)
+    if d == 1 or radii is None:
+        return f"That takes n_radii={least} or more, and so more than {n} rows."
+    return f"To reach it, fit on spherical_grid({n}, {d}, n_radii={radii})."
 
 
 def _factorise(n: int, d: int, n_radii: int | None, n_directions: int | None) -> tuple[int, int]:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from outward._arrays import Floats, floats
+from outward._arrays import Floats, floats, lengths
 from outward._directions import unit_vectors
-from outward._grids import Grid, lengths
+from outward._grids import Grid
 from outward._ranks import NanPolicy, Ranks, with_gaps
 from outward._standardize import dependent_column, inverse_root
 from outward._validation import Data, as_point, as_sample, as_table

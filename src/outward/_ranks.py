@@ -14,6 +14,7 @@ from outward._scores import Score, score_lengths
 from outward._standardize import Standardize, Standardizer, fit_standardizer
 from outward._validation import Data, as_sample, check_choice, check_count
 from outward.transport._assignment import Assignment, inverse, match
+from outward.transport._coupling import group_means
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -143,12 +144,6 @@ class RankedSample:
     assignment: Assignment
 
 
-def group_means(points: Floats, group: Integers) -> Floats:
-    """The mean of the (n, d) points in each group, shape (groups, d)."""
-    sums = np.column_stack([np.bincount(group, weights=column) for column in points.T])
-    return sums / np.bincount(group)[:, None]
-
-
 def with_gaps(of_complete_rows: Floats, complete: Booleans | None) -> Floats:
     if complete is None:
         return of_complete_rows
@@ -192,14 +187,15 @@ def rank_sample(
     def name_row(row: int) -> str:
         return table.row_name(row if complete is None else int(np.flatnonzero(complete)[row]))
 
-    assignment, cloud = match(
+    assignment = match(
         data if standardizer is None else standardizer.apply(data),
         target.points,
         workers=workers,
         progress=progress,
         name_row=name_row,
-        y_cloud=target._cloud if data.shape[1] > 1 else None,
+        y_cloud=target._cloud,
     )
+    cloud = assignment._clouds[0]
     index, tied = assignment.index, cloud.n_distinct < len(data)
     if tied and ties == "average":
         values, ranks = _average_ties(target, index, cloud.group().astype(np.intp))

@@ -21,6 +21,10 @@ class Standardizer(Frozen):
     scale: Floats
     mixing: Floats | None = None
 
+    @property
+    def method(self) -> Standardize:
+        return "scale" if self.mixing is None else "whiten"
+
     def apply(self, x: Floats) -> Floats:
         return _mix((x - self.location) / self.scale, self.mixing)
 

@@ -1,10 +1,10 @@
 """Turning whatever the user has into an (n, d) array of doubles, or saying why not."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ MAX_CELLS = 2_000_000_000
 
 # An array, a list, or a pandas or polars frame or series.
 Data = Any
+Columns: TypeAlias = tuple[Hashable, ...] | None
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Table:
     """Numbers, with the labels that came with them."""
 
     values: Floats
-    columns: tuple[Hashable, ...] | None = None
+    columns: Columns = None
     index: Any = None
 
     def row_name(self, row: int) -> str:
@@ -36,7 +37,7 @@ class Table:
         return _column_name(self.columns, column)
 
 
-def _column_name(columns: tuple[Hashable, ...] | None, column: int) -> str:
+def _column_name(columns: Columns, column: int) -> str:
     return f"column {column if columns is None else repr(columns[column])}"
 
 
@@ -51,6 +52,14 @@ def check_count(name: str, value: Any, minimum: int = 1) -> int:
     if value < minimum:
         raise ValueError(f"{name} must be at least {minimum}, not {value}.")
     return int(value)
+
+
+def check_level(level: Any, name: str = "level") -> float:
+    if isinstance(level, bool) or not isinstance(level, Real):
+        raise TypeError(f"{name} must be one number between 0 and 1, not {level!r}.")
+    if not 0 <= float(level) < 1:
+        raise ValueError(f"{name} must be a share from 0 up to but not including 1, not {level}.")
+    return float(level)
 
 
 def check_size(n: int, d: int) -> None:
@@ -152,9 +161,7 @@ def _from_frame(frame: Data, name: str) -> Table:
     return Table(values, columns, frame.index if is_pandas else None)
 
 
-def _as_doubles(
-    cells: NDArray[Any], name: str, columns: tuple[Hashable, ...] | None, first_column: int = 0
-) -> Floats:
+def _as_doubles(cells: NDArray[Any], name: str, columns: Columns, first_column: int = 0) -> Floats:
     def place(row: int, column: int) -> str:
         return f"row {row}, {_column_name(columns, first_column + column)}"
 
@@ -213,7 +220,7 @@ def _reject_non_finite(table: Table, name: str, allow_nan: bool, remedy: str) ->
     raise ValueError(f"{name} has an infinite value at {place}. Make it finite, or drop the row.")
 
 
-def as_point(data: Data, d: int, name: str, columns: tuple[Hashable, ...] | None = None) -> Floats:
+def as_point(data: Data, d: int, name: str, columns: Columns = None) -> Floats:
     """One point of shape (d,). A number stands for all coordinates; a Series goes by its labels."""
     if columns is not None and hasattr(data, "iloc") and set(data.index) == set(columns):
         data = data.loc[list(columns)]
@@ -221,3 +228,38 @@ def as_point(data: Data, d: int, name: str, columns: tuple[Hashable, ...] | None
     if len(point) != d:
         raise ValueError(f"{name} must have {d} numbers, one for each column, not {len(point)}.")
     return point
+
+
+def _select_by_name(data: Data, columns: tuple[Hashable, ...], name: str) -> Data:
+    is_row = hasattr(data, "iloc") and data.ndim == 1 and len(columns) > 1
+    given = tuple(data.index if is_row else getattr(data, "columns", ()))
+    if given == columns or not given:
+        return data
+    missing = [column for column in columns if column not in given]
+    if missing and given == tuple(range(len(given))):
+        return data  # pandas' default labels name nothing
+    if missing or len(set(columns)) < len(columns):
+        raise ValueError(
+            f"{name} has the columns {list(given)}, and the fit has {list(columns)}. "
+            "Give the same names, or a plain array in the fit's order."
+        )
+    return data[list(columns)]
+
+
+def as_points(
+    data: Data, d: int, columns: Columns, name: str = "z"
+) -> tuple[Floats, Callable[[Floats], Floats]]:
+    """Points to evaluate at, as (m, d), and a function that drops the first axis for one point."""
+    if columns is not None:
+        data = _select_by_name(data, columns, name)
+    is_number = isinstance(data, Real) or getattr(data, "shape", None) == ()
+    points = as_table([data] if is_number else data, name).values
+    is_single = is_number or (d > 1 and points.shape[1] == 1 and np.ndim(data) == 1)
+    if is_single:
+        points = points.reshape(1, -1)
+    if points.shape[1] != d:
+        raise ValueError(
+            f"{name} has {points.shape[1]} coordinates where the fit has {d}. "
+            f"Give shape (m, {d}), or ({d},) for one point."
+        )
+    return points, (lambda results: results[0]) if is_single else (lambda results: results)

@@ -8,9 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outward._arrays import Floats, floats
+from outward._arrays import Floats, floats, lengths
 from outward._directions import unit_vectors
-from outward._grids import Seed, lengths
+from outward._grids import Seed
 from outward._validation import Data, as_table, check_choice, check_count, check_size
 
 __all__ = [

@@ -10,6 +10,7 @@ from outward import _core
 from outward._arrays import Floats, Frozen, Integers, read_only
 from outward._runtime import progress_bar, thread_count
 from outward._validation import Data, as_table
+from outward.transport._coupling import Coupling, Units
 from outward.transport._frame import choose_frame
 
 # Up to here, threads and a progress bar would cost a good share of the solve.
@@ -36,9 +37,10 @@ class Assignment(Frozen):
     @cached_property
     def potentials(self) -> Floats:
         """Weights psi on y, shape (n,): ``index[i]`` maximises ``x[i] @ y[j] - psi[j]``."""
-        x_centre, y_centre = self._centres
+        x_units, y_units = self._units
         with np.errstate(over="ignore", invalid="ignore"):
-            potentials = self._centred_potentials[1] + (self._y - y_centre) @ x_centre
+            potentials = np.ldexp(self._inner_potentials[1], x_units.exponent + y_units.exponent)
+            potentials += (self._y - y_units.centre) @ x_units.centre
         if not np.isfinite(potentials).all():
             raise OverflowError("The potentials are too large for a double. Rescale x or y.")
         return read_only(potentials)
@@ -69,27 +71,24 @@ class Assignment(Frozen):
         return _core.Cloud(self._x, 1), _core.Cloud(self._y, 1)
 
     @cached_property
-    def _centres(self) -> tuple[Floats, Floats]:
-        n = len(self._x)
-        x_centre, y_centre = (
-            # A cloud sets its constant columns to zero.
-            np.where((points == points[0]).sum(axis=0) == n, points[0], centre)
-            for points, cloud in zip((self._x, self._y), self._clouds, strict=True)
-            for centre in [np.ldexp(cloud.centre(), cloud.exponent)]
-        )
-        return x_centre, y_centre
+    def _units(self) -> tuple[Units, Units]:
+        return _units_of(self._x, self._clouds[0]), _units_of(self._y, self._clouds[1])
+
+    def _coupling(self) -> Coupling:
+        phi, psi = self._inner_potentials
+        return Coupling(self._x, self._y[self.index], phi, psi[self.index], *self._units)
 
     @cached_property
-    def _centred_potentials(self) -> tuple[Floats, Floats]:
-        """phi on x and psi on y, whose sum is at least the inner product of the centred points."""
-        x, y = self._x - self._centres[0], self._y[self.index] - self._centres[1]
+    def _inner_potentials(self) -> tuple[Floats, Floats]:
+        """phi on x and psi on y, whose sum is at least the inner product, all in `_units`."""
+        x, y = self._units[0].inward(self._x), self._units[1].inward(self._y[self.index])
         products = np.einsum("ij,ij->i", x, y)
         if x.shape[1] == 1:
             of_sites = _potentials_on_a_line(x[:, 0], y[:, 0])
         else:
             x_cloud, y_cloud = self._clouds
             group = x_cloud.group() if self._x_are_sites else y_cloud.group()[self.index]
-            of_sites = np.ldexp(self._prices[group, 0], x_cloud.exponent + y_cloud.exponent)
+            of_sites = self._prices[group, 0]
         # Rounding up keeps the partner of a far outlier from attracting other points.
         of_rows = products - of_sites + 2.0**-51 * np.einsum("ij,ij->i", np.abs(x), np.abs(y))
         phi, psi = (of_sites, of_rows) if self._x_are_sites else (of_rows, of_sites)
@@ -97,6 +96,12 @@ class Assignment(Frozen):
 
     def __repr__(self) -> str:
         return "Assignment(n={}, d={})".format(*self._x.shape)
+
+
+def _units_of(points: Floats, cloud: _core.Cloud) -> Units:
+    is_constant = [(column == column[0]).all() for column in points.T]  # a cloud zeroes these
+    centre = np.where(is_constant, points[0], np.ldexp(cloud.centre(), cloud.exponent))
+    return Units(centre, cloud.exponent)
 
 
 def inverse(permutation: Integers) -> Integers:
@@ -122,17 +127,23 @@ def match(
     progress: bool | None,
     name_row: Callable[[int], str] = "row {}".format,
     y_cloud: _core.Cloud | None = None,
-) -> tuple[Assignment, _core.Cloud]:
-    """`assign` for checked arrays that nobody else will write to. Also returns x's cloud."""
+) -> Assignment:
+    """`assign` for checked arrays that nobody else will write to."""
     n, d = x.shape
     is_small = n * d <= _CELLS_OF_A_SMALL_SOLVE
     threads = 1 if is_small and workers is None else thread_count(workers)
     x_cloud = _core.Cloud(x, threads)
+    y_cloud = y_cloud or _core.Cloud(y, threads)
+
+    def result(index: Integers, x_are_sites: bool, prices: Floats) -> Assignment:
+        assignment = Assignment(index, x, y, x_are_sites, prices)
+        assignment.__dict__["_clouds"] = x_cloud, y_cloud
+        return assignment
+
     if d == 1:
         index = np.empty(n, dtype=np.intp)
         index[np.argsort(x_cloud.group(), kind="stable")] = np.argsort(y[:, 0], kind="stable")
-        return Assignment(index, x, y, True, np.empty((0, 2))), x_cloud
-    y_cloud = y_cloud or _core.Cloud(y, threads)
+        return result(index, True, np.empty((0, 2)))
 
     def beyond_precision(in_x: bool, row: int) -> ValueError:
         return ValueError(
@@ -158,7 +169,7 @@ def match(
     except _core.Unresolvable as error:
         raise beyond_precision(x_are_sites, error.args[0]) from None
     index = site_of_row.astype(np.intp)
-    return Assignment(inverse(index) if x_are_sites else index, x, y, x_are_sites, prices), x_cloud
+    return result(inverse(index) if x_are_sites else index, x_are_sites, prices)
 
 
 def assign(
@@ -191,7 +202,7 @@ def assign(
     check_same_shape(source.values, target.values)
     return match(
         source.values, target.values, workers=workers, progress=progress, name_row=source.row_name
-    )[0]
+    )
 
 
 def check_same_shape(x: Floats, y: Floats) -> None:

@@ -1,0 +1,128 @@
+"""The smoothed distribution, whose cdf and quantile function are true inverses."""
+
+import math
+from dataclasses import dataclass, fields
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+
+from outward._arrays import Floats, floats, lengths
+from outward._directions import regular_directions, unit_vectors
+from outward._distribution import Distribution
+from outward._grids import Seed
+from outward._validation import check_count
+from outward.transport._soft_map import OutsideRange, SoftMap, default_bandwidth
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SmoothDistribution(Distribution):
+    """What `Distribution.smooth` returns. It has the same members.
+
+    F is ``softmax((Y z - psi) / bandwidth) @ Y`` over the grid Y: the gradient of a strictly convex
+    function, which `quantile` inverts for any point inside the grid's hull. Smoothing shortens F
+    near the rim, so `level` is not its length, but the share of the sample whose F is shorter.
+    A contour is exactly the border of `contains`.
+
+    Attributes
+    ----------
+    bandwidth : float
+    """
+
+    bandwidth: float
+
+    _CONTOUR_POINTS = 1440
+
+    @property
+    def epsilon(self) -> float:
+        """A bound: the Lipschitz constant of F is at most its reciprocal."""
+        return (
+            self.bandwidth / float(lengths(self._grid.points - self._grid.center).max() or 1) ** 2
+        )
+
+    def sample(self, m: int, rng: Seed = None) -> Floats:
+        """m new points, shape (m, d), from the levels whose regions are bounded."""
+        if self._grid.kind not in ("spherical", "gaussian"):
+            raise ValueError("Smooth sampling needs a round grid: 'spherical' or 'gaussian'.")
+        generator = np.random.default_rng(rng)
+        radii = self._radii_of(self._top_level * generator.random((check_count("m", m), 1)))
+        directions = unit_vectors(generator.standard_normal((m, self.data.shape[1])))
+        return self._in_user_units(self._backward(radii * directions))
+
+    @cached_property
+    def _soft_map(self) -> SoftMap:
+        return SoftMap(self._pairs, self.bandwidth, self._workers)
+
+    @cached_property
+    def _calibration(self) -> tuple[Floats, Floats]:
+        """Rising lengths of F, and the share of the sample below each."""
+        reached = lengths(self._forward(self._pairs.x) - self._grid.center)
+        radii, counts = np.unique(reached.round(12), return_counts=True)
+        levels = (np.cumsum(counts) - (counts - 1) / 2) / (len(reached) + 1)
+        return np.append(0.0, radii[radii > 0]), np.append(0.0, levels[radii > 0])
+
+    @cached_property
+    def _top_level(self) -> float:
+        """The highest level whose sphere lies inside the grid's hull."""
+        radii, levels = self._calibration
+        return float(
+            np.interp(_inradius(self._grid.points - self._grid.center) * (1 - 1e-6), radii, levels)
+        )
+
+    def _forward(self, points: Floats) -> Floats:
+        return self._soft_map(points)
+
+    def _backward(self, u: Floats) -> Floats:
+        try:
+            return self._soft_map.invert(u)
+        except OutsideRange as error:
+            raise ValueError(
+                f"The smooth F does not reach {u[error.args[0]].round(6).tolist()}: its values lie "
+                "strictly inside the grid's hull. Use a lower level, or a grid with more points."
+            ) from None
+
+    def _forward_potential(self, points: Floats) -> Floats:
+        return self._soft_map.potential(points)
+
+    def _backward_potential(self, u: Floats) -> Floats:
+        points = self._backward(u)
+        return floats((points * u).sum(axis=1) - self._forward_potential(points))
+
+    def _level_of(self, values: Floats) -> Floats:
+        return floats(np.interp(lengths(values - self._grid.center), *self._calibration))
+
+    def _radii_of(self, levels: Floats) -> Floats:
+        return floats(np.interp(levels, *self._calibration[::-1]))
+
+    def _curve_radii(self, top: float) -> Floats:
+        return floats(np.linspace(0, top, 60))
+
+    def _remedy(self, level: float) -> str:
+        return "Use a lower level, more rows, or a larger bandwidth."
+
+
+def _inradius(offsets: Floats) -> float:
+    """The radius of the largest ball about the origin in the points' hull.
+
+    Above d = 3 a hull costs too much, and this is an upper bound from some directions.
+    """
+    from scipy.spatial import ConvexHull, QhullError
+
+    d = offsets.shape[1]
+    if d not in (2, 3):
+        return max(0.0, min(float((offsets @ ray).max()) for ray in regular_directions(500, d)))
+    try:
+        return max(0.0, -float(ConvexHull(offsets).equations[:, -1].max()))
+    except QhullError:
+        return 0.0
+
+
+def smoothed(dist: Distribution, bandwidth: float | None) -> SmoothDistribution:
+    if bandwidth is None:
+        bandwidth = default_bandwidth(dist._pairs, dist._workers)
+    elif isinstance(bandwidth, bool) or not isinstance(bandwidth, Real):
+        raise TypeError(f"bandwidth must be a number or None, not {bandwidth!r}.")
+    elif not 0 < bandwidth < math.inf:
+        raise ValueError(f"bandwidth must be positive and finite, not {bandwidth}.")
+    shared = {field.name: getattr(dist, field.name) for field in fields(Distribution)}
+    return SmoothDistribution(**shared, bandwidth=float(bandwidth))

@@ -1,0 +1,1 @@
+"""Figures. Reach them through the `plot` method of a result."""

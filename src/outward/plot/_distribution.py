@@ -1,0 +1,178 @@
+"""Pictures of a fitted distribution, in any dimension."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from outward._arrays import Floats
+from outward._directions import regular_directions
+from outward._distribution import DEFAULT_LEVELS, Distribution, fit
+from outward._runtime import warn
+from outward._smoothing import SmoothDistribution
+from outward._validation import check_count, check_level
+from outward.plot import _style
+
+_MOST_COLUMNS = 12
+_MEDIAN = {
+    "marker": "P",
+    "markersize": 8,
+    "color": "black",
+    "markeredgecolor": "white",
+    "zorder": 4,
+}
+Levels = float | Sequence[float]
+
+
+def drawable_levels(dist: Distribution, levels: Levels) -> list[float]:
+    chosen = sorted(map(check_level, [levels] if isinstance(levels, Real | float) else levels))
+    if levels is DEFAULT_LEVELS and chosen[-1] > dist._top_level + 1e-12:
+        warn(
+            f"With {len(dist.data)} rows, levels end at {dist._top_level:.3g}. Higher are left out."
+        )
+        return [level for level in chosen if level <= dist._top_level + 1e-12]
+    return chosen
+
+
+def draw_distribution(dist: Distribution, levels: Levels, sign_curves: bool | int, ax: Any) -> Any:
+    d = dist.data.shape[1]
+    curves = (
+        24 * sign_curves
+        if isinstance(sign_curves, bool)
+        else check_count("sign_curves", sign_curves, 0)
+    )
+    if d > 3:
+        return _draw_pairs(dist, levels, ax)
+    chosen = drawable_levels(dist, levels)
+    contours = {level: dist.contour(level, n_points=600 if d == 3 else None) for level in chosen}
+    ax = _style.new_axes(ax, projection="3d" if d == 3 else None)
+    if d == 1:
+        _draw_line(dist, contours, ax)
+    elif d == 2:
+        _draw_plane(dist, contours, curves, ax)
+    else:
+        _draw_space(dist, contours, ax)
+    for axis, name in zip("xyz", _style.axis_names(dist.ranks.columns, d), strict=False):
+        getattr(ax, f"set_{axis}label")(name)
+    _style.legend(ax)
+    return ax
+
+
+def _draw_line(dist: Distribution, contours: Mapping[float, Floats], ax: Any) -> None:
+    knots = np.quantile(dist.data, np.linspace(0, 1, min(len(dist.data), 2000)))
+    pad = 0.05 * np.ptp(knots) or 1.0
+    knots = np.concatenate([[knots[0] - pad], knots, [knots[-1] + pad]])
+    z = np.interp(np.linspace(0, 1, 8001), np.linspace(0, 1, len(knots)), knots)
+    ax.plot(z, dist.cdf(z)[:, 0], color="black", linewidth=1.2)
+    ax.plot(
+        knots[1:-1],
+        np.full(len(knots) - 2, 0.02),
+        "|",
+        color="0.45",
+        alpha=0.5,
+        transform=ax.get_xaxis_transform(),
+    )
+    for (level, ends), colour in zip(
+        contours.items(), _style.level_colours(len(contours)), strict=True
+    ):
+        (left, right), (low, high) = ends[:, 0], dist.cdf(ends)[:, 0]
+        box = [left, right, right, left, left], [low, low, high, high, low]
+        ax.plot(*box, color=colour, linewidth=1.2, label=_style.percent(level))
+    ax.plot(dist.median, dist._grid.center, linestyle="", label="median", **_MEDIAN)
+    ax.set_ylabel("center-outward distribution function")
+    _style.set_view(ax, dist.data, list(contours.values()))
+
+
+def _draw_plane(dist: Distribution, contours: Mapping[float, Floats], curves: int, ax: Any) -> None:
+    remark = _style.draw_points(ax, dist.data)
+    colours = _style.level_colours(len(contours))
+    for (level, line), colour in zip(contours.items(), colours, strict=True):
+        ax.plot(*line.T, color=colour, linewidth=1.5, label=_style.percent(level), zorder=3)
+    if curves:
+        lines = list(dist.sign_curves(curves, level=max(contours, default=None)))
+        style: dict[str, Any] = {"colors": "0.15", "linewidths": 0.5, "zorder": 2}
+        ax.add_collection(LineCollection(lines, label="sign curves", **style))
+    ax.plot(*dist.median, linestyle="", label="median", **_MEDIAN)
+    _style.set_view(ax, dist.data, list(contours.values()), remark)
+
+
+def _draw_space(dist: Distribution, contours: Mapping[float, Floats], ax: Any) -> None:
+    from scipy.spatial import ConvexHull
+
+    if not hasattr(ax, "plot_trisurf"):
+        raise TypeError("Three columns need 3-D axes: figure.add_subplot(projection='3d').")
+    ax.computed_zorder = False
+    remark = _style.draw_points(ax, dist.data)
+    colours = _style.level_colours(len(contours))
+    for depth, (level, points) in enumerate(contours.items()):
+        triangles = ConvexHull(regular_directions(len(points), 3)).simplices
+        style = {"color": colours[depth], "alpha": 0.6 / (1 + depth) ** 1.1, "linewidth": 0}
+        ax.plot_trisurf(*points.T, triangles=triangles, zorder=3 - depth / 100, **style)
+        ax.plot([], [], [], color=colours[depth], linewidth=6, label=_style.percent(level))
+    ax.plot(*dist.median[:, None], linestyle="", label="median", **_MEDIAN)
+    ax.set_box_aspect(None, zoom=0.9)
+    _style.set_view(ax, dist.data, list(contours.values()), remark)
+
+
+def _draw_pairs(dist: Distribution, levels: Levels, axes: Any) -> Any:
+    import matplotlib.pyplot as plt
+
+    d = dist.data.shape[1]
+    if d > _MOST_COLUMNS:
+        raise ValueError(f"{d} columns make too many pairs to draw. Choose up to {_MOST_COLUMNS}.")
+    if axes is None:
+        size = max(7.0, 2.2 * (d - 1))
+        axes = plt.subplots(d - 1, d - 1, figsize=(size, size), layout="constrained")[1]
+    if np.shape(axes) != (d - 1, d - 1):
+        raise ValueError(f"For {d} columns, ax must be an array of shape {(d - 1, d - 1)}.")
+    axes, names = np.asarray(axes), _style.axis_names(dist.ranks.columns, d)
+    for (row, column), ax in np.ndenumerate(axes):
+        if column > row:
+            ax.set_axis_off()
+            continue
+        pair = fit(
+            dist.data[:, [column, row + 1]],
+            interpolation=dist.interpolation,
+            standardize=dist._standardizer.method if dist._standardizer else None,
+            workers=dist._workers,
+        )
+        pair = pair.smooth() if isinstance(dist, SmoothDistribution) else pair
+        _draw_plane(
+            pair, {level: pair.contour(level) for level in drawable_levels(pair, levels)}, 0, ax
+        )
+        ax.set(xlabel=names[column] * (row == d - 2), ylabel=names[row + 1] * (column == 0))
+    title = (
+        "Pairwise fits: each panel ranks two\ncolumns alone, and is no projection\n"
+        f"of the {d}-dimensional contours"
+    )
+    handles = axes[0, 0].get_legend_handles_labels()
+    axes[0, -1].legend(*handles, title=title, loc="center", frameon=False, title_fontsize="small")
+    return axes
+
+
+def draw_groups(groups: Mapping[str, Distribution], levels: Levels, ax: Any = None) -> Any:
+    """One set of planar contours for each group: a colour for the group, a dash for the level."""
+    ax = _style.new_axes(ax)
+    drawn = {name: drawable_levels(dist, levels) for name, dist in groups.items()}
+    all_levels = sorted({level for chosen in drawn.values() for level in chosen})
+    dashes = {v: _style.LINE_STYLES[i % len(_style.LINE_STYLES)] for i, v in enumerate(all_levels)}
+    handles, outlines, remark = [], [], ""
+    for i, (name, dist) in enumerate(groups.items()):
+        colour, marker = _style.GROUP_COLOURS[i], _style.GROUP_MARKERS[i]
+        remark = _style.draw_points(ax, dist.data, colour, marker) or remark
+        for level in drawn[name]:
+            outlines.append(dist.contour(level))
+            ax.plot(*outlines[-1].T, color=colour, linestyle=dashes[level], linewidth=1.4)
+        ax.plot(*dist.median, **{**_MEDIAN, "color": colour, "marker": marker})
+        handles.append(Line2D([], [], color=colour, marker=marker, label=_style.plain(name)))
+    handles += [
+        Line2D([], [], color="0.2", linestyle=dashes[v], label=_style.percent(v)) for v in dashes
+    ]
+    _style.set_view(ax, np.concatenate([dist.data for dist in groups.values()]), outlines, remark)
+    x_name, y_name = _style.axis_names(next(iter(groups.values())).ranks.columns, 2)
+    ax.set(xlabel=x_name, ylabel=y_name)
+    _style.legend(ax, handles=handles, labels=[handle.get_label() for handle in handles])
+    return ax

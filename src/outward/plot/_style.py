@@ -1,0 +1,97 @@
+"""What all figures share: colours, labels, the points, and the view."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+
+from outward._arrays import Floats
+from outward._validation import Columns
+
+MOST_POINTS = 100_000
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+GROUP_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GROUP_MARKERS = "os^DvPX"
+LINE_STYLES: tuple[Any, ...] = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
+
+
+def new_axes(ax: Any, **options: Any) -> Any:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.figure(figsize=(6.4, 5.2), layout="constrained").add_subplot(**options)
+
+
+def level_colours(count: int) -> list[Any]:
+    """Dark inside to light outside, so that the order survives greyscale."""
+    return list(mpl.colormaps["plasma"](np.linspace(0.03, 0.7, max(count, 2))[:count]))
+
+
+def plain(text: Hashable) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.4g}%"
+
+
+def axis_names(columns: Columns, d: int) -> list[str]:
+    return [f"$x_{{{k + 1}}}$" for k in range(d)] if columns is None else list(map(plain, columns))
+
+
+def note(ax: Any, text: str) -> None:
+    ax.annotate(text, (0.99, 0.01), xycoords="axes fraction", ha="right", va="bottom", size=7)
+
+
+def draw_points(ax: Any, points: Floats, colour: str = "0.45", marker: str = "o") -> str:
+    """Scatter the points, or a fixed random share of very many. Returns a remark if the latter."""
+    n = len(points)
+    if n > MOST_POINTS:
+        points = points[np.random.default_rng(0).choice(n, MOST_POINTS, replace=False)]
+    ax.plot(
+        *points.T,
+        linestyle="",
+        marker=marker,
+        markersize=float(np.clip(16 / len(points) ** 0.25, 0.9, 4)),
+        markeredgewidth=0,
+        color=colour,
+        alpha=float(np.clip(4 / len(points) ** 0.25, 0.2, 0.6)),
+        rasterized=n > 5000,
+        zorder=1,
+    )
+    return f"{MOST_POINTS:,} of {n:,} points drawn" if n > MOST_POINTS else ""
+
+
+def set_view(ax: Any, data: Floats, outlines: Sequence[Floats], remark: str = "") -> None:
+    """Show all the data, unless far points would shrink the contours to a dot."""
+    bulk = np.concatenate([np.quantile(data, [0.05, 0.95], axis=0), *outlines])
+    low, high = bulk.min(axis=0), bulk.max(axis=0)
+    reach = np.where(high > low, 1.25 * (high - low), np.inf)
+    seen = ((data >= low - reach) & (data <= high + reach)).all(axis=1)
+    if not seen.all():
+        shown = np.concatenate([data[seen], bulk])
+        for axis, start, end in zip("xyz", shown.min(axis=0), shown.max(axis=0), strict=False):
+            pad = 0.04 * (end - start) or 1.0
+            getattr(ax, f"set_{axis}lim")(start - pad, end + pad)
+        hidden = int((~seen).sum())
+        remark = f"{remark}; {hidden:,} point{'s' * (hidden > 1)} beyond the view".lstrip("; ")
+    if remark:
+        note(ax, remark)
+
+
+def legend(ax: Any, **options: Any) -> None:
+    """A legend above the axes, where it hides no data."""
+    count = len(options.get("handles") or ax.get_legend_handles_labels()[0])
+    columns = count if count <= 5 else 4
+    ax.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+        columnspacing=1.2,
+        **options,
+    )
