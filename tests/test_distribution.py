@@ -8,9 +8,6 @@ from oracles import HARD_SHAPES, hard_sample, is_cyclically_monotone
 
 import outward as ow
 
-# Their best and second-best matchings differ by less than the rounding of the centred data.
-BEYOND_DOUBLES = ("wild lognormal", "tight clusters")
-
 
 @pytest.fixture(scope="module")
 def named():
@@ -35,7 +32,7 @@ def test_maps_pass_through_the_ranks(d, standardize, interpolation, rng):
         np.testing.assert_allclose(dist.median, x[~outer].mean(axis=0))
 
 
-@pytest.mark.parametrize("shape", [s for s in HARD_SHAPES if s not in BEYOND_DOUBLES])
+@pytest.mark.parametrize("shape", [s for s in HARD_SHAPES if s != "tight clusters"])
 def test_hard_shapes(shape):
     x = hard_sample(shape, 1000)
     dist = ow.fit(x)
@@ -43,9 +40,8 @@ def test_hard_shapes(shape):
     assert np.isfinite(dist.contour(0.5)).all()
 
 
-@pytest.mark.parametrize("shape", BEYOND_DOUBLES)
-def test_margins_below_rounding_are_announced(shape):
-    x = hard_sample(shape, 1000)
+def test_margins_below_rounding_are_announced():
+    x = hard_sample("tight clusters", 1000)
     with pytest.warns(UserWarning, match="does not interpolate"):
         values = ow.fit(x).cdf(x)
     assert is_cyclically_monotone(x, values, slack=1e-12 * np.abs(x).max())

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -45,8 +45,6 @@ class Distribution(Frozen):
     _pairs: Coupling  # standardized rows and their grid points
     _standardizer: Standardizer | None
     _workers: int | None
-
-    _CONTOUR_POINTS: ClassVar[int] = 720
 
     def cdf(self, z: Data) -> Floats:
         """F at the points z: vectors in the grid's hull, shape (m, d)."""
@@ -96,9 +94,7 @@ class Distribution(Frozen):
             check_count("n_points", n_points, minimum=3)
         if d == 2:
             rays = max(1, self._grid.n_directions)
-            directions = circle_directions(
-                n_points or rays * max(4, -(-self._CONTOUR_POINTS // rays)), rays
-            )
+            directions = circle_directions(n_points or rays * max(4, -(-720 // rays)), rays)
         else:
             directions = regular_directions(n_points or 2000, d)
         points = self._along(directions, floats([self._radius(level)]))[:, 0]

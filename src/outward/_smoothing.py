@@ -31,7 +31,25 @@ class SmoothDistribution(Distribution):
 
     bandwidth: float
 
-    _CONTOUR_POINTS = 1440
+    def contour(self, level: float, *, n_points: int | None = None) -> Floats:
+        """As for `Distribution`. By default a planar line gets more points where it bends."""
+        if n_points is not None or self.data.shape[1] != 2:
+            return super().contour(level, n_points=n_points)
+        radius, angles = floats([self._radius(level)]), floats(np.linspace(0, 2 * np.pi, 721))
+
+        def points_at(turns: Floats) -> Floats:
+            return self._along(np.column_stack([np.cos(turns), np.sin(turns)]), radius)[:, 0]
+
+        line = points_at(angles[:-1])
+        line = np.concatenate([line, line[:1]])
+        for _ in range(4):
+            astray = np.abs(self.level((line[1:] + line[:-1]) / 2) - level) > 0.003
+            if not (gaps := np.flatnonzero(astray)).size:
+                break
+            between = (angles[gaps] + angles[gaps + 1]) / 2
+            angles = np.insert(angles, gaps + 1, between)
+            line = np.insert(line, gaps + 1, points_at(between), axis=0)
+        return line
 
     @property
     def epsilon(self) -> float:

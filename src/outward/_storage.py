@@ -32,8 +32,6 @@ _MAPS = {"cdf": "_cdf_map", "quantile": "_quantile_map"}
 def _take_apart(dist: Distribution) -> tuple[dict[str, Any], dict[str, Floats]]:
     ranks, grid, pairs = dist.ranks, dist.ranks.grid, dist._pairs
     header: dict[str, Any] = {
-        "format": "outward",
-        "version": FORMAT_VERSION,
         "interpolation": dist.interpolation,
         "bandwidth": dist.bandwidth if isinstance(dist, SmoothDistribution) else None,
         "columns": encode_label(ranks.columns),
@@ -66,7 +64,21 @@ def _take_apart(dist: Distribution) -> tuple[dict[str, Any], dict[str, Floats]]:
 
 
 def save(dist: Distribution, path: str | os.PathLike[str]) -> None:
-    header, arrays = _take_apart(dist)
+    _write(*_take_apart(dist), path)
+
+
+def save_groups(by: str, groups: Mapping[str, Distribution], path: str | os.PathLike[str]) -> None:
+    """One model for each value of the column `by`."""
+    headers = {}
+    arrays: dict[str, Floats] = {}
+    for number, (group, dist) in enumerate(groups.items()):
+        headers[group], own = _take_apart(dist)
+        arrays |= {f"{number}/{name}": array for name, array in own.items()}
+    _write({"by": by, "groups": headers}, arrays, path)
+
+
+def _write(header: dict[str, Any], arrays: dict[str, Floats], path: str | os.PathLike[str]) -> None:
+    header = {"format": "outward", "version": FORMAT_VERSION, **header}
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header))
         for name, array in arrays.items():
@@ -74,9 +86,9 @@ def save(dist: Distribution, path: str | os.PathLike[str]) -> None:
                 np.save(member, array.astype("<f8"), allow_pickle=False)
 
 
-def _put_together(header: dict[str, Any], stored: Mapping[str, Any]) -> Distribution:
+def _put_together(header: dict[str, Any], stored: Mapping[str, Any], folder: str) -> Distribution:
     def array(name: str, *shape: int | None, gaps: bool = False) -> Floats:
-        values: Floats = np.ascontiguousarray(stored[name], dtype=np.float64)
+        values: Floats = np.ascontiguousarray(stored[folder + name], dtype=np.float64)
         sizes = zip(shape, values.shape, strict=True)
         if any(want not in (None, got) for want, got in sizes):
             raise ValueError(f"{name} has the wrong shape")
@@ -102,8 +114,8 @@ def _put_together(header: dict[str, Any], stored: Mapping[str, Any]) -> Distribu
     ranks = Ranks(values, array("ranks", len(values), gaps=True), grid, columns, index)
 
     standardizer = None
-    if "scale" in stored:
-        mixing = array("mixing", d, d) if "mixing" in stored else None
+    if folder + "scale" in stored:
+        mixing = array("mixing", d, d) if folder + "mixing" in stored else None
         standardizer = Standardizer(array("location", d), array("scale", d), mixing)
     x_units, y_units = map(Units, array("centers", 2, d), header["exponents"])
     phi, psi = array("potentials", n, 2).T
@@ -136,7 +148,17 @@ def load(path: str | os.PathLike[str]) -> Distribution:
 
     The file holds no pickle, so reading it runs no code.
     """
-    foreign = _Unreadable(f"{path} is not an outward model. Write one with Distribution.save.")
+    by, groups = load_groups(path)
+    if by is not None:
+        raise ValueError(f"{path} holds one model for each {by}. Use it with `outward score`.")
+    return groups[""]
+
+
+def load_groups(path: str | os.PathLike[str]) -> tuple[str | None, dict[str, Distribution]]:
+    """The grouping column and each group's model; or None, and one model named ""."""
+    foreign = _Unreadable(
+        f"{path} is not an outward model. Write one with `save` or `outward fit`."
+    )
     with Path(path).open("rb") as file:
         start = file.read(64)
         if not start.startswith(b"PK") or (len(start) == 64 and _HEADER.encode() not in start):
@@ -150,7 +172,12 @@ def load(path: str | os.PathLike[str]) -> Distribution:
                         f"{path} has format {header['version']}, and this release reads up to "
                         f"{FORMAT_VERSION}. Upgrade outward to a newer one."
                     )
-                return _put_together(header, stored)
+                if "groups" not in header:
+                    return None, {"": _put_together(header, stored, "")}
+                return header["by"], {
+                    group: _put_together(own, stored, f"{number}/")
+                    for number, (group, own) in enumerate(header["groups"].items())
+                }
         except _Unreadable:
             raise
         except _DAMAGE as error:

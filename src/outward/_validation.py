@@ -31,7 +31,7 @@ class Table:
     def row_name(self, row: int) -> str:
         if self.index is None or (label := str(self.index[row])) == str(row):
             return f"row {row}"
-        return f"row {row} (index {label})"
+        return f"row {row} ({self.index.name or 'index'} {label})"
 
     def column_name(self, column: int) -> str:
         return _column_name(self.columns, column)

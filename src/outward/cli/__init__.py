@@ -1,27 +1,84 @@
-"""The `outward` command."""
+"""The `outward` command. Every way of ending is turned into a message and a status here."""
 
+import gc
+import os
+import re
 import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
+from outward.cli._commands import commands
 
-@click.group()
-def main() -> None:
-    """Center-outward ranks of the rows of a table."""
+__all__ = ["main"]
+
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
-@main.command()
-@click.argument("file", type=click.Path(exists=True, dir_okay=False))
-@click.option("--columns", required=True, help="The columns to rank by, with commas between.")
-def rank(file: str, columns: str) -> None:
-    """Write the CSV FILE with each row's rank, level, sign and F."""
-    import pandas as pd
+def _in_command_terms(message: str) -> str:
+    """The library's advice names Python arguments. Give the flags instead."""
+    message = re.sub(r"fit on spherical_grid\(\d+, \d+, (n_radii=\d+)\)", r"give \1", message)
+    message = re.sub(r"\bn_(radii|directions)=", r"--n-\1 ", message)
+    return re.sub(r"\b(standardize|ties|method|score)='(\w+)'", r"--\1 \2", message)
 
-    import outward
 
-    table = pd.read_csv(file, dtype=str, keep_default_na=False)
+def _report(kind: str, message: object) -> None:
+    with suppress(OSError):
+        click.echo(f"{kind}: {_in_command_terms(str(message))}", err=True)
+
+
+def _abandon_stdout() -> None:
+    """Keeps Python from failing again when it flushes at exit."""
+    with suppress(OSError, ValueError):
+        sys.stdout.flush()
+        return
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _run(arguments: Sequence[str]) -> int:
     try:
-        ranks = outward.rank(table[columns.split(",")].astype(float))
-    except (KeyError, ValueError) as error:
-        raise click.ClickException(str(error)) from None
-    pd.concat([table, ranks.to_frame()], axis=1).to_csv(sys.stdout, index=False)
+        with commands.make_context("outward", list(arguments)) as context:
+            commands.invoke(context)
+        sys.stdout.flush()
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except KeyboardInterrupt:
+        _report("Stopped", "nothing was saved.")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _abandon_stdout()
+        return _PIPE_CLOSED
+    except OSError as error:
+        _abandon_stdout()
+        is_named = error.filename and not str(error.filename).endswith(".tmp")
+        _report(
+            "Error",
+            f"{error.strerror}{f': {error.filename}' * bool(is_named)}."
+            if error.strerror
+            else error,
+        )
+    except MemoryError:
+        _report("Error", "There is not enough memory. Use fewer rows or columns.")
+    except (ValueError, TypeError, OverflowError) as error:
+        _report("Error", error)
+    else:
+        return 0
+    return 1
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command on these arguments, or the process's own, and return its exit status."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)  # a large table is millions of lists, and none of them garbage
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("default", category=UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _report("Warning", message)
+            return _run(sys.argv[1:] if arguments is None else arguments)
+    finally:
+        gc.set_threshold(*thresholds)

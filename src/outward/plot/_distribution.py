@@ -16,7 +16,7 @@ from outward._smoothing import SmoothDistribution
 from outward._validation import check_count, check_level
 from outward.plot import _style
 
-_MOST_COLUMNS = 12
+MOST_COLUMNS = 12
 _MEDIAN = {
     "marker": "P",
     "markersize": 8,
@@ -121,8 +121,8 @@ def _draw_pairs(dist: Distribution, levels: Levels, axes: Any) -> Any:
     import matplotlib.pyplot as plt
 
     d = dist.data.shape[1]
-    if d > _MOST_COLUMNS:
-        raise ValueError(f"{d} columns make too many pairs to draw. Choose up to {_MOST_COLUMNS}.")
+    if d > MOST_COLUMNS:
+        raise ValueError(f"{d} columns make too many pairs to draw. Choose up to {MOST_COLUMNS}.")
     if axes is None:
         size = max(7.0, 2.2 * (d - 1))
         axes = plt.subplots(d - 1, d - 1, figsize=(size, size), layout="constrained")[1]
@@ -161,7 +161,8 @@ def draw_groups(groups: Mapping[str, Distribution], levels: Levels, ax: Any = No
     dashes = {v: _style.LINE_STYLES[i % len(_style.LINE_STYLES)] for i, v in enumerate(all_levels)}
     handles, outlines, remark = [], [], ""
     for i, (name, dist) in enumerate(groups.items()):
-        colour, marker = _style.GROUP_COLOURS[i], _style.GROUP_MARKERS[i]
+        lap, place = divmod(i, len(_style.GROUP_COLOURS))
+        colour, marker = _style.GROUP_COLOURS[place], _style.GROUP_MARKERS[place - lap]
         remark = _style.draw_points(ax, dist.data, colour, marker) or remark
         for level in drawn[name]:
             outlines.append(dist.contour(level))

@@ -1,0 +1,184 @@
+"""The options that several commands share. Nothing heavy is imported here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, Self, TypeVar
+
+import click
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def _together(*decorators: Any) -> Callable[[_Command], _Command]:
+    def decorate(command: _Command) -> _Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _separator(context: click.Context, option: click.Parameter, value: str | None) -> str | None:
+    value = _SEPARATOR_NAMES.get(value or "", value)
+    if value is not None and (len(value) != 1 or value in '"\r\n'):
+        raise click.BadParameter("give one character, or tab, space, comma or semicolon.")
+    return value
+
+
+def shares(
+    context: click.Context, option: click.Parameter, value: str | None
+) -> list[float] | None:
+    """Numbers between 0 and 1, or percentages, with commas between them."""
+    if value is None:
+        return None
+    try:
+        parts = [part.strip() for part in value.split(",")]
+        numbers = [float(part[:-1]) / 100 if part.endswith("%") else float(part) for part in parts]
+        if all(0 < number < 1 for number in numbers):
+            return numbers
+    except ValueError:
+        pass
+    raise click.BadParameter("give shares between 0 and 1, such as 0.5,0.9 or 50%,90%.")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The values of the shared options."""
+
+    file: str
+    columns: tuple[str, ...] = ()
+    na: tuple[str, ...] = ()
+    sheet: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header_line: int | None = None
+    by: str | None = None
+    standardize: Any = None
+    ties: Any = "average"
+    grid: str = "spherical"
+    n_radii: int | None = None
+    n_directions: int | None = None
+    directions: Any = "regular"
+    origin: Any = "copies"
+    seed: int | None = None
+    workers: int | None = None
+    n_jobs: int = 1
+
+    @classmethod
+    def take(cls, options: dict[str, Any]) -> Self:
+        """Remove the shared options from a command's, and return them."""
+        return cls(**{f.name: options.pop(f.name) for f in fields(cls) if f.name in options})
+
+
+reading = _together(
+    click.argument("file", type=click.Path(exists=True, dir_okay=False, allow_dash=True)),
+    click.option(
+        "-c",
+        "--columns",
+        multiple=True,
+        metavar="A,B",
+        help="The columns to use, by name or number. By default, all measurements.",
+    ),
+    click.option(
+        "--na",
+        multiple=True,
+        metavar="VALUE",
+        help="Another mark for a missing value, such as -200. May be repeated.",
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx file, by name or number."),
+    click.option(
+        "--separator",
+        metavar="MARK",
+        callback=_separator,
+        help="What lies between cells, if it is guessed wrongly.",
+    ),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if in doubt."),
+    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1251."),
+    click.option(
+        "--header-line",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="The line with the column names, or 0 if there is none.",
+    ),
+)
+
+ranking = _together(
+    click.option(
+        "--standardize",
+        type=click.Choice(["scale", "whiten"]),
+        is_flag=False,
+        flag_value="scale",
+        help="Put the columns on one scale first; whiten also removes their correlation.",
+    ),
+    click.option(
+        "--ties",
+        type=click.Choice(["average", "random"]),
+        default="average",
+        help="Equal rows share one result (the default), or draw lots.",
+    ),
+    click.option(
+        "--grid",
+        type=click.Choice(["spherical", "cube", "gaussian"]),
+        default="spherical",
+        help="The grid that the rows are matched to; spherical by default.",
+    ),
+    click.option("--n-radii", type=click.IntRange(min=1), metavar="N", help="The grid's rings."),
+    click.option(
+        "--n-directions", type=click.IntRange(min=1), metavar="N", help="The grid's rays."
+    ),
+    click.option(
+        "--directions",
+        type=click.Choice(["regular", "random"]),
+        default="regular",
+        help="Evenly spread rays (the default), or random ones.",
+    ),
+    click.option(
+        "--origin",
+        type=click.Choice(["copies", "spread"]),
+        default="copies",
+        help="Leftover grid points lie at the center (the default), or around it.",
+    ),
+    click.option(
+        "--seed", type=click.IntRange(min=0), metavar="N", help="Makes what is random repeatable."
+    ),
+    click.option(
+        "--workers",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="The most threads for one fit. By default, all CPUs.",
+    ),
+)
+
+grouping = _together(
+    click.option(
+        "--by", metavar="GROUP", help="Treat each value of this column as its own sample."
+    ),
+    click.option(
+        "--n-jobs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="Groups to fit at once; -1 for one on each CPU.",
+    ),
+)
+
+smoothing = click.option(
+    "--smooth", is_flag=True, help="Smooth contours, in place of polygons through the rows."
+)
+
+
+def output(help_text: str, default: str | None = None) -> Callable[[_Command], _Command]:
+    return click.option(
+        "-o",
+        "--output",
+        type=click.Path(dir_okay=False, readable=False, allow_dash=True),
+        default=default,
+        help=help_text,
+    )
+
+
+table_output = output(
+    "A .csv, .tsv, .xlsx, .parquet or .json file. By default, CSV on standard output.", "-"
+)
