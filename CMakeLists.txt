@@ -13,7 +13,7 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/*.cpp)
-nanobind_add_module(_core NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${core_sources})
+nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${core_sources})
 target_link_libraries(_core PRIVATE Threads::Threads)
 # Fused multiply-adds would break the exact sums, and make results depend on the processor.
 target_compile_options(_core PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra)

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint figures benchmark
+.PHONY: demo test lint figures benchmark sanitize portable
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -30,3 +30,26 @@ figures: $(INSTALLED)
 
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/solver.py
+
+# The core without Python, in one build for each set of flags.
+CORE := $(filter-out cpp/bindings.cpp,$(wildcard cpp/*.cpp)) tests/native/stress.cpp
+FLAGS_address := -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+FLAGS_thread := -g -fsanitize=thread
+FLAGS_baseline := -DOUTWARD_PORTABLE
+FLAGS_arm := -static
+ARM_CXX ?= aarch64-linux-gnu-g++
+ARM_RUN ?= qemu-aarch64
+
+build/stress-%: $(CORE) $(wildcard cpp/*.hpp)
+	mkdir -p build
+	$(if $(filter arm,$*),$(ARM_CXX),$(CXX)) -std=c++17 -O1 -ffp-contract=off -pthread \
+		-Wall -Wextra -Werror -Icpp $(FLAGS_$*) $(CORE) -o $@
+
+sanitize: build/stress-address build/stress-thread
+	build/stress-address
+	build/stress-thread
+
+portable: build/stress-native build/stress-baseline build/stress-arm
+	build/stress-native > build/digest
+	build/stress-baseline | diff build/digest -
+	$(ARM_RUN) build/stress-arm | diff build/digest -

@@ -3,8 +3,12 @@ import io
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
+from joblib import Parallel, delayed
+from oracles import hard_sample
 
 import outward as ow
 from outward import _core, _runtime
@@ -49,3 +53,42 @@ def test_progress_bar(stream, progress, shown, monkeypatch):
     monkeypatch.setattr(_runtime, "_SECONDS_BEFORE_BAR", 0)
     ow.rank(ow.datasets.banana(40_000, rng=0), progress=progress, workers=1)
     assert ("matching" in sys.stderr.getvalue()) == shown
+
+
+def fitted_values(x, workers=None):
+    dist = ow.fit(x, workers=workers)
+    return np.r_[dist.ranks.values, dist.cdf(x + 0.1), dist.smooth().cdf(x[:500])]
+
+
+@pytest.mark.parametrize("shape", ["cauchy", "rounded", "collinear"])
+def test_any_number_of_threads_gives_the_same_bits(shape, monkeypatch):
+    monkeypatch.setattr(_runtime, "_allowed_cpus", lambda: 8)
+    x = hard_sample(shape, 9000)
+    alone = fitted_values(x, 1)
+    assert np.array_equal(fitted_values(x, 2), alone)
+    assert np.array_equal(fitted_values(x, 5), alone)
+
+
+@pytest.mark.parametrize("backend", ["threading", "multiprocessing", "loky"])
+def test_python_threads_forks_and_joblib(backend):
+    samples = [hard_sample("lognormal", 3000, seed) for seed in range(4)]
+    expected = [ow.rank(x).values for x in samples]  # threads run before the fork
+    results = Parallel(3, backend, timeout=120)(delayed(ow.rank)(x) for x in samples)
+    assert np.array_equal([ranks.values for ranks in results], expected)
+
+
+def test_one_model_serves_several_threads(rng):
+    dist, z = ow.fit(rng.normal(size=(3000, 2))), rng.normal(size=(6, 3000, 2))
+    with ThreadPoolExecutor(6) as pool:
+        together = list(pool.map(dist.cdf, z))
+    assert np.array_equal(together, [dist.cdf(batch) for batch in z])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs CPU affinity")
+def test_threads_respect_the_cpus_allowed(monkeypatch):
+    monkeypatch.setattr(_runtime.os, "sched_getaffinity", lambda pid: {0, 1, 2})
+    monkeypatch.setattr(_runtime, "_container_cpus", lambda: 64)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    assert [_runtime.thread_count(w) for w in (None, -1, 2, 9)] == [3, 3, 2, 3]
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    assert _runtime.thread_count(None) == 1

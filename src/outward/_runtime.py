@@ -30,10 +30,14 @@ def _container_cpus() -> int:
     return _MAX_THREADS
 
 
+def _allowed_cpus() -> int:
+    visible = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(visible, _container_cpus())
+
+
 def thread_count(workers: int | None) -> int:
     """The threads to use: at most `workers`, and at most the CPUs that this process may use."""
-    allowed = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    allowed = min(allowed, _container_cpus())
+    allowed = _allowed_cpus()
     if workers is None:
         # joblib and cluster schedulers share out the CPUs through this variable.
         share = os.environ.get("OMP_NUM_THREADS", "")

@@ -1,0 +1,97 @@
+// Drives the core without Python, for the sanitizers and for other processors.
+// It prints a digest of the matchings, which must be the same in every build.
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <random>
+
+#include "assignment.hpp"
+#include "envelope.hpp"
+#include "smoothing_constant.hpp"
+
+using namespace outward;
+
+namespace {
+
+enum Shape { uniform, heavy, counts, clusters, outlier, line, shape_count };
+
+void require(bool condition, const char* claim) {
+    if (condition) return;
+    std::fprintf(stderr, "failed: %s\n", claim);
+    std::exit(1);
+}
+
+Points sample(int size, int dim, Shape shape, std::mt19937_64& random) {
+    const auto draw = [&] { return double(random() >> 11) * 0x1p-52 - 1; };
+    Points points(size, dim);
+    for (int i = 0; i < size; ++i) {
+        const double shared = draw();
+        for (int k = 0; k < dim; ++k) {
+            double value = draw();
+            if (shape == heavy) value /= shared;
+            if (shape == counts) value = std::floor(3 * value);
+            if (shape == clusters) value = std::floor(2 * value) + 1e-6 * draw();
+            if (shape == outlier && i == 0) value *= 1e30;
+            points[i][k] = shape == line ? shared : value;
+        }
+    }
+    return points;
+}
+
+void interpolate(const Points& x, const Points& y, const Matching& matching, const Cloud& sites,
+                 Workers& workers) {
+    std::vector<int> home(x.size());
+    Points slopes(y.size(), y.dim());
+    for (int i = 0; i < x.size(); ++i)
+        slopes.set(home[i] = sites.group[matching.site_of_row[i]], x[i]);
+    Envelope plain(y, slopes, matching.prices, 0, workers);
+    require(std::isfinite(plain.soft(x, 0.01, true, workers).hessian[0][0]), "soft map is finite");
+    require(plain.lead(x, std::vector<int>(x.size(), 8), workers).second[0] >= 0,
+            "best site leads");
+
+    std::vector<Wide> prices = matching.prices;
+    const double epsilon = widest_room(x, home, y, slopes, prices, true, workers);
+    require(epsilon > 0, "continuous data leave room");
+    const Points values = Envelope(y, slopes, prices, epsilon, workers).moreau(x, workers).gradient;
+    for (int i = 0; i < x.size(); ++i)
+        require(squared_distance(values[i], y[home[i]], x.dim()) < 1e-20,
+                "map passes through pairs");
+}
+
+void cancel_midway(std::mt19937_64& random) {
+    struct Stop {};
+    const Points x = sample(200000, 2, uniform, random), y = sample(200000, 2, heavy, random);
+    Workers patient(3, [](double) {}), impatient(3, [](double) { throw Stop{}; });
+    try {
+        assign(Cloud(x[0], x.size(), 2, patient), Cloud(y[0], y.size(), 2, patient), {}, impatient);
+        require(false, "a poll that throws stops the solve");
+    } catch (const Stop&) {
+    }
+}
+
+}  // namespace
+
+int main() {
+    std::mt19937_64 random(1);
+    std::uint64_t digest = 0;
+    for (const auto& [size, dim] :
+         {std::pair(1, 2), {3, 5}, {97, 2}, {4099, 2}, {1501, 3}, {1100, 9}}) {
+        for (int shape = 0; shape < shape_count; ++shape) {
+            Points x = sample(size, dim, uniform, random);
+            for (int i = 1; shape != uniform && i < size / 50; ++i) x.set(i, x[0]);
+            const Points y = sample(size, dim, Shape(shape), random);
+            Workers team(3, [](double) {}), alone(1, [](double) {});
+            const Cloud rows(x[0], size, dim, team), sites(y[0], size, dim, team);
+            const Matching matching = assign(rows, sites, {}, team);
+            require(certify(rows, sites, {}, matching, team), "the certificate holds");
+            require(assign(rows, sites, {}, alone).site_of_row == matching.site_of_row,
+                    "threads change nothing");
+            for (int site : matching.site_of_row) digest = digest * 1000003 + site;
+            if (shape == uniform && size > 9)
+                interpolate(rows.centred().take(rows.group), sites.centred(), matching, sites,
+                            team);
+        }
+    }
+    cancel_midway(random);
+    std::printf("%016llx\n", static_cast<unsigned long long>(digest));
+}
