@@ -38,7 +38,7 @@ struct Level {
     Vector source, smoothed, residual, solution;
 };
 
-Level from_links(const std::vector<std::vector<Link>>& links, int size) {
+Level from_links(std::vector<std::vector<Link>> links, int size) {
     Level level;
     level.start.assign(size + 1, 0);
     for (const auto& piece : links)
@@ -220,10 +220,11 @@ double sum_over(int size, Workers& workers, const Term& term) {
 
 }  // namespace
 
-Vector solve_laplacian(const std::vector<std::vector<Link>>& links, Vector source, int iterations,
+Vector solve_laplacian(std::vector<std::vector<Link>> links, Vector source, int iterations,
                        Workers& workers) {
     const int size = int(source.size());
-    Multigrid multigrid(from_links(links, size), workers);
+    Level finest = from_links(std::move(links), size);
+    Multigrid multigrid(std::move(finest), workers);
     Level& level = multigrid.finest();
     remove_means(source, multigrid.components());
     Vector& residual = level.source = std::move(source);

@@ -15,7 +15,7 @@ struct Link {
 
 // Finds x with sum over links of weight * (x[node] - x[other end]) close to source[node].
 // What the sources of a connected component add up to is ignored.
-std::vector<double> solve_laplacian(const std::vector<std::vector<Link>>& links,
+std::vector<double> solve_laplacian(std::vector<std::vector<Link>> links,
                                     std::vector<double> source, int iterations, Workers& workers);
 
 }  // namespace outward

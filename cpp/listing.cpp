@@ -4,8 +4,9 @@ namespace outward {
 namespace {
 
 constexpr int packet = SiteTree::packet;
-constexpr int usual_length = 16;
 constexpr int long_length = 64;
+
+int usual_length(const Market& market) { return market.rows.points.dim() <= 3 ? 16 : 24; }
 
 int list_length(const Market& market, int row, int length) {
     return std::min(market.sites.size(), length + 2 * (market.rows.copies[row] - 1));
@@ -107,7 +108,7 @@ Listing list_best_sites(const Market& market, const Graph& partners, Workers& wo
                                              *partners.begin(row));
                 market.tree.search(queries, count);
             };
-            search(usual_length);
+            search(usual_length(market));
             for (int i = 0; i < count; ++i) {
                 spacing[first + i] = spacing_of(queries[i].found);
                 best[i] = queries[i].found[0].site;
@@ -133,19 +134,26 @@ Listing list_best_sites(const Market& market, const Graph& partners, Workers& wo
 Graph list_rivals(const Market& market, const Graph& graph, const std::vector<int>& rival,
                   Workers& workers) {
     return Graph::build(graph.rows(), workers, [&](int begin, int end, Graph::Writer& out) {
-        Query query;
+        std::vector<Query> queries;
+        for (int row = begin; row < end; ++row)
+            if (rival[row] >= 0)
+                queries.emplace_back().ask(market.rows.points[row], -infinity,
+                                           list_length(market, row, usual_length(market)),
+                                           rival[row]);
         std::vector<double> sides(market.rows.points.dim());
-        for (int row = begin; row < end; ++row) {
+        for (int row = begin, asked = 0; row < end; ++row) {
             std::for_each(graph.begin(row), graph.end(row), [&](int j) { out.add(j); });
             if (rival[row] >= 0) {
                 workers.checkpoint();
-                query.ask(market.rows.points[row], -infinity,
-                          list_length(market, row, usual_length), rival[row]);
-                market.tree.search(&query, 1);
+                if (asked % packet == 0)
+                    market.tree.search(&queries[asked],
+                                       std::min(packet, int(queries.size()) - asked));
+                Query& query = queries[asked++];
                 reorder_if_level(market, row, rival[row], query);
                 drop_distant_cells(market, row, query.found, sides);
                 out.offer(rival[row]);
                 for (const Candidate& candidate : query.found) out.offer(candidate.site);
+                query = {};
             }
             out.end_row();
         }

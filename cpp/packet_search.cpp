@@ -131,13 +131,27 @@ struct PacketSearch {
                 depth += 2;
                 continue;
             }
+            // A long sum waits on its own last term, so several sites go through it together.
+            constexpr int abreast = Dim ? 1 : 4;
+            Vector values[abreast][parts];
             for (int j = node.begin; j < node.end; ++j) {
-                const double* site = tree.sites_[j];
-                Vector value[parts];
-                for (int p = 0; p < parts; ++p)
-                    value[p] = norm[p] * tree.reach_[j] - tree.price_[j];
-                for (int k = 0; k < dim; ++k)
-                    for (int p = 0; p < parts; ++p) value[p] += point[k * parts + p] * site[k];
+                if ((j - node.begin) % abreast == 0) {
+                    const double* site[abreast];
+                    Vector sum[abreast][parts];
+                    for (int s = 0; s < abreast; ++s) {
+                        const int other = std::min(j + s, node.end - 1);
+                        site[s] = tree.sites_[other];
+                        for (int p = 0; p < parts; ++p)
+                            sum[s][p] = norm[p] * tree.reach_[other] - tree.price_[other];
+                    }
+                    for (int k = 0; k < dim; ++k)
+                        for (int s = 0; s < abreast; ++s)
+                            for (int p = 0; p < parts; ++p)
+                                sum[s][p] += point[k * parts + p] * site[s][k];
+                    for (int s = 0; s < abreast; ++s)
+                        for (int p = 0; p < parts; ++p) values[s][p] = sum[s][p];
+                }
+                const Vector* const value = values[(j - node.begin) % abreast];
                 unsigned hits = lanes_reaching(value);
                 if (hits && is_short) {
                     for (int p = 0; p < parts; ++p) {

@@ -104,10 +104,10 @@ public:
             piece.reserve(6 * grain);
             Choice choice;
             for (int row = begin; row < end; ++row) link_row(row, choice, piece);
-            links[begin / grain] = std::move(piece);
+            links[begin / grain] = piece;  // a copy has no spare room
         });
         const std::vector<double> change =
-            solve_laplacian(links, excess_, conjugate_gradient_steps, workers_);
+            solve_laplacian(std::move(links), excess_, conjugate_gradient_steps, workers_);
         const std::vector<double> start = price;
         const double slack = 0.05 * heat * std::accumulate(spacing_.begin(), spacing_.end(), 0.0);
         for (double length : {1.0, 0.4, 0.1, 0.0}) {
