@@ -4,7 +4,7 @@ namespace outward {
 namespace {
 
 constexpr int packet = SiteTree::packet;
-constexpr int long_length = 64;
+constexpr int long_length = 32;
 
 int usual_length(const Market& market) { return market.rows.points.dim() <= 3 ? 16 : 24; }
 
@@ -30,7 +30,7 @@ bool needs_long_lists(const Market& market, const Graph& partners, int first, in
             loss = std::min(loss, -market.gain(row, found[0].site, *site));
         doubt += std::min(4.0, loss / spacing_of(found));
     }
-    return doubt > 0.7 * count;
+    return doubt > count;
 }
 
 // The sides of the box around the run of rows that holds `row`: a local measure of their spacing.

@@ -37,7 +37,7 @@ void SiteTree::add_node(int begin, int end, const std::vector<int>& position) {
     const std::size_t node = nodes_.size();
     nodes_.push_back({begin, end, 0});
     // Boxes prune little in high dimension, where large leaves make the search a blocked scan.
-    const int dim = sites_.dim(), leaf_size = dim <= 3 ? 16 : dim <= 8 ? 32 : 256;
+    const int dim = sites_.dim(), leaf_size = dim <= 3 ? 8 : dim <= 8 ? 32 : 256;
     if (end - begin <= leaf_size) return;
     int half = 1;
     while ((position[begin] ^ position[end - 1]) >= 2 * half) half *= 2;
