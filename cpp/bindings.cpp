@@ -4,6 +4,7 @@
 #include <nanobind/stl/tuple.h>
 
 #include "assignment.hpp"
+#include "distance_sums.hpp"
 #include "envelope.hpp"
 #include "smoothing_constant.hpp"
 
@@ -14,6 +15,7 @@ namespace {
 
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Indices = nb::ndarray<const int, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Picks = nb::ndarray<const int, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 template <class T>
 using Array = nb::ndarray<nb::numpy, T>;
 
@@ -159,13 +161,33 @@ void bind_interpolation(nb::module_& module) {
                                    to_array(std::move(result.gradient)),
                                    to_array(std::move(result.hessian)));
              })
+        .def("best",
+             [](const Envelope& self, const Matrix& points, int count, int threads) {
+                 return to_array(released(threads, nb::none(), [&](Workers& workers) {
+                     return self.best(to_points(points), count, workers);
+                 }));
+             })
         .def("lead",
              [](const Envelope& self, const Matrix& points, const Indices& place, int threads) {
-                 auto [best, gap] = released(threads, nb::none(), [&](Workers& workers) {
+                 return to_array(released(threads, nb::none(), [&](Workers& workers) {
                      return self.lead(to_points(points), to_vector(place), workers);
-                 });
-                 return std::tuple(to_array(std::move(best)), to_array(std::move(gap)));
+                 }));
              });
+}
+
+void bind_distance_sums(nb::module_& module) {
+    module.def("total_distances", [](const Matrix& points, int threads) {
+        return to_array(released(threads, nb::none(), [&](Workers& workers) {
+            return total_distances(to_points(points), workers);
+        }));
+    });
+    module.def("pair_sums",
+               [](const Matrix& points, const Picks& picks, const Matrix& partners, int threads) {
+                   return to_array(released(threads, nb::none(), [&](Workers& workers) {
+                       return pair_sums(to_points(points), picks.data(), int(picks.shape(0)),
+                                        to_points(partners), workers);
+                   }));
+               });
 }
 
 }  // namespace
@@ -175,4 +197,5 @@ NB_MODULE(_core, module) {
     nb::set_leak_warnings(false);
     bind_assignment(module);
     bind_interpolation(module);
+    bind_distance_sums(module);
 }

@@ -29,6 +29,23 @@ void for_packets(const SiteTree& tree, const Points& points, Workers& workers,
     });
 }
 
+// Calls take(i, sites) with the wanted(i) best sites of each point.
+template <class Wanted, class Take>
+void for_best_sites(const SiteTree& tree, const Points& points, Workers& workers,
+                    const Wanted& wanted, const Take& take) {
+    for_packets(tree, points, workers, [&] {
+        return [&](const int* which, Query* queries, int count) {
+            if (std::any_of(which, which + count, [&](int i) { return wanted(i) > 1; })) {
+                for (int i = 0; i < count; ++i)
+                    queries[i].ask(queries[i].point, -infinity, wanted(which[i]),
+                                   queries[i].found[0].site);
+                tree.search(queries, count);
+            }
+            for (int i = 0; i < count; ++i) take(which[i], queries[i].found);
+        };
+    });
+}
+
 }  // namespace
 
 Envelope::Envelope(const Points& sites, const Points& slopes, const std::vector<Wide>& prices,
@@ -127,25 +144,26 @@ Derivatives Envelope::soft(const Points& points, double temperature, bool with_h
     return result;
 }
 
-std::pair<std::vector<int>, std::vector<double>> Envelope::lead(const Points& points,
-                                                                const std::vector<int>& place,
-                                                                Workers& workers) const {
-    std::vector<int> best(points.size());
+std::vector<int> Envelope::best(const Points& points, int count, Workers& workers) const {
+    std::vector<int> sites(std::size_t(points.size()) * count);
+    for_best_sites(
+        sites_.tree, points, workers, [&](int) { return count; },
+        [&](int i, const std::vector<Candidate>& found) {
+            for (int place = 0; place < count; ++place)
+                sites[std::size_t(i) * count + place] = sites_.original[found[place].site];
+        });
+    return sites;
+}
+
+std::vector<double> Envelope::lead(const Points& points, const std::vector<int>& place,
+                                   Workers& workers) const {
     std::vector<double> gap(points.size());
-    for_packets(sites_.tree, points, workers, [&] {
-        return [&](const int* which, Query* queries, int count) {
-            for (int i = 0; i < count; ++i)
-                queries[i].ask(queries[i].point, -infinity, place[which[i]] + 1,
-                               queries[i].found[0].site);
-            sites_.tree.search(queries, count);
-            for (int i = 0; i < count; ++i) {
-                const std::vector<Candidate>& found = queries[i].found;
-                best[which[i]] = sites_.original[found[0].site];
-                gap[which[i]] = sites_.gain(queries[i].point, found.back().site, found[0].site);
-            }
-        };
-    });
-    return {std::move(best), std::move(gap)};
+    for_best_sites(
+        sites_.tree, points, workers, [&](int i) { return place[i] + 1; },
+        [&](int i, const std::vector<Candidate>& found) {
+            gap[i] = sites_.gain(points[i], found.back().site, found[0].site);
+        });
+    return gap;
 }
 
 }  // namespace outward

@@ -25,11 +25,12 @@ public:
     Derivatives soft(const Points& points, double temperature, bool with_hessian,
                      Workers& workers) const;
 
-    // For each point, its best site in the input's numbering, and by how much that beats the site
-    // in the given place (1 for the second best).
-    std::pair<std::vector<int>, std::vector<double>> lead(const Points& points,
-                                                          const std::vector<int>& place,
-                                                          Workers& workers) const;
+    // Each point's `count` best sites, one point after another, in the input's numbering.
+    std::vector<int> best(const Points& points, int count, Workers& workers) const;
+
+    // By how much each point's best site beats the site in the given place (1 for the second best).
+    std::vector<double> lead(const Points& points, const std::vector<int>& place,
+                             Workers& workers) const;
 
 private:
     PricedSites sites_;

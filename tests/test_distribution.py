@@ -139,7 +139,7 @@ def test_frames_are_matched_by_name(named):
     assert np.array_equal(named.cdf(pd.Series({"b": -3, "a": 1})), expected[0])
     assert np.array_equal(named.cdf([1, -3]), expected[0])
     np.testing.assert_allclose(named.quantile(named.ranks.to_frame()[["f_b", "f_a"]]), named.data)
-    with pytest.raises(ValueError, match=r"fit has \['a', 'b'\]"):
+    with pytest.raises(ValueError, match=r"\['a', 'b'\] are expected"):
         named.cdf(turned.rename(columns={"a": "c"}))
 
 

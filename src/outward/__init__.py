@@ -1,5 +1,8 @@
 """Center-outward ranks, signs, quantiles and distribution functions of multivariate data."""
 
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
 from outward import datasets
 from outward._distribution import Distribution, fit
 from outward._grids import Grid, cube_grid, gaussian_grid, spherical_grid
@@ -30,3 +33,10 @@ __all__ = [
     "rank",
     "spherical_grid",
 ]
+
+
+def __getattr__(name: str) -> _Any:
+    # These load on first use: scikit-learn alone takes seconds to import.
+    if name in ("learn", "stats"):
+        return _import_module(f"outward.{name}")
+    raise AttributeError(f"module 'outward' has no attribute {name!r}")

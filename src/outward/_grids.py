@@ -1,6 +1,7 @@
 """The grids that a sample is matched to."""
 
 import functools
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -101,7 +102,7 @@ def _distinct_radii(offsets: Floats) -> tuple[Floats, Floats]:
     return distances[starts], np.diff(starts, append=len(distances)).astype(np.float64)
 
 
-def _grid_without_rays(points: Floats, kind: str, center: Floats) -> Grid:
+def grid_without_rays(points: Floats, kind: str, center: Floats) -> Grid:
     radii, counts = _distinct_radii(points - center)
     n, d = points.shape
     return Grid(points, len(radii), 0, n - int(counts.sum()), np.empty((0, d)), kind, center)
@@ -128,6 +129,11 @@ def radii_reaching(level: float, grid: Grid) -> str:
     return f"To reach it, fit on spherical_grid({n}, {d}, n_radii={radii})."
 
 
+def default_radii(n: int, d: int) -> int:
+    """The default number of rings, for d above 1."""
+    return max(1, round(math.sqrt(n / 2) if d == 2 else n ** (1 / min(d, 4))))
+
+
 def _factorise(n: int, d: int, n_radii: int | None, n_directions: int | None) -> tuple[int, int]:
     if n_radii is not None:
         n_radii = check_count("n_radii", n_radii, minimum=int(d > 1 or n > 1))
@@ -145,8 +151,7 @@ def _factorise(n: int, d: int, n_radii: int | None, n_directions: int | None) ->
                 "points, which must be at least 0 and fewer than both. Give only one of the two."
             )
         return n_radii, n_directions
-    default = round((n / 2) ** 0.5 if d == 2 else n ** (1 / min(d, 4)))
-    factor = n_directions or n_radii or max(1, default)
+    factor = n_directions or n_radii or default_radii(n, d)
     if not factorises(n, factor):
         below = next(k for k in range(min(factor, n), 0, -1) if factorises(n, k))
         above = next((k for k in range(factor, n + 1) if factorises(n, k)), below)
@@ -229,7 +234,7 @@ def cube_grid(n: int, d: int) -> Grid:
     >>> ow.cube_grid(3, 1).points.ravel()
     array([0.25, 0.5 , 0.75])
     """
-    return _grid_without_rays(_cube_points(n, d), "cube", np.full(d, 0.5))
+    return grid_without_rays(_cube_points(n, d), "cube", np.full(d, 0.5))
 
 
 def gaussian_grid(n: int, d: int) -> Grid:
@@ -243,7 +248,7 @@ def gaussian_grid(n: int, d: int) -> Grid:
     """
     from scipy.special import ndtri
 
-    return _grid_without_rays(ndtri(_cube_points(n, d)), "gaussian", np.zeros(d))
+    return grid_without_rays(ndtri(_cube_points(n, d)), "gaussian", np.zeros(d))
 
 
 def _named_grid(name: str, n: int, d: int) -> Grid:
@@ -268,4 +273,4 @@ def as_grid(grid: GridLike, n: int, d: int) -> Grid:
             f"grid has shape {points.shape}, but the complete rows of the data have shape "
             f"{(n, d)}. Give one grid point for each, as spherical_grid({n}, {d}) does."
         )
-    return grid if isinstance(grid, Grid) else _grid_without_rays(points, "custom", np.zeros(d))
+    return grid if isinstance(grid, Grid) else grid_without_rays(points, "custom", np.zeros(d))

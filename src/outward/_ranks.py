@@ -67,10 +67,13 @@ class Ranks(Frozen):
 
         Parameters
         ----------
-        score : {"sign", "wilcoxon", "normal"} or callable
+        score : {"sign", "wilcoxon", "normal", "identity"} or callable
             J is 1, the level, or the level's quantile in the chi law with d degrees of freedom.
             A callable takes and returns an array. It is not called at level 0, where the sign is 0.
+            "identity" is F itself, less the grid's center: on a spherical grid, as "wilcoxon".
         """
+        if isinstance(score, str) and score == "identity":
+            return self.values - self.grid.center
         weights, off_center = np.zeros(len(self)), self.levels > 0
         weights[off_center] = score_lengths(score, self.levels[off_center], self.values.shape[1])
         return weights[:, None] * self.signs
@@ -185,7 +188,7 @@ def rank_sample(
     standardizer = fit_standardizer(data, standardize, table)
 
     def name_row(row: int) -> str:
-        return table.row_name(row if complete is None else int(np.flatnonzero(complete)[row]))
+        return table.locate(row if complete is None else int(np.flatnonzero(complete)[row]))
 
     assignment = match(
         data if standardizer is None else standardizer.apply(data),

@@ -9,7 +9,12 @@ from numpy.typing import ArrayLike
 from outward._arrays import Floats
 from outward._validation import check_choice
 
-Score: TypeAlias = Literal["sign", "wilcoxon", "normal"] | Callable[[Floats], ArrayLike]
+Score: TypeAlias = Literal["sign", "wilcoxon", "normal", "identity"] | Callable[[Floats], ArrayLike]
+
+
+def check_score(score: Score) -> None:
+    if not callable(score):
+        check_choice("score", score, ("sign", "wilcoxon", "normal", "identity"))
 
 
 def score_lengths(score: Score, levels: Floats, d: int) -> Floats:
@@ -22,9 +27,9 @@ def score_lengths(score: Score, levels: Floats, d: int) -> Floats:
                 "number for each."
             )
         return np.broadcast_to(weights, levels.shape)
-    check_choice("score", score, ("sign", "wilcoxon", "normal"))
+    check_score(score)
     if score != "normal":
-        return levels if score == "wilcoxon" else np.ones_like(levels)
+        return np.ones_like(levels) if score == "sign" else levels
     from scipy.special import gammaincinv
 
     distinct, position = np.unique(levels, return_inverse=True)

@@ -27,11 +27,15 @@ class Table:
     values: Floats
     columns: Columns = None
     index: Any = None
+    name: str = "x"
 
     def row_name(self, row: int) -> str:
         if self.index is None or (label := str(self.index[row])) == str(row):
             return f"row {row}"
         return f"row {row} ({self.index.name or 'index'} {label})"
+
+    def locate(self, row: int) -> str:
+        return f"{self.row_name(row)} of {self.name}"
 
     def column_name(self, column: int) -> str:
         return _column_name(self.columns, column)
@@ -72,6 +76,8 @@ def check_size(n: int, d: int) -> None:
 
 def as_table(data: Data, name: str = "x", *, allow_nan: bool = False, remedy: str = "") -> Table:
     """Copy `data` into a C-ordered (n, d) array of finite doubles, keeping its labels."""
+    if isinstance(data, Table):
+        return data
     shape = getattr(data, "shape", None)
     if isinstance(shape, tuple):
         _check_shape(shape, name)
@@ -81,7 +87,7 @@ def as_table(data: Data, name: str = "x", *, allow_nan: bool = False, remedy: st
     else:
         array = _as_array(data, name)
         _check_shape(array.shape, name)
-        table = Table(_as_doubles(array.reshape(len(array), -1), name, None))
+        table = Table(_as_doubles(array.reshape(len(array), -1), name, None), name=name)
     if not np.isfinite(table.values).all():
         _reject_non_finite(table, name, allow_nan, remedy)
     return table
@@ -158,7 +164,7 @@ def _from_frame(frame: Data, name: str) -> Table:
         if cells.ndim != 1:
             raise TypeError(f"{name} has nested values in {_column_name(columns, k)}. Unnest it.")
         values[:, k] = _as_doubles(cells[:, None], name, columns, k)[:, 0]
-    return Table(values, columns, frame.index if is_pandas else None)
+    return Table(values, columns, frame.index if is_pandas else None, name)
 
 
 def _as_doubles(cells: NDArray[Any], name: str, columns: Columns, first_column: int = 0) -> Floats:
@@ -230,7 +236,7 @@ def as_point(data: Data, d: int, name: str, columns: Columns = None) -> Floats:
     return point
 
 
-def _select_by_name(data: Data, columns: tuple[Hashable, ...], name: str) -> Data:
+def select_by_name(data: Data, columns: tuple[Hashable, ...], name: str) -> Data:
     is_row = hasattr(data, "iloc") and data.ndim == 1 and len(columns) > 1
     given = tuple(data.index if is_row else getattr(data, "columns", ()))
     if given == columns or not given:
@@ -240,8 +246,8 @@ def _select_by_name(data: Data, columns: tuple[Hashable, ...], name: str) -> Dat
         return data  # pandas' default labels name nothing
     if missing or len(set(columns)) < len(columns):
         raise ValueError(
-            f"{name} has the columns {list(given)}, and the fit has {list(columns)}. "
-            "Give the same names, or a plain array in the fit's order."
+            f"{name} has the columns {list(given)}, where {list(columns)} are expected. "
+            "Give the same names, or a plain array in that order."
         )
     return data[list(columns)]
 
@@ -251,7 +257,7 @@ def as_points(
 ) -> tuple[Floats, Callable[[Floats], Floats]]:
     """Points to evaluate at, as (m, d), and a function that drops the first axis for one point."""
     if columns is not None:
-        data = _select_by_name(data, columns, name)
+        data = select_by_name(data, columns, name)
     is_number = isinstance(data, Real) or getattr(data, "shape", None) == ()
     points = as_table([data] if is_number else data, name).values
     is_single = is_number or (d > 1 and points.shape[1] == 1 and np.ndim(data) == 1)

@@ -3,9 +3,11 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <numeric>
 #include <random>
 
 #include "assignment.hpp"
+#include "distance_sums.hpp"
 #include "envelope.hpp"
 #include "smoothing_constant.hpp"
 
@@ -46,8 +48,10 @@ void interpolate(const Points& x, const Points& y, const Matching& matching, con
         slopes.set(home[i] = sites.group[matching.site_of_row[i]], x[i]);
     Envelope plain(y, slopes, matching.prices, 0, workers);
     require(std::isfinite(plain.soft(x, 0.01, true, workers).hessian[0][0]), "soft map is finite");
-    require(plain.lead(x, std::vector<int>(x.size(), 8), workers).second[0] >= 0,
-            "best site leads");
+    require(plain.lead(x, std::vector<int>(x.size(), 8), workers)[0] >= 0, "best site leads");
+    require(plain.best(x, 3, workers)[0] == home[0] ||
+                plain.lead(x, std::vector<int>(x.size(), 1), workers)[0] < 1e-12,
+            "a point is at its best site");
 
     std::vector<Wide> prices = matching.prices;
     const double epsilon = widest_room(x, home, y, slopes, prices, true, workers);
@@ -56,6 +60,17 @@ void interpolate(const Points& x, const Points& y, const Matching& matching, con
     for (int i = 0; i < x.size(); ++i)
         require(squared_distance(values[i], y[home[i]], x.dim()) < 1e-20,
                 "map passes through pairs");
+}
+
+void sum_distances(const Points& x, Workers& workers) {
+    std::vector<int> picks(2 * x.size());
+    for (int i = 0; i < x.size(); ++i) picks[i] = picks[2 * x.size() - 1 - i] = i;
+    const std::vector<double> totals = total_distances(x, workers);
+    const double total = std::accumulate(totals.begin(), totals.end(), 0.0);
+    for (double half : pair_sums(x, picks.data(), 2, Points(x.size(), 0), workers))
+        require(std::abs(2 * half - total) <= 1e-9 * total, "pairs add up to the totals");
+    const std::vector<double> products = pair_sums(x, picks.data(), 2, x, workers);
+    require(products[0] >= products[1], "distances agree best with themselves");
 }
 
 void cancel_midway(std::mt19937_64& random) {
@@ -87,6 +102,7 @@ int main() {
             require(assign(rows, sites, {}, alone).site_of_row == matching.site_of_row,
                     "threads change nothing");
             for (int site : matching.site_of_row) digest = digest * 1000003 + site;
+            if (shape == uniform) sum_distances(x, team);
             if (shape == uniform && size > 9)
                 interpolate(rows.centred().take(rows.group), sites.centred(), matching, sites,
                             team);

@@ -66,13 +66,11 @@ def open_samples(settings: Settings) -> tuple[Source, pd.DataFrame, Groups]:
 
 def make_grid(settings: Settings, n: int, d: int, rng: np.random.Generator) -> Grid | None:
     """The grid that the options ask for, or None if they leave it to the default."""
-    names = ("n_radii", "n_directions", "directions", "origin")
-    options = {name: getattr(settings, name) for name in names}
-    if all(value == getattr(Settings, name) for name, value in options.items()):
+    if not settings.grid_shape:
         return None if settings.grid == "spherical" else as_grid(settings.grid, n, d)
     if settings.grid != "spherical":
         raise ValueError(f"A {settings.grid} grid has no rings, rays or origin to set.")
-    return spherical_grid(n, d, **options, rng=rng)
+    return spherical_grid(n, d, **settings.grid_shape, rng=rng)
 
 
 def _in_group(name: str, work: Callable[..., _Result], *arguments: Any) -> _Result:

@@ -120,3 +120,68 @@ def score(**options: Any) -> None:
     from outward.cli._actions import run_score
 
     run_score(Settings.take(options), **options)
+
+
+@commands.command()
+@_options.reading
+@click.option("--by", metavar="GROUP", help="Do the groups in this column differ?")
+@_options.column_set("--versus", "Are the columns independent of these?")
+@_options.column_set("--covariates", "Do the columns have a trend along these?")
+@_options.column_set("--paired", "Do the columns differ from these, row by row?")
+@click.option(
+    "--center",
+    callback=_options.numbers,
+    metavar="X,Y",
+    help="Are the rows, or the --paired differences, symmetric about this point?",
+)
+@click.option(
+    "--lags", type=click.IntRange(min=1), metavar="N", help="Do rows depend on the N before them?"
+)
+@click.option(
+    "--law",
+    type=click.Choice(["normal", "uniform"]),
+    help="Are the columns independent and standard normal, or uniform from 0 to 1?",
+)
+@click.option(
+    "--alternative",
+    type=click.Choice(["location", "linear", "any"]),
+    help="What to look for: location for --by and linear for --versus (the defaults), or any.",
+)
+@click.option(
+    "--slopes",
+    callback=_options.numbers,
+    metavar="B,B",
+    help="For --covariates: the slopes to test in place of zero, one covariate after another.",
+)
+@click.option(
+    "--score",
+    type=click.Choice(["wilcoxon", "sign", "normal", "identity"]),
+    default="wilcoxon",
+    help="The weights of the ranks; wilcoxon by default.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "exact", "monte_carlo", "asymptotic"]),
+    default="auto",
+    help="How to find the p-value. By default, a way that is valid for these data.",
+)
+@click.option(
+    "--n-resamples", type=click.IntRange(min=1), metavar="N", help="The Monte Carlo draws."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@_options.ranking
+def test(**options: Any) -> None:
+    """Test a hypothesis, with a p-value that is valid for any distribution.
+
+    Ask one question, with --by, --versus, --covariates, --paired, --center, --lags or --law.
+
+    \b
+    Examples:
+      outward test penguins.csv -c bill_length_mm,bill_depth_mm --by species
+      outward test wine.csv -c pH,density --versus alcohol,quality --alternative any
+      outward test trial.csv -c weight_after,waist_after --paired weight_before,waist_before
+    """
+    from outward.cli._testing import Question, run_test
+
+    settings, as_json = Settings.take(options), options.pop("as_json")
+    run_test(settings, Question(**options), as_json)

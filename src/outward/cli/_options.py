@@ -42,6 +42,15 @@ def shares(
     raise click.BadParameter("give shares between 0 and 1, such as 0.5,0.9 or 50%,90%.")
 
 
+def numbers(
+    context: click.Context, option: click.Parameter, value: str | None
+) -> list[float] | None:
+    try:
+        return None if value is None else [float(part) for part in value.split(",")]
+    except ValueError:
+        raise click.BadParameter("give numbers with commas between them, such as 0,1.5.") from None
+
+
 @dataclass(frozen=True)
 class Settings:
     """The values of the shared options."""
@@ -65,6 +74,12 @@ class Settings:
     seed: int | None = None
     workers: int | None = None
     n_jobs: int = 1
+
+    @property
+    def grid_shape(self) -> dict[str, Any]:
+        """The options of `spherical_grid` that are not at their defaults."""
+        names = ("n_radii", "n_directions", "directions", "origin")
+        return {n: getattr(self, n) for n in names if getattr(self, n) != getattr(Settings, n)}
 
     @classmethod
     def take(cls, options: dict[str, Any]) -> Self:
@@ -167,6 +182,10 @@ grouping = _together(
 smoothing = click.option(
     "--smooth", is_flag=True, help="Smooth contours, in place of polygons through the rows."
 )
+
+
+def column_set(name: str, help_text: str) -> Callable[[_Command], _Command]:
+    return click.option(name, multiple=True, metavar="C,D", help=help_text)
 
 
 def output(help_text: str, default: str | None = None) -> Callable[[_Command], _Command]:

@@ -125,7 +125,7 @@ def match(
     *,
     workers: int | None,
     progress: bool | None,
-    name_row: Callable[[int], str] = "row {}".format,
+    name_row: Callable[[int], str] = "row {} of x".format,
     y_cloud: _core.Cloud | None = None,
 ) -> Assignment:
     """`assign` for checked arrays that nobody else will write to."""
@@ -147,7 +147,7 @@ def match(
 
     def beyond_precision(in_x: bool, row: int) -> ValueError:
         return ValueError(
-            f"{name_row(row) if in_x else f'row {row}'} of {'x' if in_x else 'y'}, "
+            f"{name_row(row) if in_x else f'row {row} of y'}, "
             f"{(x if in_x else y)[row].tolist()}, lies so far from the other rows, for their "
             "spacing, that floating point cannot match it exactly. If it holds a code for a "
             "missing value, drop it. Otherwise round the data or take logarithms."
@@ -201,7 +201,7 @@ def assign(
     source, target = as_table(x, "x"), as_table(y, "y")
     check_same_shape(source.values, target.values)
     return match(
-        source.values, target.values, workers=workers, progress=progress, name_row=source.row_name
+        source.values, target.values, workers=workers, progress=progress, name_row=source.locate
     )
 
 

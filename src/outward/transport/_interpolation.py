@@ -197,7 +197,7 @@ def interpolate(
     check_choice("method", method, ("sharp", "margin"))
     source, target = as_table(x, "x"), as_table(y, "y").values
     check_same_shape(source.values, target)
-    best = match(source.values, target, workers=workers, progress=None, name_row=source.row_name)
+    best = match(source.values, target, workers=workers, progress=None, name_row=source.locate)
     x_units, y_units = best._units
     _reject_violating_cycle(x_units.inward(source.values), y_units.inward(target), best.index)
     # Optimal potentials prove every optimal matching, and so the given one too.

@@ -35,7 +35,7 @@ def default_bandwidth(pairs: Coupling, workers: int | None) -> float:
     some = slice(None, None, 1 + int(group.max()) // _POINTS_FOR_BANDWIDTH)
     points = np.ascontiguousarray(group_means(x, group)[some])
     places = np.minimum(_NEIGHBOURS * np.bincount(group)[some], len(x)) - 1
-    gaps = plain_envelope(pairs, threads).lead(points, places.astype(np.int32), threads)[1]
+    gaps = plain_envelope(pairs, threads).lead(points, places.astype(np.int32), threads)
     if not (gaps > 1e-12).any():
         raise ValueError("These data have no spread to take a bandwidth from. Give one.")
     return math.ldexp(

@@ -1,0 +1,127 @@
+"""What all tests share: their options, the step from data to scores, and that to a p-value."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from outward._arrays import Floats, Integers
+from outward._grids import GridLike, Seed
+from outward._ranks import Ties, rank_sample
+from outward._runtime import thread_count
+from outward._scores import Score, check_score
+from outward._standardize import Standardize
+from outward._validation import Table, check_choice, check_count
+from outward.stats._arrangements import Permutations, SignFlips
+from outward.stats._limits import ChiSquare, ChiSquareMixture
+from outward.stats._result import RankTestResult
+
+Method: TypeAlias = Literal["auto", "exact", "monte_carlo", "asymptotic"]
+
+_DRAWS = (9999, 999, 199)
+_MOST_ENUMERATED = 10_000_000
+_CELLS_PER_BATCH = 1 << 19
+# Work is counted in shuffled rows. These are about a second, and half a minute.
+_QUICK_WORK, _BEARABLE_WORK = 5e7, 1.5e9
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A statistic as a function of the arrangement of the scores, and what is known of its law."""
+
+    evaluate: Callable[[Integers], Floats]  # one arrangement in each row
+    observed: Integers
+    arrangements: Permutations | SignFlips
+    limit: Callable[[], ChiSquare | ChiSquareMixture]
+    df: int | None
+    work: float  # of one evaluation
+    limit_is_accurate: bool
+    magnitude: float = 1.0  # of the terms that it sums, which sets its rounding error
+
+
+@dataclass(frozen=True)
+class Procedure:
+    score: Score
+    method: Method
+    n_resamples: int | None
+    ties: Ties
+    standardize: Standardize
+    seed: Seed
+    workers: int | None
+    progress: bool | None
+
+    def __post_init__(self) -> None:
+        check_score(self.score)
+        check_choice("method", self.method, ("auto", "exact", "monte_carlo", "asymptotic"))
+        if self.n_resamples is not None:
+            check_count("n_resamples", self.n_resamples)
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        # A stream of its own, in case the user drew the data from the same seed.
+        return np.random.default_rng(np.random.default_rng(self.seed).integers(2**63, size=2))
+
+    @property
+    def threads(self) -> int:
+        return thread_count(self.workers)
+
+    def scores(self, sample: Table, grid: GridLike) -> Floats:
+        ranked = rank_sample(
+            sample,
+            grid,
+            self.ties,
+            self.standardize,
+            "raise",
+            self.rng,
+            self.workers,
+            self.progress,
+        )
+        return ranked.ranks.scores(self.score)
+
+    def conclude(self, statistic: Statistic, n: int, name: str, null: str) -> RankTestResult:
+        scores = "custom" if callable(self.score) else self.score.replace("wil", "Wil")
+        words = n, f"{name} ({scores} scores)", null
+        observed = float(statistic.evaluate(statistic.observed[None])[0])
+        method = self._choose_method(statistic)
+        if method == "asymptotic":
+            limit = statistic.limit()
+            return RankTestResult(
+                observed, limit.sf(observed), method, None, statistic.df, *words, limit
+            )
+
+        arrangements, draws = statistic.arrangements, self._draws(statistic)
+        batch = 1 + _CELLS_PER_BATCH // (min(arrangements.n, 600 + 3 * arrangements.width) + 1)
+        if method == "exact":
+            batches = arrangements.every(batch)
+        else:
+            counts = (min(batch, draws - done) for done in range(0, draws, batch))
+            batches = (arrangements.draw(count, self.rng) for count in counts)
+        values = np.concatenate([statistic.evaluate(outcomes) for outcomes in batches])
+        # Equal values count against rejection, so rounding must not part them.
+        noise = _ROUNDING * (statistic.magnitude + abs(observed))
+        values[np.abs(values - observed) <= noise] = observed
+        itself = int(method == "monte_carlo")
+        pvalue = (int((values >= observed).sum()) + itself) / (len(values) + itself)
+        return RankTestResult(observed, pvalue, method, values, statistic.df, *words, None)
+
+    def _draws(self, statistic: Statistic) -> int:
+        affordable = (draws for draws in _DRAWS if draws * statistic.work <= _BEARABLE_WORK)
+        return self.n_resamples or next(affordable, _DRAWS[-1])
+
+    def _choose_method(self, statistic: Statistic) -> Literal["exact", "monte_carlo", "asymptotic"]:
+        log_count = statistic.arrangements.log_count - 1e-9
+        if self.method == "exact" and log_count > math.log(_MOST_ENUMERATED):
+            raise ValueError(
+                f"There are about 1e{log_count / math.log(10):.0f} arrangements, and at most "
+                f"{_MOST_ENUMERATED:,} can be listed. method='monte_carlo' is just as valid."
+            )
+        if self.method != "auto":
+            return self.method
+        if log_count <= math.log(self._draws(statistic)):
+            return "exact"
+        is_slow = self.n_resamples is None and _DRAWS[0] * statistic.work > _QUICK_WORK
+        return "asymptotic" if is_slow and statistic.limit_is_accurate else "monte_carlo"
