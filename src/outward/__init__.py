@@ -4,9 +4,11 @@ from importlib import import_module as _import_module
 from typing import Any as _Any
 
 from outward import datasets
-from outward._distribution import Distribution, fit
+from outward._distribution import Distribution
+from outward._fit import fit
 from outward._grids import Grid, cube_grid, gaussian_grid, spherical_grid
 from outward._mahalanobis import mahalanobis_rank
+from outward._prediction import PredictionRegion, prediction_region
 from outward._ranks import Ranks, rank
 from outward._smoothing import SmoothDistribution
 from outward._storage import load
@@ -20,6 +22,7 @@ __all__ = [
     "Distribution",
     "Grid",
     "MonotoneMap",
+    "PredictionRegion",
     "Ranks",
     "SmoothDistribution",
     "assign",
@@ -30,6 +33,7 @@ __all__ = [
     "interpolate",
     "load",
     "mahalanobis_rank",
+    "prediction_region",
     "rank",
     "spherical_grid",
 ]

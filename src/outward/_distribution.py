@@ -10,10 +10,12 @@ import numpy as np
 
 from outward._arrays import Booleans, Floats, Frozen, floats, lengths, read_only
 from outward._directions import circle_directions, regular_directions, unit_vectors
-from outward._grids import Grid, GridLike, Seed, radii_reaching
-from outward._ranks import NanPolicy, Ranks, Ties, rank_sample
-from outward._standardize import Standardize, Standardizer
-from outward._validation import Data, as_points, check_choice, check_count, check_level
+from outward._grids import Grid, Seed, radii_reaching
+from outward._ranks import Ranks
+from outward._risk import maximal_correlation, ray_means
+from outward._standardize import Standardizer
+from outward._validation import Data, as_points, check_count, check_level
+from outward._volume import volume_within
 from outward.transport._coupling import Coupling
 from outward.transport._interpolation import Interpolation, MonotoneMap, build_map
 
@@ -149,6 +151,46 @@ class Distribution(Frozen):
         points, unbatch = self._grid_points(u)
         return floats(unbatch(self._backward_potential(points)))
 
+    def outlyingness(self, z: Data) -> Floats:
+        """How far out each point lies, shape (m,): 0 at the center and 1 for a typical row.
+
+        It is the rise of `potential`, so unlike `level` it keeps growing beyond the data. A
+        grid with few rays has blind directions, so the distance from the rows' box is added.
+        """
+        points, unbatch = self._points(z)
+        rows, (lowest, typical) = self._pairs.x, self._potential_range
+        beyond = lengths(points - np.clip(points, rows.min(axis=0), rows.max(axis=0)))
+        rise = np.maximum(self._centred_potential(points) - lowest, 0)
+        return floats(unbatch((rise + beyond) / typical))
+
+    def volume(self, level: float) -> float:
+        """The length, area or volume of the central region of this level.
+
+        For d up to 2 it is what `contour` encloses. Above that it is an estimate of what
+        `contains` accepts, from 65,536 fixed points.
+        """
+        self._radius(level, must_be_bounded=True)
+        return volume_within(self.contour(level), lambda z: self.contains(z, level))
+
+    def superquantile(self, u: Data) -> Floats:
+        """The mean of Q along each ray, from u outwards: the average of the tail beyond Q(u).
+
+        In finance this is the expected shortfall. `u` is a level times a direction, as for
+        `quantile`, and the result has its shape.
+        """
+        return self._mean_along_rays(u, outwards=True)
+
+    def central_mean(self, u: Data) -> Floats:
+        """The mean of Q along each ray, from the median out to u. The result has the shape of u.
+
+        Bercu, Bigot and Thurin call this the expected shortfall, but it describes the center.
+        """
+        return self._mean_along_rays(u, outwards=False)
+
+    def maximal_correlation(self) -> float:
+        """``E <U, Q(U)>``: the most that the data can covary with the grid, in their own units."""
+        return maximal_correlation(self.data, self._grid, self._workers)
+
     @property
     def epsilon(self) -> float:
         """The smoothing constant of F, whose Lipschitz constant is at most its reciprocal."""
@@ -254,6 +296,24 @@ class Distribution(Frozen):
     def _grid(self) -> Grid:
         return self.ranks.grid
 
+    def _centred_potential(self, points: Floats) -> Floats:
+        """The potential of F less the grid's center, which is lowest at the median."""
+        tilt = ((points - self._pairs.x_units.centre) * self._grid.center).sum(axis=1)
+        return floats(self._forward_potential(points) - tilt)
+
+    @cached_property
+    def _potential_range(self) -> tuple[float, float]:
+        """The rows' lowest potential, and their median rise above it."""
+        values = self._centred_potential(self._pairs.x)
+        rises = values[values > values.min()] - values.min()
+        return float(values.min()), float(np.median(rises)) if len(rises) else 1.0
+
+    def _mean_along_rays(self, u: Data, *, outwards: bool) -> Floats:
+        # A mean needs no smoothing, and the smooth Q does not reach the rim.
+        points, unbatch = self._grid_points(u)
+        means = ray_means(self._quantile_map, self._grid, points, outwards)
+        return floats(unbatch(self._in_user_units(means)))
+
     def _points(self, z: Data) -> tuple[Floats, Any]:
         points, unbatch = as_points(z, self.data.shape[1], self.ranks.columns)
         return points if self._standardizer is None else self._standardizer.apply(points), unbatch
@@ -290,44 +350,3 @@ class Distribution(Frozen):
         """Q on each ray at each radius, shape (directions, radii, d)."""
         u = self._grid.center + directions[:, None] * radii[:, None]
         return self._in_user_units(self._backward(u.reshape(-1, u.shape[2]))).reshape(u.shape)
-
-
-def fit(
-    x: Data,
-    *,
-    interpolation: Interpolation = "sharp",
-    grid: GridLike = None,
-    ties: Ties = "average",
-    standardize: Standardize = None,
-    nan_policy: NanPolicy = "raise",
-    rng: Seed = None,
-    workers: int | None = None,
-    progress: bool | None = None,
-) -> Distribution:
-    """Fit the center-outward distribution and quantile functions of a sample.
-
-    Parameters
-    ----------
-    x : array_like or data frame, shape (n, d) or (n,)
-    interpolation : {"sharp", "margin"}
-        The smoothest maps through the ranks, or the paper's. See `interpolate`.
-    grid, ties, standardize, nan_policy, rng, workers, progress
-        As in `rank`. Whatever `ties` is, F sends equal rows to the mean of their grid points.
-
-    Examples
-    --------
-    Is a point inside the central half of a banana-shaped sample?
-
-    >>> import outward as ow
-    >>> dist = ow.fit(ow.datasets.banana(2000, rng=0))
-    >>> dist.contains([[0, -2], [0, 6]], 0.5)
-    array([ True, False])
-    >>> dist.contour(0.5).shape[1]
-    2
-    """
-    check_choice("interpolation", interpolation, ("sharp", "margin"))
-    sample = rank_sample(x, grid, ties, standardize, nan_policy, rng, workers, progress)
-    pairs = sample.assignment._coupling()
-    return Distribution(
-        sample.ranks, sample.data, interpolation, pairs, sample.standardizer, workers
-    )

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from outward._arrays import Integers
-from outward._distribution import DEFAULT_LEVELS, Distribution, fit
+from outward._distribution import DEFAULT_LEVELS, Distribution
 from outward._files import atomic_write
+from outward._fit import fit
 from outward._grids import Grid, as_grid, spherical_grid
 from outward._ranks import Ranks, rank
 from outward._standardize import robust_scales

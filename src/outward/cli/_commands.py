@@ -124,6 +124,39 @@ def score(**options: Any) -> None:
 
 @commands.command()
 @_options.reading
+@click.option(
+    "--contamination",
+    type=click.FloatRange(0, 0.5, min_open=True),
+    default=0.1,
+    metavar="SHARE",
+    help="The share of rows to flag; 0.1 by default.",
+)
+@click.option("--top", type=click.IntRange(min=1), metavar="N", help="Write only the first N rows.")
+@_options.table_output
+@_options.grouping
+@_options.ranking
+def outliers(**options: Any) -> None:
+    """Sort the table from its most unusual row to its most central.
+
+    The columns are put on one scale first, unless you give --standardize none.
+
+    \b
+    line          where the row stands in FILE
+    level         as for rank; all of the outermost rows share the highest
+    outlyingness  0 at the center, 1 for a typical row, and no upper limit
+    outlier       1 for the flagged share of the rows, else 0
+
+    \b
+    Example:
+      outward outliers people.csv --columns weight,height --top 10
+    """
+    from outward.cli._outliers import run_outliers
+
+    run_outliers(Settings.take(options, standardize="scale"), **options)
+
+
+@commands.command()
+@_options.reading
 @click.option("--by", metavar="GROUP", help="Do the groups in this column differ?")
 @_options.column_set("--versus", "Are the columns independent of these?")
 @_options.column_set("--covariates", "Do the columns have a trend along these?")

@@ -82,9 +82,11 @@ class Settings:
         return {n: getattr(self, n) for n in names if getattr(self, n) != getattr(Settings, n)}
 
     @classmethod
-    def take(cls, options: dict[str, Any]) -> Self:
+    def take(cls, options: dict[str, Any], standardize: str = "none") -> Self:
         """Remove the shared options from a command's, and return them."""
-        return cls(**{f.name: options.pop(f.name) for f in fields(cls) if f.name in options})
+        values = {f.name: options.pop(f.name) for f in fields(cls) if f.name in options}
+        standardize = values.pop("standardize", None) or standardize
+        return cls(**values, standardize=None if standardize == "none" else standardize)
 
 
 reading = _together(
@@ -122,7 +124,7 @@ reading = _together(
 ranking = _together(
     click.option(
         "--standardize",
-        type=click.Choice(["scale", "whiten"]),
+        type=click.Choice(["scale", "whiten", "none"]),
         is_flag=False,
         flag_value="scale",
         help="Put the columns on one scale first; whiten also removes their correlation.",

@@ -5,7 +5,7 @@ import importlib
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 _EXTRAS = {"openpyxl": "excel", "pyarrow": "parquet"}
@@ -56,6 +56,11 @@ class Sheet:
 
     def label(self, column: int) -> str:
         return tidy(self.names[column]) or f"column_{column + 1}"
+
+    def take(self, rows: list[int]) -> "Sheet":
+        columns: list[Sequence[Any]] = [[cells[row] for row in rows] for cells in self.columns]
+        arrow = None if self.arrow is None else self.arrow.take(rows)
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows], arrow=arrow)
 
     def where(self, row: int, column: int) -> str:
         return f"{self.place} {self.lines[row]}, column '{self.label(column)}'"

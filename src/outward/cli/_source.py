@@ -34,6 +34,7 @@ class Source:
     sheet: Sheet
     decimal: str | None
     missing: Sequence[str]
+    whole: "Source | None" = None
     _readings: dict[int, Reading] = field(default_factory=dict)
 
     @cached_property
@@ -44,6 +45,8 @@ class Source:
         """A column's own cells decide; else the other columns; else the separator, if it can."""
         if self.decimal:
             return self.decimal
+        if self.whole:
+            return self.whole._decimal_of(column)
         mark, doubtful = self.texts[column].decimal_evidence
         if mark or doubtful is None:
             return mark or "."
@@ -63,6 +66,10 @@ class Source:
         if column not in self._readings:
             self._readings[column] = self.texts[column].read(self._decimal_of(column), self.missing)
         return self._readings[column]
+
+    def take(self, rows: list[int]) -> "Source":
+        """Some of the rows, read as they are in the whole table."""
+        return Source(self.sheet.take(rows), self.decimal, self.missing, self)
 
     def _values(self, column: int) -> Floats:
         reading = self.reading(column)

@@ -9,21 +9,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from outward._arrays import Floats
-from outward._directions import regular_directions
-from outward._distribution import DEFAULT_LEVELS, Distribution, fit
+from outward._distribution import DEFAULT_LEVELS, Distribution
+from outward._fit import fit
 from outward._runtime import warn
 from outward._smoothing import SmoothDistribution
 from outward._validation import check_count, check_level
 from outward.plot import _style
 
 MOST_COLUMNS = 12
-_MEDIAN = {
-    "marker": "P",
-    "markersize": 8,
-    "color": "black",
-    "markeredgecolor": "white",
-    "zorder": 4,
-}
 Levels = float | Sequence[float]
 
 
@@ -48,15 +41,14 @@ def draw_distribution(dist: Distribution, levels: Levels, sign_curves: bool | in
         return _draw_pairs(dist, levels, ax)
     chosen = drawable_levels(dist, levels)
     contours = {level: dist.contour(level, n_points=600 if d == 3 else None) for level in chosen}
-    ax = _style.new_axes(ax, projection="3d" if d == 3 else None)
+    ax = _style.new_axes(ax, d)
     if d == 1:
         _draw_line(dist, contours, ax)
     elif d == 2:
         _draw_plane(dist, contours, curves, ax)
     else:
         _draw_space(dist, contours, ax)
-    for axis, name in zip("xyz", _style.axis_names(dist.ranks.columns, d), strict=False):
-        getattr(ax, f"set_{axis}label")(name)
+    _style.label_axes(ax, dist.ranks.columns, d)
     _style.legend(ax)
     return ax
 
@@ -81,7 +73,7 @@ def _draw_line(dist: Distribution, contours: Mapping[float, Floats], ax: Any) ->
         (left, right), (low, high) = ends[:, 0], dist.cdf(ends)[:, 0]
         box = [left, right, right, left, left], [low, low, high, high, low]
         ax.plot(*box, color=colour, linewidth=1.2, label=_style.percent(level))
-    ax.plot(dist.median, dist._grid.center, linestyle="", label="median", **_MEDIAN)
+    ax.plot(dist.median, dist._grid.center, linestyle="", label="median", **_style.MEDIAN)
     ax.set_ylabel("center-outward distribution function")
     _style.set_view(ax, dist.data, list(contours.values()))
 
@@ -95,25 +87,16 @@ def _draw_plane(dist: Distribution, contours: Mapping[float, Floats], curves: in
         lines = list(dist.sign_curves(curves, level=max(contours, default=None)))
         style: dict[str, Any] = {"colors": "0.15", "linewidths": 0.5, "zorder": 2}
         ax.add_collection(LineCollection(lines, label="sign curves", **style))
-    ax.plot(*dist.median, linestyle="", label="median", **_MEDIAN)
+    ax.plot(*dist.median, linestyle="", label="median", **_style.MEDIAN)
     _style.set_view(ax, dist.data, list(contours.values()), remark)
 
 
 def _draw_space(dist: Distribution, contours: Mapping[float, Floats], ax: Any) -> None:
-    from scipy.spatial import ConvexHull
-
-    if not hasattr(ax, "plot_trisurf"):
-        raise TypeError("Three columns need 3-D axes: figure.add_subplot(projection='3d').")
-    ax.computed_zorder = False
     remark = _style.draw_points(ax, dist.data)
     colours = _style.level_colours(len(contours))
     for depth, (level, points) in enumerate(contours.items()):
-        triangles = ConvexHull(regular_directions(len(points), 3)).simplices
-        style = {"color": colours[depth], "alpha": 0.6 / (1 + depth) ** 1.1, "linewidth": 0}
-        ax.plot_trisurf(*points.T, triangles=triangles, zorder=3 - depth / 100, **style)
-        ax.plot([], [], [], color=colours[depth], linewidth=6, label=_style.percent(level))
-    ax.plot(*dist.median[:, None], linestyle="", label="median", **_MEDIAN)
-    ax.set_box_aspect(None, zoom=0.9)
+        _style.draw_surface(ax, points, colours[depth], _style.percent(level), depth)
+    ax.plot(*dist.median[:, None], linestyle="", label="median", **_style.MEDIAN)
     _style.set_view(ax, dist.data, list(contours.values()), remark)
 
 
@@ -157,8 +140,7 @@ def draw_groups(groups: Mapping[str, Distribution], levels: Levels, ax: Any = No
     """One set of planar contours for each group: a colour for the group, a dash for the level."""
     ax = _style.new_axes(ax)
     drawn = {name: drawable_levels(dist, levels) for name, dist in groups.items()}
-    all_levels = sorted({level for chosen in drawn.values() for level in chosen})
-    dashes = {v: _style.LINE_STYLES[i % len(_style.LINE_STYLES)] for i, v in enumerate(all_levels)}
+    dashes = _style.level_dashes(level for chosen in drawn.values() for level in chosen)
     handles, outlines, remark = [], [], ""
     for i, (name, dist) in enumerate(groups.items()):
         lap, place = divmod(i, len(_style.GROUP_COLOURS))
@@ -167,13 +149,12 @@ def draw_groups(groups: Mapping[str, Distribution], levels: Levels, ax: Any = No
         for level in drawn[name]:
             outlines.append(dist.contour(level))
             ax.plot(*outlines[-1].T, color=colour, linestyle=dashes[level], linewidth=1.4)
-        ax.plot(*dist.median, **{**_MEDIAN, "color": colour, "marker": marker})
+        ax.plot(*dist.median, **{**_style.MEDIAN, "color": colour, "marker": marker})
         handles.append(Line2D([], [], color=colour, marker=marker, label=_style.plain(name)))
     handles += [
         Line2D([], [], color="0.2", linestyle=dashes[v], label=_style.percent(v)) for v in dashes
     ]
     _style.set_view(ax, np.concatenate([dist.data for dist in groups.values()]), outlines, remark)
-    x_name, y_name = _style.axis_names(next(iter(groups.values())).ranks.columns, 2)
-    ax.set(xlabel=x_name, ylabel=y_name)
+    _style.label_axes(ax, next(iter(groups.values())).ranks.columns, 2)
     _style.legend(ax, handles=handles, labels=[handle.get_label() for handle in handles])
     return ax

@@ -1,32 +1,47 @@
 """What all figures share: colours, labels, the points, and the view."""
 
-from collections.abc import Hashable, Sequence
+import itertools
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 
 from outward._arrays import Floats
+from outward._directions import regular_directions
 from outward._validation import Columns
 
 MOST_POINTS = 100_000
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 GROUP_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GROUP_MARKERS = "os^DvPX"
-LINE_STYLES: tuple[Any, ...] = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
+_DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 
 
-def new_axes(ax: Any, **options: Any) -> Any:
-    if ax is not None:
-        return ax
-    import matplotlib.pyplot as plt
+MEDIAN = {"marker": "P", "markersize": 8, "color": "black", "markeredgecolor": "white", "zorder": 4}
 
-    return plt.figure(figsize=(6.4, 5.2), layout="constrained").add_subplot(**options)
+
+def new_axes(ax: Any, d: int = 2) -> Any:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        figure = plt.figure(figsize=(6.4, 5.2), layout="constrained")
+        ax = figure.add_subplot(projection="3d" if d == 3 else None)
+    if d == 3:
+        if not hasattr(ax, "plot_trisurf"):
+            raise TypeError("Three columns need 3-D axes: figure.add_subplot(projection='3d').")
+        ax.computed_zorder = False
+        ax.set_box_aspect(None, zoom=0.9)
+    return ax
 
 
 def level_colours(count: int) -> list[Any]:
     """Dark inside to light outside, so that the order survives greyscale."""
     return list(mpl.colormaps["plasma"](np.linspace(0.03, 0.7, max(count, 2))[:count]))
+
+
+def level_dashes(levels: Iterable[float]) -> dict[float, Any]:
+    return dict(zip(sorted(set(levels)), itertools.cycle(_DASHES), strict=False))
 
 
 def plain(text: Hashable) -> str:
@@ -40,6 +55,11 @@ def percent(level: float) -> str:
 
 def axis_names(columns: Columns, d: int) -> list[str]:
     return [f"$x_{{{k + 1}}}$" for k in range(d)] if columns is None else list(map(plain, columns))
+
+
+def label_axes(ax: Any, columns: Columns, d: int) -> None:
+    for axis, name in zip("xyz", axis_names(columns, d), strict=False):
+        getattr(ax, f"set_{axis}label")(name)
 
 
 def note(ax: Any, text: str) -> None:
@@ -63,6 +83,16 @@ def draw_points(ax: Any, points: Floats, colour: str = "0.45", marker: str = "o"
         zorder=1,
     )
     return f"{MOST_POINTS:,} of {n:,} points drawn" if n > MOST_POINTS else ""
+
+
+def draw_surface(ax: Any, points: Floats, colour: Any, label: str, depth: int = 0) -> None:
+    """A surface with one point for each regular direction. Outer ones are fainter."""
+    from scipy.spatial import ConvexHull
+
+    triangles = ConvexHull(regular_directions(len(points), 3)).simplices
+    style = {"color": colour, "alpha": 0.6 / (1 + depth) ** 1.1, "linewidth": 0}
+    ax.plot_trisurf(*points.T, triangles=triangles, zorder=3 - depth / 100, **style)
+    ax.plot([], [], [], color=colour, linewidth=6, label=label)
 
 
 def set_view(ax: Any, data: Floats, outlines: Sequence[Floats], remark: str = "") -> None:

@@ -70,3 +70,8 @@ def group_means(values: Floats, group: Integers) -> Floats:
         for mean, column in zip(means.T, values.T, strict=True):
             mean += np.bincount(group, weights=column - mean[group]) / counts
     return means
+
+
+def priced_sites(sites: Floats, slopes: Floats, psi: Floats, threads: int) -> _core.Envelope:
+    """The search for the largest ``<z, sites[j]> - psi[j]``. Site j is best near ``slopes[j]``."""
+    return _core.Envelope(sites, slopes, np.column_stack([psi, np.zeros(len(psi))]), 0.0, threads)

@@ -9,7 +9,7 @@ import numpy as np
 from outward import _core
 from outward._arrays import Floats, floats, lengths
 from outward._runtime import thread_count
-from outward.transport._coupling import Coupling, equal_rows, group_means
+from outward.transport._coupling import Coupling, equal_rows, group_means, priced_sites
 from outward.transport._interpolation import outer_potential
 
 _NEIGHBOURS = 9
@@ -23,9 +23,8 @@ class OutsideRange(ValueError):
 
 
 def plain_envelope(pairs: Coupling, threads: int) -> _core.Envelope:
-    prices = np.column_stack([pairs.psi, np.zeros(len(pairs.psi))])
     sites, slopes = pairs.y_units.inward(pairs.y), pairs.x_units.inward(pairs.x)
-    return _core.Envelope(sites, slopes, prices, 0.0, threads)
+    return priced_sites(sites, slopes, pairs.psi, threads)
 
 
 def default_bandwidth(pairs: Coupling, workers: int | None) -> float:

@@ -1,0 +1,49 @@
+"""From a sample to its Distribution."""
+
+from outward._distribution import Distribution
+from outward._grids import GridLike, Seed
+from outward._ranks import NanPolicy, Ties, rank_sample
+from outward._standardize import Standardize
+from outward._validation import Data, check_choice
+from outward.transport._interpolation import Interpolation
+
+
+def fit(
+    x: Data,
+    *,
+    interpolation: Interpolation = "sharp",
+    grid: GridLike = None,
+    ties: Ties = "average",
+    standardize: Standardize = None,
+    nan_policy: NanPolicy = "raise",
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Distribution:
+    """Fit the center-outward distribution and quantile functions of a sample.
+
+    Parameters
+    ----------
+    x : array_like or data frame, shape (n, d) or (n,)
+    interpolation : {"sharp", "margin"}
+        The smoothest maps through the ranks, or the paper's. See `interpolate`.
+    grid, ties, standardize, nan_policy, rng, workers, progress
+        As in `rank`. Whatever `ties` is, F sends equal rows to the mean of their grid points.
+
+    Examples
+    --------
+    Is a point inside the central half of a banana-shaped sample?
+
+    >>> import outward as ow
+    >>> dist = ow.fit(ow.datasets.banana(2000, rng=0))
+    >>> dist.contains([[0, -2], [0, 6]], 0.5)
+    array([ True, False])
+    >>> dist.contour(0.5).shape[1]
+    2
+    """
+    check_choice("interpolation", interpolation, ("sharp", "margin"))
+    sample = rank_sample(x, grid, ties, standardize, nan_policy, rng, workers, progress)
+    pairs = sample.assignment._coupling()
+    return Distribution(
+        sample.ranks, sample.data, interpolation, pairs, sample.standardizer, workers
+    )

@@ -1,0 +1,38 @@
+"""Risk measures: averages of the quantile function."""
+
+import numpy as np
+
+from outward._arrays import Floats, floats, lengths
+from outward._directions import unit_vectors
+from outward._grids import Grid
+from outward.transport._assignment import match
+from outward.transport._interpolation import MonotoneMap
+
+_NODES = 500
+_RAYS_PER_BATCH = 400
+
+
+def ray_means(quantile: MonotoneMap, grid: Grid, u: Floats, outwards: bool) -> Floats:
+    """The mean of Q over the levels above or below each u, on its ray, by the midpoint rule."""
+    directions, (radii, levels) = unit_vectors(u - grid.center), grid._rings
+    if outwards and not directions.any(axis=1).all():
+        raise ValueError(
+            f"Row {directions.any(axis=1).argmin()} of u is the center, which has no direction. "
+            "Give a level above 0."
+        )
+    own = np.interp(lengths(u - grid.center), radii, levels)[:, None]
+    nodes, means = (np.arange(_NODES) + 0.5) / _NODES, np.empty_like(u)
+    for first in range(0, len(u), _RAYS_PER_BATCH):
+        some = slice(first, first + _RAYS_PER_BATCH)
+        along = own[some] + (1 - own[some]) * nodes if outwards else own[some] * nodes
+        points = grid.center + np.interp(along, levels, radii)[..., None] * directions[some, None]
+        values = quantile._evaluate(points.reshape(-1, u.shape[1]))[1]
+        means[some] = values.reshape(points.shape).mean(axis=1)
+    return means
+
+
+def maximal_correlation(data: Floats, grid: Grid, workers: int | None) -> float:
+    # Matched afresh: the ranks of standardized data are not the best coupling in the data's units.
+    index = match(data, grid.points, workers=workers, progress=None, y_cloud=grid._cloud).index
+    partners = floats(grid.points[index] - grid.points.mean(axis=0))
+    return float(np.vdot(data - np.median(data, axis=0), partners)) / len(data)

@@ -1,0 +1,146 @@
+"""Joint prediction regions for any regressor."""
+
+import dataclasses
+from typing import Any, Self
+
+from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
+from sklearn.frozen import FrozenEstimator
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import train_test_split
+from sklearn.utils import get_tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from outward._arrays import Booleans, Floats, floats
+from outward._prediction import prediction_region
+from outward._standardize import Standardize
+from outward._validation import Data, as_table
+from outward.learn._targets import checked_targets, outcomes
+
+
+class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """Wrap a regressor, and put a joint region with guaranteed coverage around each prediction.
+
+    The region is the `prediction_region` of residuals that the regressor was not trained on. It
+    follows their shape, and is the same for every x. So the guarantee is an average over x, for
+    rows that are exchangeable with the calibration rows.
+
+    Parameters
+    ----------
+    estimator : regressor, optional
+        By default a linear regression. X reaches it untouched, so it may be a whole pipeline.
+    coverage : float
+    prefit : bool
+        Whether the estimator is fitted already, on other rows. Then `fit` only calibrates, and the
+        estimator needs nothing but ``predict``. A `FrozenEstimator` always counts as prefit, and
+        stays fitted in cross-validation.
+    calibration_size : float or int
+        Otherwise, the share or number of rows that `fit` keeps from the estimator.
+    standardize : {"scale", "whiten", None}
+        As in `prediction_region`, but on by default: outputs seldom share their units.
+    random_state : int or numpy.random.RandomState, optional
+        The source of the split.
+    workers : int, optional
+
+    Attributes
+    ----------
+    estimator_ : regressor
+    region_ : PredictionRegion
+        The region of the residuals. Its ``coverage`` is the guaranteed one.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from outward import datasets, learn
+    >>> X = np.linspace(0, 10, 2000)[:, None]
+    >>> y = X * [1, 2] + datasets.banana(2000, rng=0)
+    >>> model = learn.ConformalRegressor(coverage=0.9, random_state=0).fit(X, y)
+    >>> model.contains([[5], [5]], [[5, 8], [5, 20]])
+    array([ True, False])
+    """
+
+    def __init__(
+        self,
+        estimator: Any = None,
+        *,
+        coverage: float = 0.9,
+        prefit: bool = False,
+        calibration_size: float = 0.3,
+        standardize: Standardize = "scale",
+        random_state: Any = None,
+        workers: int | None = None,
+    ) -> None:
+        self.estimator = estimator
+        self.coverage = coverage
+        self.prefit = prefit
+        self.calibration_size = calibration_size
+        self.standardize = standardize
+        self.random_state = random_state
+        self.workers = workers
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Train the estimator, unless it is prefit, and calibrate. y is (n, d) or (n,)."""
+        y, columns = checked_targets(y, self)
+        validate_data(self, X, skip_check_array=True)
+        estimator = LinearRegression() if self.estimator is None else self.estimator
+        if not (self.prefit or isinstance(estimator, FrozenEstimator)):
+            X_train, X, y_train, y = train_test_split(
+                X, y, test_size=self.calibration_size, random_state=self.random_state
+            )
+            estimator = clone(estimator).fit(X_train, y_train)
+        predictions, y = _predictions(estimator, X), y.reshape(len(y), -1)
+        if predictions.shape != y.shape:
+            raise ValueError(
+                f"The estimator predicts shape {predictions.shape}, and y has shape {y.shape}."
+            )
+        region = prediction_region(
+            y - predictions, self.coverage, standardize=self.standardize, workers=self.workers
+        )
+        self.estimator_, self.region_ = estimator, dataclasses.replace(region, columns=columns)
+        return self
+
+    def predict(self, X: Data) -> Any:
+        """The estimator's own predictions."""
+        check_is_fitted(self)
+        return self.estimator_.predict(X)
+
+    def contains(self, X: Data, y: Data) -> Booleans:
+        """Whether each row of y lies in the region for that row of X, shape (m,)."""
+        predictions = self._centers(X)
+        return self.region_.contains(self._outcomes(y, predictions) - predictions)
+
+    def boundary(self, X: Data) -> Floats:
+        """The border for each row of X, shape (m, k, d). See `PredictionRegion.boundary`."""
+        return self._centers(X)[:, None] + self.region_.boundary()
+
+    def volume(self) -> float:
+        """The length, area or volume of each region."""
+        check_is_fitted(self)
+        return self.region_.volume()
+
+    def plot(self, X: Data, y: Data | None = None, *, ax: Any = None) -> Any:
+        """Draw the regions for a few rows of X, with their outcomes if given. Returns the axes."""
+        from outward.plot._prediction import draw_predictions
+
+        predictions = self._centers(X)
+        observed = None if y is None else self._outcomes(y, predictions)
+        return draw_predictions(self.region_, predictions, observed, ax)
+
+    def _centers(self, X: Data) -> Floats:
+        check_is_fitted(self)
+        return _predictions(self.estimator_, X)
+
+    def _outcomes(self, y: Data, predictions: Floats) -> Floats:
+        return outcomes(y, len(predictions), predictions.shape[1], self.region_.columns)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        inner = LinearRegression() if self.estimator is None else self.estimator
+        if hasattr(inner, "__sklearn_tags__"):
+            tags.input_tags.sparse = get_tags(inner).input_tags.sparse
+            tags.input_tags.allow_nan = get_tags(inner).input_tags.allow_nan
+        return tags
+
+
+def _predictions(estimator: Any, X: Data) -> Floats:
+    return floats(as_table(estimator.predict(X), "The estimator's prediction").values)

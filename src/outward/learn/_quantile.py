@@ -1,0 +1,199 @@
+"""Conditional medians and contours, from nearest neighbours."""
+
+import math
+from collections.abc import Callable, Sequence
+from operator import attrgetter, methodcaller
+from typing import Any, Self
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.spatial import KDTree
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
+
+from outward._arrays import Booleans, Floats, Integers
+from outward._distribution import Distribution
+from outward._fit import fit
+from outward._standardize import Standardize
+from outward._validation import Data, Table, check_choice, check_count, check_level
+from outward.learn._targets import checked_targets, outcomes
+from outward.transport._coupling import equal_rows
+
+_MOST_DEFAULT_NEIGHBOURS = 1600
+Reader = Callable[[Distribution], Any]
+
+
+def _read_off(
+    read: Reader | None,
+    responses: Table,
+    smooth: bool,
+    standardize: Standardize,
+    workers: int | None,
+) -> Any:
+    dist = fit(responses, standardize=standardize, workers=workers, progress=False)
+    dist = dist.smooth() if smooth else dist
+    return dist if read is None else read(dist)
+
+
+class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """The center-outward median and contours of several responses, given covariates.
+
+    For each distinct x that it is asked about, it fits the responses of the nearest training rows,
+    after del Barrio, González-Sanz and Hallin. The regions change in size and shape with x, and
+    hold about their level, with no guarantee. A steep trend within a neighbourhood widens them,
+    and biases the median at the ends of the range.
+
+    Parameters
+    ----------
+    n_neighbors : int, optional
+        By default ``n^0.8 / 2``, up to 1,600. Rows as near as the last one are included too.
+        Distance is Euclidean, so scale the covariates first. The 90% contour needs 181 or more.
+    smooth : bool
+        Use `Distribution.smooth`.
+    standardize : {None, "scale", "whiten"}
+        As in `outward.rank`, for the responses.
+    n_jobs : int, optional
+        How many fits joblib runs at once.
+    workers : int, optional
+        The most threads for one fit.
+
+    Attributes
+    ----------
+    n_neighbors_ : int
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from outward import datasets, learn
+    >>> age = np.linspace(0, 10, 5000)[:, None]
+    >>> y = age * [1, 2] + datasets.gaussian(5000, rng=0)
+    >>> learn.QuantileRegressor().fit(age, y).predict([[3], [7]]).round()
+    array([[ 3.,  6.],
+           [ 7., 14.]])
+    """
+
+    def __init__(
+        self,
+        n_neighbors: int | None = None,
+        *,
+        smooth: bool = False,
+        standardize: Standardize = None,
+        n_jobs: int | None = None,
+        workers: int | None = None,
+    ) -> None:
+        self.n_neighbors = n_neighbors
+        self.smooth = smooth
+        self.standardize = standardize
+        self.n_jobs = n_jobs
+        self.workers = workers
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Store the rows. X is (n, m), and y is (n, d) or (n,)."""
+        check_choice("standardize", self.standardize, (None, "scale", "whiten"))
+        X = validate_data(self, X, dtype=np.float64, copy=True)
+        y, columns = checked_targets(y, self)
+        check_consistent_length(X, y)
+        if self.n_neighbors is None:
+            count = min(math.ceil(len(X) ** 0.8 / 2), _MOST_DEFAULT_NEIGHBOURS)
+        elif (count := check_count("n_neighbors", self.n_neighbors)) > len(X):
+            raise ValueError(f"n_neighbors={count} is more than the n_samples={len(X)} rows.")
+        self.n_neighbors_, self._tree, self._columns = count, KDTree(X), columns
+        self._responses, self._is_flat = y.reshape(len(y), -1), y.ndim == 1
+        return self
+
+    def predict(self, X: Data) -> Floats:
+        """The conditional medians, shape (m, d), or (m,) if y was flat."""
+        medians = np.array(self._for_each_row(X, attrgetter("median")))
+        return medians[:, 0] if self._is_flat else medians
+
+    def contour(self, X: Data, level: float, *, n_points: int = 360) -> Floats:
+        """The conditional contour for each row of X, shape (m, k, d), as `Distribution.contour`."""
+        read = methodcaller("contour", check_level(level), n_points=n_points)
+        return np.array(self._for_each_row(X, read))
+
+    def level(self, X: Data, y: Data) -> Floats:
+        """The content of the smallest region for each row of X that holds its y, shape (m,)."""
+        return self._for_each_pair(X, y, "level").astype(np.float64)
+
+    def contains(self, X: Data, y: Data, level: float) -> Booleans:
+        """Whether each row of y lies in the region of this level for its row of X, shape (m,)."""
+        return self._for_each_pair(X, y, "contains", check_level(level)).astype(np.bool_)
+
+    def distributions(self, X: Data) -> list[Distribution]:
+        """The whole conditional `Distribution` for each row of X."""
+        return self._for_each_row(X, None)
+
+    def plot(
+        self,
+        X: Data | None = None,
+        levels: float | Sequence[float] = (0.5, 0.9),
+        *,
+        ax: Any = None,
+    ) -> Any:
+        """Draw the contours of two responses along a covariate, and return the axes.
+
+        The colour follows the column of X that varies. With one covariate, X defaults to five of
+        its quantiles.
+        """
+        from outward.plot._prediction import draw_growth_chart
+
+        check_is_fitted(self)
+        if (d := self._responses.shape[1]) != 2:
+            raise ValueError(f"The chart takes two responses, not {d}. Use contour.")
+        if X is None and self.n_features_in_ == 1:
+            points = np.quantile(self._tree.data, np.linspace(0.1, 0.9, 5), axis=0)
+        elif X is None:
+            raise ValueError("With several covariates, give the rows of X to draw.")
+        else:
+            points = self._points(X)
+        varying = np.flatnonzero(np.ptp(points, axis=0))
+        names = getattr(self, "feature_names_in_", ["covariate"] * points.shape[1])
+        if len(varying) == 1:
+            covariate, name = points[:, varying[0]], names[varying[0]]
+        else:
+            covariate, name = np.arange(float(len(points))), "row of X"
+        fits = self._fit_around(points, [None] * len(points))
+        return draw_growth_chart(fits, covariate, name, self._columns, levels, ax)
+
+    def _points(self, X: Data) -> Floats:
+        check_is_fitted(self)
+        return np.asarray(validate_data(self, X, reset=False, dtype=np.float64))
+
+    def _neighbours(self, point: Floats) -> Table:
+        reach = np.ravel(self._tree.query(point, [self.n_neighbors_])[0])[0]
+        rows = self._tree.query_ball_point(point, reach * (1 + 1e-12), return_sorted=True)
+        return Table(self._responses[rows], self._columns, name="the neighbours' y")
+
+    def _fit_around(self, points: Floats, readers: Sequence[Reader | None]) -> list[Any]:
+        options = self.smooth, self.standardize, self.workers
+        return list(
+            Parallel(n_jobs=self.n_jobs)(
+                delayed(_read_off)(read, self._neighbours(point), *options)
+                for point, read in zip(points, readers, strict=True)
+            )
+        )
+
+    def _for_each_row(self, X: Data, read: Reader | None) -> list[Any]:
+        distinct, group = _distinct(self._points(X))
+        results = self._fit_around(distinct, [read] * len(distinct))
+        return [results[k] for k in group]
+
+    def _for_each_pair(self, X: Data, y: Data, method: str, *arguments: float) -> Floats:
+        distinct, group = _distinct(self._points(X))
+        responses = outcomes(y, len(group), self._responses.shape[1], self._columns)
+        order, results = np.argsort(group, kind="stable"), np.empty(len(group))
+        parts = np.split(responses[order], np.cumsum(np.bincount(group))[:-1])
+        readers = [methodcaller(method, part, *arguments) for part in parts]
+        results[order] = np.concatenate(self._fit_around(distinct, readers))
+        return results
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        tags.regressor_tags.poor_score = True  # neighbourhoods are wide, to hold whole contours
+        return tags
+
+
+def _distinct(points: Floats) -> tuple[Floats, Integers]:
+    group = equal_rows(points)
+    return points[np.unique(group, return_index=True)[1]], group

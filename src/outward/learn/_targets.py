@@ -1,0 +1,26 @@
+"""The responses of the two regressors."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_array
+
+from outward._arrays import Floats
+from outward._validation import Columns, Data, as_points
+
+
+def checked_targets(y: Data, estimator: Any) -> tuple[Floats, Columns]:
+    """The responses as (n,) or (n, d) doubles, and their names."""
+    if y is None:
+        name = type(estimator).__name__
+        raise ValueError(f"{name} requires y to be passed, but the target y is None.")
+    values = check_array(y, ensure_2d=False, dtype=np.float64, input_name="y", copy=True)
+    return values, tuple(y.columns) if hasattr(y, "columns") else None
+
+
+def outcomes(y: Data, rows: int, d: int, columns: Columns) -> Floats:
+    """One response for each of so many rows of X, in the fit's column order."""
+    points = as_points(y, d, columns, "y")[0]
+    if len(points) != rows:
+        raise ValueError(f"X has {rows} rows and y has {len(points)}. Give one y for each row.")
+    return points
