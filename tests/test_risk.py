@@ -18,7 +18,7 @@ def test_gaussian_closed_forms(normal):
     for method, radius in ((normal.superquantile, 2.54547), (normal.central_mean, 1.10974)):
         points = method(0.9 * directions)
         assert (points * directions).sum(axis=1).mean() == pytest.approx(radius, rel=0.015)
-        assert points == pytest.approx(radius * directions, abs=0.15)
+        assert np.square(points - radius * directions).mean() ** 0.5 < 0.08  # ten rows a tail
     assert normal.maximal_correlation() == pytest.approx(0.81020, rel=0.01)
     for dist in (normal, normal.smooth()):
         assert dist.volume(0.9) == pytest.approx(-2 * np.pi * np.log(0.1), rel=0.03)

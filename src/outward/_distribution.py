@@ -305,8 +305,8 @@ class Distribution(Frozen):
     def _potential_range(self) -> tuple[float, float]:
         """The rows' lowest potential, and their median rise above it."""
         values = self._centred_potential(self._pairs.x)
-        rises = values[values > values.min()] - values.min()
-        return float(values.min()), float(np.median(rises)) if len(rises) else 1.0
+        rises = values - values.min()
+        return float(values.min()), float(np.median(rises) or rises.mean() or 1)
 
     def _mean_along_rays(self, u: Data, *, outwards: bool) -> Floats:
         # A mean needs no smoothing, and the smooth Q does not reach the rim.

@@ -20,11 +20,16 @@ def ray_means(quantile: MonotoneMap, grid: Grid, u: Floats, outwards: bool) -> F
             f"Row {directions.any(axis=1).argmin()} of u is the center, which has no direction. "
             "Give a level above 0."
         )
-    own = np.interp(lengths(u - grid.center), radii, levels)[:, None]
+    own = lengths(u - grid.center)[:, None]
+    if grid.kind != "spherical":
+        own = floats(np.interp(own, radii, levels))
     nodes, means = (np.arange(_NODES) + 0.5) / _NODES, np.empty_like(u)
     for first in range(0, len(u), _RAYS_PER_BATCH):
         some = slice(first, first + _RAYS_PER_BATCH)
         along = own[some] + (1 - own[some]) * nodes if outwards else own[some] * nodes
+        # Each ring gets its true share of the rows, 1 / n_radii, centred on it.
+        rings = along * grid.n_radii
+        along = (rings + np.minimum(rings, 0.5)) / (grid.n_radii + 1)
         points = grid.center + np.interp(along, levels, radii)[..., None] * directions[some, None]
         values = quantile._evaluate(points.reshape(-1, u.shape[1]))[1]
         means[some] = values.reshape(points.shape).mean(axis=1)

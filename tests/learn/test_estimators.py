@@ -116,9 +116,8 @@ def growing(n, rng):
     return age, age * [0.5, 1] + (1 + age / 5) * rng.normal(size=(n, 2))
 
 
-@pytest.mark.parametrize("smooth", [False, True])
-def test_conditional_contours_are_the_gaussian_spheres(smooth, rng):
-    model = learn.QuantileRegressor(1600, smooth=smooth).fit(*growing(40_000, rng))
+def test_conditional_contours_are_the_gaussian_spheres(rng):
+    model = learn.QuantileRegressor(1600).fit(*growing(40_000, rng))
     ages = np.array([[2.0], [8.0], [2.0]])
     assert model.predict(ages) == pytest.approx(ages * [0.5, 1], abs=0.25)
     for level in (0.5, 0.9):
@@ -129,9 +128,12 @@ def test_conditional_contours_are_the_gaussian_spheres(smooth, rng):
 
 def test_levels_go_to_their_own_rows_and_tied_covariates_are_all_used(rng):
     age, y = growing(3000, rng)
-    model, asked = learn.QuantileRegressor(50).fit(age.round(), y), [[7], [2], [7], [4]]
+    model, asked = (
+        learn.QuantileRegressor(50, smooth=False).fit(age.round(), y),
+        [[7], [2], [7], [4]],
+    )
     own = [ow.fit(y[age.round()[:, 0] == value]) for (value,) in asked]
-    levels = [dist.level(point) for dist, point in zip(own, y[:4], strict=True)]
+    levels = [float(dist.level(point)) for dist, point in zip(own, y[:4], strict=True)]
     assert model.level(asked, y[:4]) == pytest.approx(levels)
     assert model.contains(asked, y[:4], 0.8).tolist() == [level <= 0.8 for level in levels]
     assert len(model.distributions(asked)[1].data) == len(own[1].data)

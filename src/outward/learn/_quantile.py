@@ -47,9 +47,10 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     ----------
     n_neighbors : int, optional
         By default ``n^0.8 / 2``, up to 1,600. Rows as near as the last one are included too.
-        Distance is Euclidean, so scale the covariates first. The 90% contour needs 181 or more.
+        Distance is Euclidean, so scale the covariates first.
     smooth : bool
-        Use `Distribution.smooth`.
+        Take contours and levels from `Distribution.smooth`. The paper's polygons hold more than
+        their level: about 93% for 90%, with 400 to 1,600 neighbours. `predict` never smooths.
     standardize : {None, "scale", "whiten"}
         As in `outward.rank`, for the responses.
     n_jobs : int, optional
@@ -76,7 +77,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self,
         n_neighbors: int | None = None,
         *,
-        smooth: bool = False,
+        smooth: bool = True,
         standardize: Standardize = None,
         n_jobs: int | None = None,
         workers: int | None = None,
@@ -103,13 +104,13 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def predict(self, X: Data) -> Floats:
         """The conditional medians, shape (m, d), or (m,) if y was flat."""
-        medians = np.array(self._for_each_row(X, attrgetter("median")))
+        medians = np.array(self._for_each_row(X, attrgetter("median"), smooth=False))
         return medians[:, 0] if self._is_flat else medians
 
     def contour(self, X: Data, level: float, *, n_points: int = 360) -> Floats:
         """The conditional contour for each row of X, shape (m, k, d), as `Distribution.contour`."""
         read = methodcaller("contour", check_level(level), n_points=n_points)
-        return np.array(self._for_each_row(X, read))
+        return np.array(self._for_each_row(X, read, self.smooth))
 
     def level(self, X: Data, y: Data) -> Floats:
         """The content of the smallest region for each row of X that holds its y, shape (m,)."""
@@ -121,7 +122,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def distributions(self, X: Data) -> list[Distribution]:
         """The whole conditional `Distribution` for each row of X."""
-        return self._for_each_row(X, None)
+        return self._for_each_row(X, None, self.smooth)
 
     def plot(
         self,
@@ -152,8 +153,10 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             covariate, name = points[:, varying[0]], names[varying[0]]
         else:
             covariate, name = np.arange(float(len(points))), "row of X"
-        fits = self._fit_around(points, [None] * len(points))
-        return draw_growth_chart(fits, covariate, name, self._columns, levels, ax)
+        fits = self._fit_around(points, [None] * len(points), smooth=False)
+        medians = np.array([dist.median for dist in fits])
+        fits = [dist.smooth() for dist in fits] if self.smooth else fits
+        return draw_growth_chart(fits, medians, covariate, name, self._columns, levels, ax)
 
     def _points(self, X: Data) -> Floats:
         check_is_fitted(self)
@@ -164,8 +167,10 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         rows = self._tree.query_ball_point(point, reach * (1 + 1e-12), return_sorted=True)
         return Table(self._responses[rows], self._columns, name="the neighbours' y")
 
-    def _fit_around(self, points: Floats, readers: Sequence[Reader | None]) -> list[Any]:
-        options = self.smooth, self.standardize, self.workers
+    def _fit_around(
+        self, points: Floats, readers: Sequence[Reader | None], smooth: bool
+    ) -> list[Any]:
+        options = smooth, self.standardize, self.workers
         return list(
             Parallel(n_jobs=self.n_jobs)(
                 delayed(_read_off)(read, self._neighbours(point), *options)
@@ -173,9 +178,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             )
         )
 
-    def _for_each_row(self, X: Data, read: Reader | None) -> list[Any]:
+    def _for_each_row(self, X: Data, read: Reader | None, smooth: bool) -> list[Any]:
         distinct, group = _distinct(self._points(X))
-        results = self._fit_around(distinct, [read] * len(distinct))
+        results = self._fit_around(distinct, [read] * len(distinct), smooth)
         return [results[k] for k in group]
 
     def _for_each_pair(self, X: Data, y: Data, method: str, *arguments: float) -> Floats:
@@ -184,7 +189,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         order, results = np.argsort(group, kind="stable"), np.empty(len(group))
         parts = np.split(responses[order], np.cumsum(np.bincount(group))[:-1])
         readers = [methodcaller(method, part, *arguments) for part in parts]
-        results[order] = np.concatenate(self._fit_around(distinct, readers))
+        results[order] = np.concatenate(self._fit_around(distinct, readers, self.smooth))
         return results
 
     def __sklearn_tags__(self) -> Any:

@@ -86,6 +86,7 @@ def draw_predictions(
 
 def draw_growth_chart(
     fits: Sequence[Distribution],
+    medians: Floats,
     covariate: Floats,
     covariate_name: str,
     columns: Columns,
@@ -96,7 +97,7 @@ def draw_growth_chart(
     drawn = [drawable_levels(dist, levels) for dist in fits]
     contours = [{v: dist.contour(v) for v in some} for dist, some in zip(fits, drawn, strict=True)]
     dashes = _style.level_dashes({level for some in drawn for level in some})
-    ax, medians = _style.new_axes(ax), np.array([dist.median for dist in fits])
+    ax = _style.new_axes(ax)
     colours = mpl.colors.ListedColormap(mpl.colormaps["viridis"](np.linspace(0, 0.85, 256)))
     scale = mpl.cm.ScalarMappable(mpl.colors.Normalize(covariate.min(), covariate.max()), colours)
     for value, lines in zip(covariate, contours, strict=True):
