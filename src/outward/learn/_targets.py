@@ -15,8 +15,8 @@ def checked_targets(y: Data, estimator: Any) -> tuple[Floats, Columns]:
         name = type(estimator).__name__
         raise ValueError(f"{name} requires y to be passed, but the target y is None.")
     values = check_array(y, ensure_2d=False, dtype=np.float64, input_name="y", copy=True)
-    name = getattr(y, "name", None) if values.ndim == 1 else None
-    return values, tuple(getattr(y, "columns", [name] if name else [])) or None
+    label = getattr(y, "name", None) if values.ndim == 1 else None
+    return values, tuple(getattr(y, "columns", [label] if label else [])) or None
 
 
 def outcomes(y: Data, rows: int, d: int, columns: Columns) -> Floats:
