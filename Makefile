@@ -29,7 +29,9 @@ figures: $(INSTALLED)
 	$(BIN)/python examples/paper_figures.py
 
 benchmark: $(INSTALLED)
-	$(BIN)/python benchmarks/solver.py
+	for part in solver maps command inference regions; do \
+		$(BIN)/python benchmarks/$$part.py $(if $(FULL),--full) || exit; \
+	done
 
 # The core without Python, in one build for each set of flags.
 CORE := $(filter-out cpp/bindings.cpp,$(wildcard cpp/*.cpp)) tests/native/stress.cpp

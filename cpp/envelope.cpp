@@ -1,5 +1,7 @@
 #include "envelope.hpp"
 
+#include <stdexcept>
+
 #include "active_set.hpp"
 #include "kd_order.hpp"
 
@@ -13,6 +15,10 @@ constexpr int packet = SiteTree::packet;
 template <class MakeWork>
 void for_packets(const SiteTree& tree, const Points& points, Workers& workers,
                  const MakeWork& make_work) {
+    // A search for such a point would find no site at all.
+    for (int i = 0; i < points.size(); ++i)
+        if (!(sum_norm(points[i], points.dim()) < 1e200))
+            throw std::overflow_error("A point is too far from the data to evaluate.");
     const std::vector<int> order = kd_order(points, workers);
     workers.for_pieces(points.size(), 256, [&](int begin, int end) {
         auto work = make_work();

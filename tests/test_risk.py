@@ -86,3 +86,9 @@ def test_no_direction_hides_a_far_point(n, d, rng):
     blind = -np.linalg.pinv(dist.ranks.grid.directions) @ np.ones(dist.ranks.grid.n_directions)
     far = 1e3 * np.vstack([blind + 1e-2, rng.normal(size=(200, d))])
     assert dist.outlyingness(far).min() > dist.outlyingness(x).max()
+
+
+def test_volumes_at_the_ends_of_the_range(rng):
+    x = rng.normal(size=(200, 2))
+    assert ow.fit(1e180 * x).volume(0.5) == ow.prediction_region(1e180 * x).volume() == np.inf
+    assert ow.fit(np.ones((30, 3))).volume(0.5) == 0

@@ -31,3 +31,16 @@ def test_columns_that_are_mostly_or_wholly_constant(method, rng):
 def test_collinear_columns_cannot_be_whitened(rng):
     with pytest.raises(ValueError, match="column 1 is a linear combination"):
         ow.rank(rng.normal(size=(50, 1)) * [1, 2], standardize="whiten")
+
+
+@pytest.mark.parametrize("method", ["scale", "whiten"])
+def test_points_that_overflow_when_standardized_keep_their_direction(method, rng):
+    x, directions = 1e-180 * rng.normal(size=(200, 2)), np.array([[1, 0], [-1, 0.5], [0.3, 1]])
+    near, far = 1e-150 * directions, 1e300 * directions
+    dist = ow.fit(x, standardize=method)
+    for model in (dist, dist.smooth()):
+        assert model.cdf(far) == pytest.approx(model.cdf(near))
+    assert (dist.outlyingness(far) > dist.outlyingness(near)).all()
+    assert not ow.prediction_region(x, standardize=method).contains(far).any()
+    with pytest.raises(ValueError, match="row 200 of x"):
+        ow.rank(np.vstack([x, far[:1]]), standardize=method)

@@ -159,7 +159,7 @@ def _why_unbounded(coverage: float, d: int) -> str:
     if coverage == 1:
         return "It is the whole space, for want of rows."
     return (
-        f"Bounding a coverage of {coverage:g} for d = {d} takes "
+        f"Bounding a coverage of {coverage:.15g} for d = {d} takes "
         f"{fewest_rows_to_bound(coverage, d):,} rows or more."
     )
 

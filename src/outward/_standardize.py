@@ -11,6 +11,7 @@ from outward._validation import Table, check_choice
 Standardize: TypeAlias = Literal["scale", "whiten"] | None
 
 _MAD_OF_NORMAL = 0.6744897501960817
+_FARTHEST = 900  # as a power of two
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,18 @@ class Standardizer(Frozen):
         return "scale" if self.mixing is None else "whiten"
 
     def apply(self, x: Floats) -> Floats:
-        return _mix((x - self.location) / self.scale, self.mixing)
+        """Rows that would overflow are pulled in along their rays, and stay far beyond the rest."""
+        with np.errstate(over="ignore"):
+            z = (x - self.location) / self.scale
+        if max(z.max(), -z.min()) > 2.0**_FARTHEST:
+            far = np.abs(z).max(axis=1) > 2.0**_FARTHEST
+            (top, up), (bottom, down) = (
+                np.frexp(x[far] / 2 - self.location / 2),
+                np.frexp(self.scale),
+            )
+            powers = np.where(top == 0, -9999, up - down)
+            z[far] = np.ldexp(top / bottom, powers - powers.max(axis=1, keepdims=True) + _FARTHEST)
+        return _mix(z, self.mixing)
 
     def undo(self, z: Floats) -> Floats:
         unmixing = None if self.mixing is None else floats(np.linalg.inv(self.mixing))

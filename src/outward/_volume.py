@@ -15,8 +15,8 @@ _DEGREES = 4
 
 def volume_within(border: Floats, contains: Callable[[Floats], Booleans]) -> float:
     """`border` is two ends, a closed line, or above the plane some points on the surface."""
-    if border.shape[1] == 1:
-        return float(np.ptp(border))
+    if border.shape[1] == 1 or (border == border[0]).all():
+        return float(np.ptp(border[:, 0]))
     return abs(signed_area(border)) if border.shape[1] == 2 else _estimate(contains, border)
 
 
@@ -26,7 +26,7 @@ def _estimate(contains: Callable[[Floats], Booleans], border: Floats) -> float:
 
     d, centre = border.shape[1], border.mean(axis=0)
     scales = np.abs(border - centre).max(axis=0)
-    scales[scales == 0] = scales.max() or 1.0
+    scales[scales == 0] = scales.max()
     scaled = (border - centre) / scales
     # The ridge keeps the probes from lying flat when the region does.
     root = np.linalg.cholesky(scaled.T @ scaled / len(border) + 1e-6 * np.eye(d))

@@ -136,6 +136,7 @@ FRAME = pd.DataFrame(X, columns=["a", "b"])
         (lambda: stats.two_sample(X, X, method="exact"), "monte_carlo"),
         (lambda: stats.two_sample(X, X, method="fast"), "method must be"),
         (lambda: stats.two_sample(X, X, score="ranks"), "score must be"),
+        (lambda: stats.two_sample(X, X, score=lambda u: 1e200 * u), "Rescale"),
         (lambda: stats.two_sample(X, X, n_resamples=0), "at least 1"),
         (lambda: stats.regression(X, X[1:]), "40 rows and covariates has 39"),
         (lambda: stats.regression(X, np.ones(40)), "constant"),

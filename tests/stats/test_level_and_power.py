@@ -161,5 +161,6 @@ def test_the_default_draws_where_few_rows_carry_the_statistic(rng):
         lambda n: stats.regression(x, rng.standard_cauchy(30_000)),
         lambda n: stats.independence(rare[:5000], rare[-5000:], alternative="any"),
         lambda n: stats.white_noise(rare),
+        lambda n: stats.manova(*np.split(x[:6000], 3000)),
     ):
         assert choice(test, None) == "monte_carlo"

@@ -28,9 +28,14 @@ def basis(columns: Floats, *, centred: bool = True) -> Floats:
 
 
 def kurtosis(orthonormal: Floats) -> float:
-    """At least 1: how many rows it takes to weigh as much as one would in a balanced design."""
+    """How many rows it takes to weigh as much as one would in two equal groups."""
     leverages = np.square(orthonormal).sum(axis=1)
-    return len(leverages) * float(leverages @ leverages) / max(1, orthonormal.shape[1]) ** 2
+    return _kurtosis(len(leverages), float(leverages @ leverages), orthonormal.shape[1])
+
+
+def _kurtosis(n: int, squared_leverages: float, columns: int) -> float:
+    # Many columns slow the convergence too, however even the leverages are.
+    return max(n * squared_leverages / max(1, columns) ** 2, columns / 2)
 
 
 def limit_is_accurate(n: int, kurtoses: float, *sides: Floats) -> bool:
@@ -50,7 +55,7 @@ def deal_to(group: Integers) -> tuple[Permutations, Integers]:
 def group_kurtosis(sizes: list[int]) -> float:
     """`kurtosis` of the group indicators."""
     n, counts = sum(sizes), floats(sizes)
-    return n * float(counts @ np.square(1 / counts - 1 / n)) / (len(sizes) - 1) ** 2
+    return _kurtosis(n, float(counts @ np.square(1 / counts - 1 / n)), len(sizes) - 1)
 
 
 def location_statistic(scores: Floats, sizes: list[int]) -> Statistic:

@@ -80,7 +80,10 @@ class Procedure:
             self.workers,
             self.progress,
         )
-        return ranked.ranks.scores(self.score)
+        scores = ranked.ranks.scores(self.score)
+        if (largest := np.abs(scores).max()) and not 1e-50 < largest < 1e50:
+            raise ValueError(f"The scores reach {largest:.0e}. Rescale the score function or grid.")
+        return scores
 
     def conclude(self, statistic: Statistic, n: int, name: str, null: str) -> RankTestResult:
         scores = "custom" if callable(self.score) else self.score.replace("wil", "Wil")

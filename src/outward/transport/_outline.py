@@ -8,8 +8,9 @@ from outward.transport._vacancy import Offers
 
 def signed_area(line: Floats) -> float:
     """The area inside a closed line that runs anticlockwise."""
-    x, y = (line - line[0]).T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+    spans = np.ptp(line, axis=0)
+    x, y = ((line - line[0]) / np.where(spans > 0, spans, 1)).T
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 * float(spans[0]) * float(spans[1])
 
 
 def outlines(offers: Offers, n_inner: int) -> list[Floats]:
