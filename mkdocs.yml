@@ -1,0 +1,36 @@
+site_name: outward
+theme: readthedocs
+strict: true
+nav:
+  - index.md
+  - concepts.md
+  - ties-and-scaling.md
+  - distributions.md
+  - tests.md
+  - prediction.md
+  - estimators.md
+  - command.md
+  - gallery.md
+  - performance.md
+  - algorithm.md
+  - file-format.md
+  - API reference:
+      - reference/outward.md
+      - reference/stats.md
+      - reference/learn.md
+      - reference/datasets.md
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            docstring_style: numpy
+            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
+            docstring_section_style: list
+            filters: ["!^_"]
+            members_order: source
+            merge_init_into_class: true
+            show_bases: false
+            show_source: false
