@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint figures benchmark sanitize portable
+.PHONY: demo test lint docs wheel-check release-check figures benchmark sanitize portable
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 $(INSTALLED): pyproject.toml CMakeLists.txt $(wildcard cpp/*) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]' \
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]' \
 		--config-settings=cmake.define.OUTWARD_WERROR=ON
 	touch $@
 
@@ -21,7 +21,17 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test: lint
+docs: $(INSTALLED)
+	$(BIN)/mkdocs build
+
+wheel-check:
+	$(PYTHON) scripts/check_install.py wheel
+
+release-check:
+	$(PYTHON) scripts/check_install.py wheel sdist git
+
+test:
+	$(MAKE) --jobs=2 --no-print-directory wheel-check lint docs
 	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4
 
 figures: $(INSTALLED)
@@ -29,7 +39,7 @@ figures: $(INSTALLED)
 	$(BIN)/python examples/paper_figures.py
 
 benchmark: $(INSTALLED)
-	for part in solver maps command inference regions; do \
+	@for part in solver maps command inference regions; do \
 		$(BIN)/python benchmarks/$$part.py $(if $(FULL),--full) || exit; \
 	done
 

@@ -29,7 +29,9 @@ def check(kind, folder):
 
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     programs = re.findall(r"```python\n(.*?)```", readme, re.DOTALL)
-    commands = re.findall(r"^outward .*", "".join(re.findall(r"```sh\n(.*?)```", readme, re.S)), re.M)
+    commands = re.findall(
+        r"^outward .*", "".join(re.findall(r"```sh\n(.*?)```", readme, re.S)), re.M
+    )
     assert programs, "The README has no Python example."
     assert commands, "The README has no command."
     run("python", "-c", "\n".join(programs))
