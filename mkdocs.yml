@@ -32,5 +32,6 @@ plugins:
             filters: ["!^_"]
             members_order: source
             merge_init_into_class: true
+            separate_signature: true
             show_bases: false
             show_source: false

@@ -1,7 +1,6 @@
 import os
 
 os.environ["MPLBACKEND"] = "Agg"
-os.environ["NUMBA_DISABLE_JIT"] = "1"  # dcor would compile for a minute
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin, and starve the other workers
 
 import numpy as np

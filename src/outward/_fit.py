@@ -22,13 +22,14 @@ def fit(
 ) -> Distribution:
     """Fit the center-outward distribution and quantile functions of a sample.
 
+    `grid`, `ties`, `standardize`, `nan_policy`, `rng`, `workers` and `progress` are as in `rank`.
+    Whatever `ties` is, F sends equal rows to the mean of their grid points.
+
     Parameters
     ----------
     x : array_like or data frame, shape (n, d) or (n,)
     interpolation : {"sharp", "margin"}
         The smoothest maps through the ranks, or the paper's. See `interpolate`.
-    grid, ties, standardize, nan_policy, rng, workers, progress
-        As in `rank`. Whatever `ties` is, F sends equal rows to the mean of their grid points.
 
     Examples
     --------

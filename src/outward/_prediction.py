@@ -198,6 +198,8 @@ def prediction_region(
 
     The region is bounded if ``n + 1 >= (d + 1) / (1 - coverage)``. Otherwise there is a warning.
 
+    `nan_policy`, `workers` and `progress` are as in `rank`.
+
     Parameters
     ----------
     x : array_like or data frame, shape (n, d) or (n,)
@@ -205,8 +207,6 @@ def prediction_region(
     standardize : {None, "scale", "whiten"}
         Use it when the columns differ in scale, or the region will be needlessly large. To keep the
         guarantee, about a tenth of the rows, and at most 100 d, then serve only to find the scales.
-    nan_policy, workers, progress
-        As in `rank`.
 
     Examples
     --------

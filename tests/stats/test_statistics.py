@@ -69,7 +69,10 @@ def test_given_slopes_test_the_residuals(rng):
     assert tuple(given) == pytest.approx(tuple(stats.regression(y, c, rng=0)))
 
 
-def test_distance_statistics_agree_with_dcor(rng):
+def test_distance_statistics_agree_with_dcor(rng, monkeypatch):
+    # dcor would spend a minute compiling univariate routines that are not used here.
+    monkeypatch.setattr("numba.config.DISABLE_JIT", True)
+    monkeypatch.setattr("numba.guvectorize", lambda *_, **__: lambda function: function)
     import dcor
 
     x, y = rng.normal(size=(600, 2)).round(1), rng.normal(size=(600, 3))

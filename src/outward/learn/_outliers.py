@@ -19,14 +19,14 @@ class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
     It assumes no shape and no moments, and its score keeps falling however far out a point is.
     It does not see points in a gap between clusters, or in the hollow of a ring: they are central.
 
+    `grid` and `workers` are as in `outward.rank`.
+
     Parameters
     ----------
     contamination : float
         The share of the training rows to flag, up to 0.5. Equal rows are flagged alike.
     standardize : {"scale", "whiten", None}
         As in `outward.rank`, but on by default: the score is a distance.
-    grid, workers
-        As in `outward.rank`.
 
     Attributes
     ----------

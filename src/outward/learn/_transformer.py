@@ -22,14 +22,14 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
     It is the multivariate counterpart of scikit-learn's `QuantileTransformer`. Each row goes to its
     sign, times its level or that level's normal score. Points beyond the data go to the outer ring.
 
+    `grid`, `standardize` and `workers` are as in `outward.rank`.
+
     Parameters
     ----------
     output_distribution : {"ball", "normal"}
     smooth : bool
         Use `Distribution.smooth`. Then `inverse_transform` undoes `transform` for new points too,
         within the data's range. Otherwise it does so for the distinct training rows.
-    grid, standardize, workers
-        As in `outward.rank`.
 
     Attributes
     ----------

@@ -3,7 +3,9 @@
 Under each null hypothesis, the ranks are a random arrangement of a fixed set, whatever law the
 data have. So the p-values need no moments and no shape, and null draws never solve again.
 
-Every test returns a `RankTestResult`, and takes these options.
+Every test returns a `RankTestResult`, and takes the options below. It also takes `grid`, `ties`,
+`standardize`, `workers` and `progress`, as `outward.rank` does. Samples are standardized together,
+which keeps the null law exact.
 
 Parameters
 ----------
@@ -19,8 +21,6 @@ n_resamples : int, optional
     999 or 199 where that would take minutes. The p-value is valid for any number.
 rng : int or numpy.random.Generator, optional
     The source of the draws, and of the lots for ``ties="random"``.
-grid, ties, standardize, workers, progress
-    As in `outward.rank`. Samples are standardized together, which keeps the null law exact.
 nan_policy : {"raise", "omit"}
     With "omit", rows with a missing value are left out.
 """

@@ -56,6 +56,8 @@ def regression(
     in any response along any covariate, but not a U shape or a change of spread. It tests all
     slopes together, and cannot adjust one covariate for another.
 
+    The options that all tests share are described in `outward.stats`.
+
     Parameters
     ----------
     y : array_like or data frame, shape (n, d)
@@ -63,8 +65,6 @@ def regression(
         They are used as they are, not ranked. Constant and collinear columns add nothing.
     slopes : array_like, shape (m, d), optional
         The slopes under the null hypothesis; by default zero, for no effect.
-    score, method, n_resamples, grid, ties, standardize, nan_policy, rng, workers, progress
-        See `outward.stats`.
 
     Examples
     --------
@@ -112,12 +112,13 @@ def independence(
     scores: with enough rows it detects every dependence. It takes quadratic time, and needs a
     score that tells levels apart, which "sign" does not.
 
+    The options that all tests share are described in `outward.stats`. A tuple of two grids gives
+    one to x and one to y.
+
     Parameters
     ----------
     x, y : array_like or data frame, shapes (n, p) and (n, q)
     alternative : {"linear", "any"}
-    score, method, n_resamples, grid, ties, standardize, nan_policy, rng, workers, progress
-        See `outward.stats`. A tuple of two grids gives one to x and one to y.
 
     Examples
     --------

@@ -62,13 +62,13 @@ def two_sample(
     rank energy test: with enough rows it detects every difference, but does not say which. It
     takes quadratic time, and needs a score that tells levels apart, which "sign" does not.
 
+    The options that all tests share are described in `outward.stats`.
+
     Parameters
     ----------
     x, y : array_like or data frame, shapes (m, d) and (n, d)
         They are ranked together, so a grid has m + n points. For paired rows, use `one_sample`.
     alternative : {"location", "any"}
-    score, method, n_resamples, grid, ties, standardize, nan_policy, rng, workers, progress
-        See `outward.stats`.
 
     Examples
     --------
@@ -107,12 +107,12 @@ def manova(
     Kruskal-Wallis test. It detects shifts, and not differences in spread or shape; "any" detects
     those too, as in `two_sample`. Neither says which groups differ.
 
+    The options that all tests share are described in `outward.stats`.
+
     Parameters
     ----------
     *groups : array_like or data frame, shapes (n_k, d)
     alternative : {"location", "any"}
-    score, method, n_resamples, grid, ties, standardize, nan_policy, rng, workers, progress
-        See `outward.stats`.
 
     Examples
     --------
@@ -169,6 +169,8 @@ def goodness_of_fit(
     statistic itself depends on `rng`. With enough rows it detects every departure, though those
     in the far tails only weakly. If the law was fitted to x, the p-value is too large.
 
+    The options that all tests share are described in `outward.stats`.
+
     Parameters
     ----------
     x : array_like or data frame, shape (n, d)
@@ -177,8 +179,6 @@ def goodness_of_fit(
     n_reference : int, optional
         The size of the reference sample; by default n, and at least 1,000. A grid has
         ``n + n_reference`` points.
-    score, method, n_resamples, grid, ties, standardize, nan_policy, rng, workers, progress
-        See `outward.stats`.
 
     Examples
     --------

@@ -65,6 +65,9 @@ def one_sample(
     mirror images are ranked together, and the null law flips signs. It detects a shift from the
     center. Skewness about a true center can also make it reject, but not reliably.
 
+    The options that all tests share are described in `outward.stats`. A grid has 2n points and is
+    closed under negation, or has n points and is completed by their mirror images.
+
     Parameters
     ----------
     x : array_like or data frame, shape (n, d)
@@ -74,9 +77,6 @@ def one_sample(
         The covariance that standardizes the sum of the scores; by default their own. Huang and
         Sen's published test is ``grid="gaussian", score="identity", method="asymptotic"`` with the
         identity matrix here.
-    score, method, n_resamples, grid, ties, standardize, nan_policy, rng, workers, progress
-        See `outward.stats`. A grid has 2n points and is closed under negation, or has n points and
-        is completed by their mirror images.
 
     Examples
     --------

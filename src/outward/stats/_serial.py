@@ -55,14 +55,14 @@ def white_noise(
     It misses other lags, and is weak against changing volatility. For the residuals of a fitted
     model, the p-value is too large.
 
+    The options that all tests share are described in `outward.stats`.
+
     Parameters
     ----------
     x : array_like or data frame, shape (n, d)
         Rows in time order, equally spaced. An omitted row leaves a gap in time.
     lags : int or sequence of int
         All lags up to this one, or just these.
-    score, method, n_resamples, grid, ties, standardize, nan_policy, rng, workers, progress
-        See `outward.stats`.
 
     Examples
     --------
