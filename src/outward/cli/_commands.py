@@ -204,7 +204,7 @@ def outliers(**options: Any) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @_options.ranking
 def test(**options: Any) -> None:
-    """Test a hypothesis, with a p-value that is valid for any distribution.
+    """Test a hypothesis, with a distribution-free p-value.
 
     Ask one question, with --by, --versus, --covariates, --paired, --center, --lags or --law.
 
