@@ -158,8 +158,8 @@ class Distribution(Frozen):
         grid with few rays has blind directions, so the distance from the rows' box is added.
         """
         points, unbatch = self._points(z)
-        rows, (lowest, typical) = self._pairs.x, self._potential_range
-        beyond = lengths(points - np.clip(points, rows.min(axis=0), rows.max(axis=0)))
+        lowest, typical = self._potential_range
+        beyond = lengths(points - np.clip(points, *self._box))
         rise = np.maximum(self._centred_potential(points) - lowest, 0)
         return floats(unbatch((rise + beyond) / typical))
 
@@ -300,6 +300,10 @@ class Distribution(Frozen):
         """The potential of F less the grid's center, which is lowest at the median."""
         tilt = ((points - self._pairs.x_units.centre) * self._grid.center).sum(axis=1)
         return floats(self._forward_potential(points) - tilt)
+
+    @cached_property
+    def _box(self) -> tuple[Floats, Floats]:
+        return self._pairs.x.min(axis=0), self._pairs.x.max(axis=0)
 
     @cached_property
     def _potential_range(self) -> tuple[float, float]:
