@@ -26,6 +26,11 @@ class Permutations:
         return int(np.sum(self.sizes))
 
     @property
+    def cells(self) -> int:
+        """What one outcome costs, in shuffled scores. Picking a few can beat shuffling all."""
+        return min(self.n, 600 + 3 * self.width)
+
+    @property
     def log_count(self) -> float:
         from scipy.special import gammaln
 
@@ -48,7 +53,7 @@ class Permutations:
 
     def draw(self, count: int, rng: np.random.Generator) -> Integers:
         width = self.width
-        if self.n > 600 + 3 * width:
+        if self.cells < self.n:
             return np.array([rng.choice(self.n, width, replace=False) for _ in range(count)])
         orders = np.tile(np.arange(self.n), (count, 1))
         return rng.permuted(orders, axis=1, out=orders)[:, :width]
@@ -61,7 +66,7 @@ class SignFlips:
     n: int
 
     @property
-    def width(self) -> int:
+    def cells(self) -> int:
         return self.n
 
     @property

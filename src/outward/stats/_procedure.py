@@ -97,7 +97,7 @@ class Procedure:
             )
 
         arrangements, draws = statistic.arrangements, self._draws(statistic)
-        batch = 1 + _CELLS_PER_BATCH // (min(arrangements.n, 600 + 3 * arrangements.width) + 1)
+        batch = 1 + _CELLS_PER_BATCH // (arrangements.cells + 1)
         if method == "exact":
             batches = arrangements.every(batch)
         else:
