@@ -1,4 +1,4 @@
-"""The volume of a region, from its border and its borderhip test."""
+"""The volume of a region, from its border and its membership test."""
 
 import math
 from collections.abc import Callable

@@ -96,7 +96,7 @@ def draw_growth_chart(
     """Each fit's contours in the colour of its covariate, and the path of the medians."""
     drawn = [drawable_levels(dist, levels) for dist in fits]
     contours = [{v: dist.contour(v) for v in some} for dist, some in zip(fits, drawn, strict=True)]
-    dashes = _style.level_dashes({level for some in drawn for level in some})
+    dashes = _style.level_dashes(level for some in drawn for level in some)
     ax = _style.new_axes(ax)
     colours = mpl.colors.ListedColormap(mpl.colormaps["viridis"](np.linspace(0, 0.85, 256)))
     scale = mpl.cm.ScalarMappable(mpl.colors.Normalize(covariate.min(), covariate.max()), colours)
