@@ -12,15 +12,15 @@ from outward._grids import Grid
 from outward._prediction_grid import fewest_rows_to_bound, inner_count, prediction_grid
 from outward._ranks import NanPolicy
 from outward._runtime import warn
-from outward._standardize import Standardize, Standardizer, fit_standardizer
+from outward._standardize import Standardize, Standardizer, check_standardize, fit_standardizer
 from outward._validation import (
     Columns,
     Data,
     as_points,
     as_sample,
-    check_choice,
     check_count,
     check_level,
+    kept_rows,
 )
 from outward._volume import volume_within
 from outward.transport._coupling import Units
@@ -166,7 +166,7 @@ def _why_unbounded(coverage: float, d: int) -> str:
 
 def _set_aside(n: int, d: int, coverage: float, standardize: Standardize) -> Booleans:
     """The rows to standardize by. Taking scales from the ranked rows would void the guarantee."""
-    check_choice("standardize", standardize, (None, "scale", "whiten"))
+    check_standardize(standardize)
     aside = np.zeros(n, dtype=bool)
     if standardize is None or d == 1:
         return aside
@@ -220,7 +220,7 @@ def prediction_region(
     if (coverage := check_level(coverage, "coverage")) == 0:
         raise ValueError("coverage must be above 0.")
     table, complete = as_sample(x, nan_policy)
-    rows = np.arange(len(table.values)) if complete is None else np.flatnonzero(complete)
+    rows = kept_rows(table, complete)
     aside = _set_aside(len(rows), table.values.shape[1], coverage, standardize)
     standardizer = (
         fit_standardizer(table.values[rows[aside]], standardize, table) if aside.any() else None

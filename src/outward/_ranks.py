@@ -12,7 +12,7 @@ from outward._directions import unit_vectors
 from outward._grids import Grid, GridLike, Seed, as_grid
 from outward._scores import Score, score_lengths
 from outward._standardize import Standardize, Standardizer, fit_standardizer
-from outward._validation import Data, as_sample, check_choice, check_count
+from outward._validation import Data, as_sample, check_choice, check_count, kept_rows
 from outward.transport._assignment import Assignment, inverse, match
 from outward.transport._coupling import group_means
 
@@ -188,7 +188,7 @@ def rank_sample(
     standardizer = fit_standardizer(data, standardize, table)
 
     def name_row(row: int) -> str:
-        return table.locate(row if complete is None else int(np.flatnonzero(complete)[row]))
+        return table.locate(int(kept_rows(table, complete)[row]))
 
     assignment = match(
         data if standardizer is None else standardizer.apply(data),

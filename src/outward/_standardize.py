@@ -118,9 +118,13 @@ def _whitening(z: Floats, table: Table, columns: list[int]) -> Floats:
     )
 
 
+def check_standardize(method: Standardize) -> None:
+    check_choice("standardize", method, (None, "scale", "whiten"))
+
+
 def fit_standardizer(x: Floats, method: Standardize, table: Table) -> Standardizer | None:
     """The change of units for complete rows `x`. `table` supplies names for errors."""
-    check_choice("standardize", method, (None, "scale", "whiten"))
+    check_standardize(method)
     if method is None:
         return None
     scales = robust_scales(x)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from outward._arrays import Booleans, Floats
+from outward._arrays import Booleans, Floats, Integers
 
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 10_000
@@ -103,6 +103,11 @@ def as_sample(data: Data, nan_policy: str, name: str = "x") -> tuple[Table, Bool
     if not complete.any():
         raise ValueError(f"Every row of {name} has a missing value. Drop the emptiest column.")
     return table, np.asarray(complete)
+
+
+def kept_rows(table: Table, complete: Booleans | None) -> Integers:
+    """Where the complete rows of `as_sample`'s result stand."""
+    return np.arange(len(table.values)) if complete is None else np.flatnonzero(complete)
 
 
 def _check_shape(shape: tuple[int, ...], name: str) -> None:

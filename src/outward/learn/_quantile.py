@@ -14,8 +14,8 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from outward._arrays import Booleans, Floats, Integers
 from outward._distribution import Distribution
 from outward._fit import fit
-from outward._standardize import Standardize
-from outward._validation import Data, Table, check_choice, check_count, check_level
+from outward._standardize import Standardize, check_standardize
+from outward._validation import Data, Table, check_count, check_level
 from outward.learn._targets import checked_targets, outcomes
 from outward.transport._coupling import equal_rows
 
@@ -90,7 +90,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Data, y: Data) -> Self:
         """Store the rows. X is (n, m), and y is (n, d) or (n,)."""
-        check_choice("standardize", self.standardize, (None, "scale", "whiten"))
+        check_standardize(self.standardize)
         X = validate_data(self, X, dtype=np.float64, copy=True)
         y, columns = checked_targets(y, self)
         check_consistent_length(X, y)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._arrays import Booleans, Floats, Integers
-from outward._validation import Data, Table, as_sample, select_by_name
+from outward._arrays import Floats, Integers
+from outward._validation import Data, Table, as_sample, kept_rows, select_by_name
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,6 @@ class Rows(Table):
 
     def with_values(self, values: Floats) -> "Rows":
         return Rows(values, self.columns, sources=self.sources)
-
-
-def _kept(table: Table, complete: Booleans | None) -> Integers:
-    return np.arange(len(table.values)) if complete is None else np.flatnonzero(complete)
 
 
 def _rows(*sources: tuple[Table, Integers]) -> Rows:
@@ -49,7 +45,7 @@ def pooled(samples: Mapping[str, Data], nan_policy: str) -> tuple[Rows, list[int
                 f"{first.name} has shape {first.values.shape} and {name} has shape "
                 f"{table.values.shape}. Give every sample the same columns."
             )
-        sources.append((table, _kept(table, complete)))
+        sources.append((table, kept_rows(table, complete)))
     return _rows(*sources), [len(rows) for _, rows in sources]
 
 
@@ -67,7 +63,7 @@ def paired(samples: Mapping[str, Data], nan_policy: str, least: int) -> tuple[Ro
             f"{a.name} and {b.name} have the same row labels in different orders, and rows "
             f"are paired by position. Pass {b.name}.loc[{a.name}.index], or plain arrays."
         )
-    rows = np.intersect1d(_kept(a, in_a), _kept(b, in_b), assume_unique=True)
+    rows = np.intersect1d(kept_rows(a, in_a), kept_rows(b, in_b), assume_unique=True)
     if len(rows) < least:
         raise ValueError(f"This test needs {least} complete rows or more, and has {len(rows)}.")
     return _rows((a, rows)), _rows((b, rows))
