@@ -1,0 +1,280 @@
+"""What a release is held to: results to build, questions to ask of them, and command lines.
+
+Add to these tables freely. A release is checked only on the entries that it recorded.
+"""
+
+import contextlib
+import inspect
+import io
+
+import numpy as np
+import pandas as pd
+from sklearn.linear_model import Ridge
+
+import outward as ow
+from outward import learn, stats
+from outward.cli import main
+
+PAIR, TRIPLE = ["length", "mass"], ["length", "mass", "width"]
+
+
+def read_table(folder):
+    return pd.read_csv(folder / "table.csv", index_col="name")
+
+
+def _groups(table):
+    return [rows[PAIR] for _, rows in table.groupby("kind")]
+
+
+def _monotone_map(table, **options):
+    x, y = table[PAIR], table[["width", "age"]].to_numpy()
+    return ow.interpolate(x, y[ow.assign(x, y).index], **options)
+
+
+def _used(dist):
+    """A model that has answered, and so holds whatever it caches."""
+    dist.cdf(dist.median)
+    return dist
+
+
+RESULTS = {
+    "grid": lambda t: ow.spherical_grid(53, 2),
+    "grid in space": lambda t: ow.spherical_grid(40, 3),
+    "grid of five columns": lambda t: ow.spherical_grid(40, 5),
+    "random grid": lambda t: ow.spherical_grid(53, 2, directions="random", origin="spread", rng=1),
+    "cube grid": lambda t: ow.cube_grid(20, 3),
+    "gaussian grid": lambda t: ow.gaussian_grid(20, 2),
+    "ranks": lambda t: ow.rank(t[PAIR]),
+    "ranks on a line": lambda t: ow.rank(t["length"]),
+    "ranks with ties": lambda t: ow.rank(t[["count", "score"]]),
+    "ranks by lot": lambda t: ow.rank(t[["count", "score"]], ties="random", rng=1),
+    "ranks with gaps": lambda t: ow.rank(t[["length", "gappy"]], nan_policy="omit"),
+    "whitened ranks": lambda t: ow.rank(t[TRIPLE], standardize="whiten", grid="gaussian"),
+    "mahalanobis ranks": lambda t: ow.mahalanobis_rank(t[TRIPLE]),
+    "assignment": lambda t: ow.assign(t[PAIR], t[["width", "age"]]),
+    "monotone map": _monotone_map,
+    "margin map": lambda t: _monotone_map(t, method="margin"),
+    "distribution": lambda t: _used(ow.fit(t[PAIR])),
+    "distribution on a line": lambda t: ow.fit(t["length"]),
+    "margin distribution": lambda t: ow.fit(t[PAIR], interpolation="margin", standardize="scale"),
+    "whitened distribution": lambda t: ow.fit(t[TRIPLE], standardize="whiten"),
+    "smooth distribution": lambda t: _used(ow.fit(t[PAIR], standardize="scale").smooth()),
+    "region": lambda t: ow.prediction_region(t[PAIR]),
+    "scaled region": lambda t: ow.prediction_region(t[TRIPLE], 0.8, standardize="scale"),
+    "two sample": lambda t: stats.two_sample(*_groups(t)[:2], rng=1),
+    "two small samples": lambda t: stats.two_sample(t[PAIR][:5], t[PAIR][5:11]),
+    "manova": lambda t: stats.manova(*_groups(t), rng=1),
+    "manova in the limit": lambda t: stats.manova(*_groups(t), method="asymptotic"),
+    "any difference": lambda t: stats.manova(*_groups(t), alternative="any", method="asymptotic"),
+    "one sample": lambda t: stats.one_sample(t[PAIR], [20, 300], rng=1),
+    "regression": lambda t: stats.regression(t[PAIR], t["width"], rng=1),
+    "independence": lambda t: stats.independence(t[PAIR], t[["width", "score"]], rng=1),
+    "any dependence": lambda t: stats.independence(
+        t[PAIR], t["width"], alternative="any", n_resamples=199, rng=1
+    ),
+    "white noise": lambda t: stats.white_noise(t[PAIR], rng=1),
+    "goodness of fit": lambda t: stats.goodness_of_fit(
+        t[["width"]] - 5, lambda n, rng: rng.normal(size=n), n_resamples=199, rng=1
+    ),
+    "transformer": lambda t: learn.RankTransformer().fit(t[PAIR]),
+    "smooth transformer": lambda t: learn.RankTransformer(
+        "normal", smooth=True, standardize="scale"
+    ).fit(t[PAIR]),
+    "detector": lambda t: learn.OutlierDetector().fit(t[PAIR]),
+    "conformal regressor": lambda t: learn.ConformalRegressor(random_state=1).fit(
+        t[["age"]], t[PAIR]
+    ),
+    "conformal ridge": lambda t: learn.ConformalRegressor(
+        Ridge(), coverage=0.8, random_state=1
+    ).fit(t[["age"]], t[PAIR]),
+    "quantile regressor": lambda t: learn.QuantileRegressor().fit(t[["age"]], t[PAIR]),
+}
+
+SAMPLERS = ["banana", "cauchy", "gaussian", "half_balls", "square", "three_gaussians", "triangle"]
+FUNCTIONS = {
+    **{name: lambda name=name: getattr(ow.datasets, name)(5, rng=1) for name in SAMPLERS},
+    "two_gaussians": lambda: ow.datasets.two_gaussians(5, rng=1),
+    "student": lambda: ow.datasets.student(5, df=3, rng=1),
+    "spherical_cdf": lambda: ow.datasets.spherical_cdf([[1, 2], [0.3, 0]]),
+    "spherical_quantile": lambda: ow.datasets.spherical_quantile([[0.1, 0.2], [0.9, 0]]),
+}
+
+
+def _attributes(result, *names):
+    return {name: getattr(result, name) for name in names}
+
+
+def _grid(grid, table):
+    names = "points", "n_radii", "n_directions", "n_origin", "directions", "kind", "center"
+    return _attributes(grid, *names), {}
+
+
+def _ranks(ranks, table):
+    fixed = _attributes(ranks, "values", "ranks", "signs", "levels", "columns", "index")
+    fixed |= {"frame": ranks.to_frame().columns, "normal": ranks.scores("normal")}
+    return fixed | {"ring": ranks.ring(2), "region": ranks.region(2), "repr": repr(ranks)}, {}
+
+
+def _assignment(assignment, table):
+    fixed = {"index": assignment.index, "verify": assignment.verify()}
+    return fixed, {"potentials": assignment.potentials - assignment.potentials.mean()}
+
+
+def _new_points(rows):
+    return (rows.iloc[:20] + rows.iloc[20:40].to_numpy()) / 2
+
+
+def _map(monotone, table):
+    fixed = _attributes(monotone, "method", "interpolates", "epsilon", "lipschitz")
+    z = _new_points(table[PAIR])
+    potential = monotone.potential(z)
+    free = {"values": monotone(z), "potential": potential - potential.mean()}
+    return fixed | {"at the rows": monotone(table[PAIR])}, free
+
+
+def _distribution(dist, table):
+    rows = table[list(dist.ranks.columns)]
+    z, u = _new_points(rows), 0.6 * dist.ranks.values[:20]
+    fixed = _attributes(dist, "data", "interpolation") | {"ranks": dist.ranks.values}
+    fixed |= {"repr": repr(dist), "maximal_correlation": dist.maximal_correlation()}
+    at_rows = {"at the rows": dist.cdf(rows), "epsilon": dist.epsilon}
+    free = {name: getattr(dist, name)(z) for name in ("cdf", "step_cdf", "level", "depth")}
+    free |= {name: getattr(dist, name)(u) for name in ("quantile", "central_mean")}
+    potential, dual = dist.potential(z), dist.quantile_potential(u)
+    free |= {
+        "potential": potential - potential.mean(),
+        "quantile_potential": dual - dual.mean(),
+        "outlyingness": dist.outlyingness(z),
+        "contains": dist.contains(z, 0.5),
+        "superquantile": dist.superquantile(u[np.abs(u).sum(axis=1) > 0]),
+        "contour": dist.contour(0.5, n_points=24),
+        "sign_curves": dist.sign_curves(4, level=0.5)[:, -1],
+        "sample": dist.sample(20, rng=1),
+        "median": dist.median,
+        "volume": dist.volume(0.5),
+    }
+    if isinstance(dist, ow.SmoothDistribution):
+        return fixed, free | at_rows | {"bandwidth": dist.bandwidth}
+    return fixed | at_rows, free
+
+
+def _region(region, table):
+    z = 1.5 * table[list(region.columns)] - 0.5 * table[list(region.columns)].median()
+    fixed = _attributes(region, "data", "n_inner", "coverage", "bounded", "columns")
+    fixed |= {"contains": region.contains(z), "grid_index": region.grid_index(z)}
+    return fixed | {"volume": region.volume(), "repr": repr(region)}, {}
+
+
+def _test(result, table):
+    names = "statistic", "pvalue", "method", "df", "n", "name", "null_hypothesis"
+    fixed = {"critical_value": result.critical_value(), "unpacked": list(result)}
+    return _attributes(result, *names) | fixed, {}
+
+
+def _transformer(model, table):
+    images = model.transform(table[PAIR])
+    new = model.transform(_new_points(table[PAIR]))
+    free = {"new": new, "inverse": model.inverse_transform(new / 2)}
+    fixed = {"names": model.get_feature_names_out()}
+    return (fixed, free | {"rows": images}) if model.smooth else (fixed | {"rows": images}, free)
+
+
+def _detector(model, table):
+    rows = table[PAIR]
+    free = {"scores": model.score_samples(rows), "flags": model.predict(rows)}
+    return {"ranks": model.distribution_.ranks.values}, free | {"offset": model.offset_}
+
+
+def _conformal(model, table):
+    X, y = table[["age"]], table[PAIR]
+    fixed = {"predict": model.predict(X[:5]), "contains": model.contains(X, y)}
+    return fixed | {"volume": model.volume(), "coverage": model.region_.coverage}, {}
+
+
+def _quantiles(model, table):
+    X, y = table[["age"]][:6], table[PAIR][:6]
+    free = {"predict": model.predict(X), "level": model.level(X, y)}
+    return {"n_neighbors": model.n_neighbors_}, free | {
+        "contour": model.contour(X, 0.4, n_points=8)
+    }
+
+
+_QUESTIONS = {
+    ow.Grid: _grid,
+    ow.Ranks: _ranks,
+    ow.Assignment: _assignment,
+    ow.MonotoneMap: _map,
+    ow.Distribution: _distribution,
+    ow.PredictionRegion: _region,
+    stats.RankTestResult: _test,
+    learn.RankTransformer: _transformer,
+    learn.OutlierDetector: _detector,
+    learn.ConformalRegressor: _conformal,
+    learn.QuantileRegressor: _quantiles,
+}
+
+
+def answers(result, table):
+    """The "fixed" answers, and the "free" ones, which rest on potentials that are not unique."""
+    ask = next(ask for kind, ask in _QUESTIONS.items() if isinstance(result, kind))
+    return {
+        part: {name: np.asarray(value).tolist() for name, value in values.items()}
+        for part, values in zip(("fixed", "free"), ask(result, table), strict=True)
+    }
+
+
+_TEST = "test table.csv -c length,mass --seed 1 --json"
+MODEL_COMMANDS = {
+    "plain.outward": "fit table.csv -c length,mass",
+    "smooth.outward": "fit table.csv -c length,mass --standardize scale --smooth",
+    "groups.outward": "fit table.csv -c length,mass --by kind",
+}
+COMMANDS = [
+    "rank table.csv",
+    "rank table.csv -c length,mass",
+    "rank table.csv -c length,gappy --by kind --standardize scale",
+    "rank table.csv -c count,score --ties random --seed 1 --n-radii 5",
+    "outliers table.csv -c length,mass",
+    *(f"score table.csv --model models/{name}" for name in MODEL_COMMANDS),
+    f"{_TEST} --by kind",
+    f"{_TEST} --by kind --alternative any --n-resamples 199",
+    f"{_TEST} --versus width,score",
+    f"{_TEST} --covariates width",
+    f"{_TEST} --paired width,age",
+    f"{_TEST} --center 20,300",
+    f"{_TEST} --lags 2",
+    f"{_TEST} --law normal --n-resamples 99",
+]
+
+
+def output_of(command):
+    stdout = io.TextIOWrapper(io.BytesIO(), encoding="utf-8")
+    with contextlib.redirect_stdout(stdout):
+        status = main(command.split())
+    if status != 0:
+        raise RuntimeError(f"outward {command} ended with status {status}.")
+    stdout.seek(0)
+    return stdout.read()
+
+
+def parameters(function):
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def interface():
+    """The dotted name of everything public, with its parameters if it can be called."""
+    found = {}
+    for module in (ow, ow.datasets, stats, learn):
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"{module.__name__}.{name}"
+            is_estimator = module is learn
+            found[path] = parameters(thing) if inspect.isfunction(thing) or is_estimator else None
+            for owner in reversed(getattr(thing, "__mro__", ())):
+                for member, value in vars(owner).items():
+                    if owner.__module__.startswith("outward") and not member.startswith("_"):
+                        is_method = inspect.isfunction(value)
+                        found[f"{path}.{member}"] = parameters(value) if is_method else None
+    return found

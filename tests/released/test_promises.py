@@ -1,0 +1,117 @@
+"""Programs written against a release keep working, and what they stored keeps opening."""
+
+import io
+import json
+import pickle
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from released import catalogue
+
+import outward as ow
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
+
+
+@cache
+def recorded(release, part):
+    return json.loads((release / f"{part}.json").read_text())
+
+
+def each(part, wanted=lambda name: True):
+    cases = [(r, name) for r in RELEASES for name in recorded(r, part) if wanted(name)]
+    ids = [f"{release.name} {name}" for release, name in cases]
+    return pytest.mark.parametrize(("release", "name"), cases, ids=ids)
+
+
+def assert_same(actual, expected, what):
+    if np.asarray(expected).dtype.kind != "f":
+        assert actual == expected, what
+    else:
+        np.testing.assert_allclose(actual, expected, rtol=1e-7, atol=1e-9, err_msg=what)
+
+
+def assert_near(actual, expected, what):
+    """Another solver may find other potentials, which moves answers between the rows a little."""
+    actual, expected = np.asarray(actual, dtype=float), np.asarray(expected, dtype=float)
+    assert actual.shape == expected.shape, what
+    assert np.abs(actual - expected).mean() <= 0.1 * np.abs(expected).mean(), what
+
+
+def check(result, release, name, check_free):
+    actual = catalogue.answers(result, catalogue.read_table(release))
+    for part, compare in (("fixed", assert_same), ("free", check_free)):
+        for question, expected in recorded(release, "answers")[name][part].items():
+            compare(actual[part][question], expected, question)
+
+
+def test_there_is_a_release_to_check():
+    assert "0.1.0" in [release.name for release in RELEASES]
+
+
+@each("answers")
+def test_calls_give_the_released_answers(release, name):
+    check(catalogue.RESULTS[name](catalogue.read_table(release)), release, name, assert_near)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@each("answers")
+def test_pickles_open_whole_and_pickle_again(release, name):
+    result = pickle.loads((release / "pickles" / f"{name.replace(' ', '-')}.pickle").read_bytes())
+    check(result, release, name, assert_same)
+    check(pickle.loads(pickle.dumps(result)), release, name, assert_same)
+
+
+@each("answers", lambda name: "distribution" in name)
+def test_model_files_open_whole_and_save_again(release, name, tmp_path):
+    dist = ow.load(release / "models" / f"{name.replace(' ', '-')}.outward")
+    check(dist, release, name, assert_same)
+    dist.save(tmp_path / "again")
+    check(ow.load(tmp_path / "again"), release, name, assert_same)
+
+
+@each("functions")
+def test_samplers_give_the_released_numbers(release, name):
+    assert_same(catalogue.FUNCTIONS[name](), recorded(release, "functions")[name], name)
+
+
+@each("commands")
+def test_commands_give_the_released_output(release, name, monkeypatch):
+    monkeypatch.chdir(release)
+    texts = catalogue.output_of(name), recorded(release, "commands")[name]
+    if "--json" in name:
+        actual, expected = map(json.loads, texts)
+    else:
+        actual, expected = (pd.read_csv(io.StringIO(text)) for text in texts)
+        if name.startswith("outliers"):  # their order rests on the potentials
+            assert actual["outlyingness"].is_monotonic_decreasing
+            actual, expected = actual.sort_values("line"), expected.sort_values("line")
+        actual, expected = actual.to_dict("list"), expected.to_dict("list")
+    assert list(actual)[: len(expected)] == list(expected)
+    for column, values in expected.items():
+        is_free = name.startswith("outliers") and column in ("outlyingness", "outlier")
+        (assert_near if is_free else assert_same)(actual[column], values, column)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+def test_every_name_and_argument_remains(release):
+    now = catalogue.interface()
+    for name, before in recorded(release, "interface").items():
+        assert name in now
+        if before is None:
+            continue
+        positional = [parameter for parameter in before if parameter[1] != "KEYWORD_ONLY"]
+        assert now[name][: len(positional)] == positional, name
+        assert all(parameter in now[name] for parameter in before), name
+        added = [parameter for parameter in now[name] if parameter not in before]
+        assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+
+
+@each("flags")
+def test_every_flag_remains(release, name):
+    offered = re.findall(r"--?[a-z][\w-]*", catalogue.output_of(f"{name} --help"))
+    assert set(recorded(release, "flags")[name]) <= set(offered)
