@@ -12,8 +12,9 @@ find_package(Threads REQUIRED)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-file(GLOB core_sources CONFIGURE_DEPENDS cpp/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${core_sources})
+target_include_directories(_core PRIVATE cpp)
 target_link_libraries(_core PRIVATE Threads::Threads)
 # Fused multiply-adds would break the exact sums, and make results depend on the processor.
 target_compile_options(_core PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra)
@@ -21,4 +22,4 @@ if(OUTWARD_WERROR)
   target_compile_options(_core PRIVATE -Werror)
 endif()
 
-install(TARGETS _core LIBRARY DESTINATION outward)
+install(TARGETS _core LIBRARY DESTINATION outward/_base)

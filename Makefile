@@ -1,19 +1,31 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
+CPP := $(wildcard cpp/*.cpp cpp/*/*)
+PYTEST := $(BIN)/pytest -q --numprocesses=auto --maxprocesses=4
 
-.PHONY: demo test lint docs wheel-check release-check figures benchmark sanitize portable
+.PHONY: demo quick test lint docs wheel-check release-check figures benchmark sanitize portable
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-$(INSTALLED): pyproject.toml CMakeLists.txt $(wildcard cpp/*) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]' \
-		--config-settings=cmake.define.OUTWARD_WERROR=ON
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
+
+# What running needs, and no development tool.
+$(RUNNABLE): pyproject.toml CMakeLists.txt $(CPP) | $(BIN)/python
+	$(INSTALL) .
 	touch $@
 
-demo: $(INSTALLED)
+$(INSTALLED): pyproject.toml CMakeLists.txt $(CPP) | $(BIN)/python
+	$(INSTALL) '.[dev]' --config-settings=cmake.define.OUTWARD_WERROR=ON
+	touch $(RUNNABLE) $@
+
+demo: $(RUNNABLE)
 	$(BIN)/python examples/demo.py
+
+quick: $(INSTALLED)
+	$(PYTEST) -m "not slow"
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -32,7 +44,7 @@ release-check:
 
 test:
 	$(MAKE) --jobs=2 --no-print-directory wheel-check lint docs
-	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4
+	$(PYTEST)
 
 figures: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet data-depth
@@ -44,7 +56,7 @@ benchmark: $(INSTALLED)
 	done
 
 # The core without Python, in one build for each set of flags.
-CORE := $(filter-out cpp/bindings.cpp,$(wildcard cpp/*.cpp)) tests/native/stress.cpp
+CORE := $(wildcard cpp/*/*.cpp) tests/native/stress.cpp
 FLAGS_address := -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 FLAGS_thread := -g -fsanitize=thread
 FLAGS_baseline := -DOUTWARD_PORTABLE
@@ -52,7 +64,7 @@ FLAGS_arm := -static
 ARM_CXX ?= aarch64-linux-gnu-g++
 ARM_RUN ?= qemu-aarch64
 
-build/stress-%: $(CORE) $(wildcard cpp/*.hpp)
+build/stress-%: $(CORE) $(CPP)
 	mkdir -p build
 	$(if $(filter arm,$*),$(ARM_CXX),$(CXX)) -std=c++17 -O1 -ffp-contract=off -pthread \
 		-Wall -Wextra -Werror -Icpp $(FLAGS_$*) $(CORE) -o $@

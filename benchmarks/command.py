@@ -25,7 +25,7 @@ def files(full):
         solves.append(time.perf_counter() - start)
         return ranks
 
-    with tempfile.TemporaryDirectory() as folder, patch("outward.cli._actions.rank", timed_rank):
+    with tempfile.TemporaryDirectory() as folder, patch("outward.ranks._ranking.rank", timed_rank):
         source, output = Path(folder, "in.csv"), Path(folder, "out.csv")
         np.savetxt(source, sample("banana", n), "%.6f", ",", header="a,b", comments="")
         rest = once(lambda: main(["rank", str(source), "-o", str(output)])) - solves[0]

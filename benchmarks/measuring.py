@@ -8,24 +8,24 @@ from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 
-from outward.transport._assignment import Assignment
+from outward.transport._solver import Solution
 
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 
 
 def once(work):
     """The seconds that work() takes. Afterwards, every solve in it must pass its certificate."""
-    solves, finish = [], Assignment.__post_init__
+    solves, finish = [], Solution.__init__
 
-    def record(assignment):
-        solves.append(assignment)
-        finish(assignment)
+    def record(solution, *fields):
+        solves.append(solution)
+        finish(solution, *fields)
 
-    with patch.object(Assignment, "__post_init__", record):
+    with patch.object(Solution, "__init__", record):
         start = perf_counter()
         work()
         seconds = perf_counter() - start
-    if not all(assignment.verify() for assignment in solves):
+    if not all(solution.verify() for solution in solves):
         raise AssertionError("A timed solve is not optimal.")
     return seconds
 

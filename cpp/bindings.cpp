@@ -3,10 +3,10 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/tuple.h>
 
-#include "assignment.hpp"
-#include "distance_sums.hpp"
-#include "envelope.hpp"
-#include "smoothing_constant.hpp"
+#include "assignment/assignment.hpp"
+#include "maps/envelope.hpp"
+#include "maps/smoothing_constant.hpp"
+#include "statistics/distance_sums.hpp"
 
 namespace nb = nanobind;
 using namespace outward;
@@ -74,7 +74,7 @@ auto released(int threads, nb::handle report, const Work& work) {
 
 void bind_assignment(nb::module_& module) {
     static const nb::handle unresolvable =
-        PyErr_NewException("outward._core.Unresolvable", PyExc_ArithmeticError, nullptr);
+        PyErr_NewException("outward._base._core.Unresolvable", PyExc_ArithmeticError, nullptr);
     module.attr("Unresolvable") = unresolvable;
     nb::register_exception_translator([](const std::exception_ptr& thrown, void*) {
         try {

@@ -5,6 +5,8 @@ from fractions import Fraction
 import numpy as np
 from scipy.optimize import linear_sum_assignment, linprog
 
+from outward import spherical_grid
+
 
 def dense_index(x, y):
     return linear_sum_assignment(x @ y.T, maximize=True)[1]
@@ -94,3 +96,8 @@ def sharp_epsilon_by_lp(x, y):
 
 def is_cyclically_monotone(x, y, slack=1e-9):
     return np.vdot(x, y[dense_index(x, y)]) - np.vdot(x, y) <= slack
+
+
+def dense_values(x):
+    points = spherical_grid(*x.shape).points
+    return points[dense_index(x, points)]

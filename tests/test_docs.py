@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -14,6 +13,7 @@ EXAMPLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", EXAMPLES)
 def test_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -24,4 +24,3 @@ def test_examples_run_and_print_what_the_page_shows(page, tmp_path, monkeypatch,
             printed = capsys.readouterr().out
         else:
             assert printed == block
-    plt.close("all")

@@ -3,19 +3,23 @@
 from importlib import import_module as _import_module
 from typing import Any as _Any
 
-from outward import datasets
-from outward._distribution import Distribution
-from outward._fit import fit
-from outward._grids import Grid, cube_grid, gaussian_grid, spherical_grid
-from outward._mahalanobis import mahalanobis_rank
-from outward._prediction import PredictionRegion, prediction_region
-from outward._ranks import Ranks, rank
-from outward._smoothing import SmoothDistribution
-from outward._storage import load
+from outward import _old_pickles, datasets
+from outward._base import version as _version
+from outward.distributions._fit import fit
+from outward.distributions._interface import Distribution
+from outward.distributions._prediction import PredictionRegion, prediction_region
+from outward.distributions._smooth import SmoothDistribution
+from outward.distributions._storage import load
+from outward.ranks._grids import Grid, cube_grid, gaussian_grid, spherical_grid
+from outward.ranks._mahalanobis import mahalanobis_rank
+from outward.ranks._ranking import rank
+from outward.ranks._result import Ranks
 from outward.transport._assignment import Assignment, assign
 from outward.transport._interpolation import MonotoneMap, interpolate
 
-__version__ = "0.1.0"
+__version__ = _version.VERSION
+
+_old_pickles.keep_old_names()
 
 __all__ = [
     "Assignment",

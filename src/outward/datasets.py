@@ -8,10 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from outward._arrays import Floats, floats, lengths
-from outward._directions import unit_vectors
-from outward._grids import Seed
-from outward._validation import Data, as_table, check_choice, check_count, check_size
+from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.validation import Data, Seed, as_table, check_choice, check_count, check_size
 
 __all__ = [
     "banana",

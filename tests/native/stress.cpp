@@ -6,10 +6,10 @@
 #include <numeric>
 #include <random>
 
-#include "assignment.hpp"
-#include "distance_sums.hpp"
-#include "envelope.hpp"
-#include "smoothing_constant.hpp"
+#include "assignment/assignment.hpp"
+#include "maps/envelope.hpp"
+#include "maps/smoothing_constant.hpp"
+#include "statistics/distance_sums.hpp"
 
 using namespace outward;
 

@@ -7,12 +7,6 @@ import outward as ow
 from outward import learn
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 def labels(ax):
     ax.figure.canvas.draw()
     return [text.get_text() for text in ax.get_legend().get_texts()]

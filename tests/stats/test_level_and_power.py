@@ -37,6 +37,7 @@ def rejections(test, repeats, rng, **options):
     return sum(test(rng, rng=rng, n_resamples=39, **options).pvalue <= 0.05 for _ in range(repeats))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize("name", NULLS)
 def test_size_is_five_percent_in_small_and_moderate_samples(name, law):
@@ -50,6 +51,7 @@ def test_size_is_five_percent_in_small_and_moderate_samples(name, law):
     assert sum(counts) >= binom.ppf(2e-4, 600, 0.03 if law == "tied" else 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -120,6 +122,7 @@ ALTERNATIVES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ALTERNATIVES)
 def test_power_against_the_alternative_that_a_test_is_for(name, rng):
     assert rejections(ALTERNATIVES[name], 30, rng) >= 25
@@ -130,6 +133,7 @@ def test_linear_tests_miss_what_their_docstrings_say(test, rng):
     assert rejections(test, 40, rng) <= 14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NULLS)
 def test_where_the_default_takes_the_limit_law_draws_agree_with_it(name):
     # Counts would put off the limit law to sizes at which quadratic draws take minutes.
@@ -151,6 +155,7 @@ def choice(run, n):
         return run(n)
 
 
+@pytest.mark.slow
 def test_the_default_draws_where_few_rows_carry_the_statistic(rng):
     x = rng.normal(size=(30_000, 1))
     rare = 1.0 * (rng.random((30_000, 1)) < 0.001)

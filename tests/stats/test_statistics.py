@@ -104,6 +104,7 @@ def test_the_energy_null_law_is_scipys_enumeration(rng):
     assert ours.pvalue == pytest.approx(theirs.pvalue)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("p", "q", "published"),
     [

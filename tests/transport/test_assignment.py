@@ -24,6 +24,7 @@ def test_equals_brute_force(n, d, rng):
     assert ow.assign(x, y).index.tolist() == list(best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 2, 3, 5, 20])
 @pytest.mark.parametrize("n", [65, 703])
 def test_equals_pot_and_scipy(n, d, rng):
@@ -37,6 +38,7 @@ def test_equals_pot_and_scipy(n, d, rng):
     assert matching.verify()
 
 
+@pytest.mark.slow
 def test_certificate_at_fifty_thousand():
     x, y = ow.datasets.banana(50_000, rng=0), ow.spherical_grid(50_000, 2).points
     matching = ow.assign(x, y)
@@ -68,6 +70,7 @@ def test_hard_shapes_are_optimal_in_exact_arithmetic(shape):
     assert exactly_optimal(x, y[ow.assign(x, y).index])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", HARD_SHAPES)
 @pytest.mark.parametrize("swap", [False, True])
 def test_hard_shapes_do_no_worse_than_scipy(shape, swap):

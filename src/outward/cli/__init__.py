@@ -2,7 +2,6 @@
 
 import gc
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,22 +10,11 @@ from contextlib import suppress
 import click
 
 from outward.cli._commands import commands
+from outward.cli._messages import report
 
 __all__ = ["main"]
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
-
-
-def _in_command_terms(message: str) -> str:
-    """The library's advice names Python arguments. Give the flags instead."""
-    message = re.sub(r"fit on spherical_grid\(\d+, \d+, (n_radii=\d+)\)", r"give \1", message)
-    message = re.sub(r"\bn_(radii|directions)=", r"--n-\1 ", message)
-    return re.sub(r"\b(standardize|ties|method|score)='(\w+)'", r"--\1 \2", message)
-
-
-def _report(kind: str, message: object) -> None:
-    with suppress(OSError):
-        click.echo(f"{kind}: {_in_command_terms(str(message))}", err=True)
 
 
 def _abandon_stdout() -> None:
@@ -35,6 +23,13 @@ def _abandon_stdout() -> None:
         sys.stdout.flush()
         return
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _cause(error: OSError) -> str:
+    if not error.strerror:
+        return str(error)
+    is_users_file = error.filename and not str(error.filename).endswith(".tmp")
+    return f"{error.strerror}: {error.filename}." if is_users_file else f"{error.strerror}."
 
 
 def _run(arguments: Sequence[str]) -> int:
@@ -48,24 +43,18 @@ def _run(arguments: Sequence[str]) -> int:
         error.show()
         return error.exit_code
     except KeyboardInterrupt:
-        _report("Stopped", "nothing was saved.")
+        report("Stopped", "nothing was saved.")
         return _INTERRUPTED
     except BrokenPipeError:
         _abandon_stdout()
         return _PIPE_CLOSED
     except OSError as error:
         _abandon_stdout()
-        is_named = error.filename and not str(error.filename).endswith(".tmp")
-        _report(
-            "Error",
-            f"{error.strerror}{f': {error.filename}' * bool(is_named)}."
-            if error.strerror
-            else error,
-        )
+        report("Error", _cause(error))
     except MemoryError:
-        _report("Error", "There is not enough memory. Use fewer rows or columns.")
+        report("Error", "There is not enough memory. Use fewer rows or columns.")
     except (ValueError, TypeError, OverflowError) as error:
-        _report("Error", error)
+        report("Error", error)
     else:
         return 0
     return 1
@@ -78,7 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("default", category=UserWarning)
-            warnings.showwarning = lambda message, *_, **__: _report("Warning", message)
+            warnings.showwarning = lambda message, *_, **__: report("Warning", message)
             return _run(sys.argv[1:] if arguments is None else arguments)
     finally:
         gc.set_threshold(*thresholds)

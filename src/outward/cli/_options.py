@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any, Self, TypeVar
 
 import click
@@ -80,6 +81,9 @@ class Settings:
         """The options of `spherical_grid` that are not at their defaults."""
         names = ("n_radii", "n_directions", "directions", "origin")
         return {n: getattr(self, n) for n in names if getattr(self, n) != getattr(Settings, n)}
+
+    def named_after_file(self, ending: str) -> str:
+        return ("table" if self.file == "-" else Path(self.file.removesuffix(".gz")).stem) + ending
 
     @classmethod
     def take(cls, options: dict[str, Any], standardize: str = "none") -> Self:

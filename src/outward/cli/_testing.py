@@ -1,161 +1,18 @@
-"""The test command: from a question about a table to an answer in words."""
+"""outward test: one of the papers' tests, with its answer in words."""
 
 import json
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
-import numpy as np
-import pandas as pd
 
-from outward import stats
-from outward.cli._actions import describe_values, make_grid, open_samples, open_source
+from outward.cli import _options
 from outward.cli._options import Settings
-from outward.cli._sheet import listing
-from outward.stats import RankTestResult
 
-_ALTERNATIVES = {"by": ("location", "any"), "versus": ("linear", "any")}
-
-
-@dataclass(frozen=True)
-class Question:
-    versus: tuple[str, ...]
-    covariates: tuple[str, ...]
-    paired: tuple[str, ...]
-    center: list[float] | None
-    lags: int | None
-    law: str | None
-    alternative: Any
-    slopes: list[float] | None
-    score: str
-    method: str
-    n_resamples: int | None
-
-    def kind(self, settings: Settings) -> str:
-        names = ("versus", "covariates", "paired", "center", "lags", "law")
-        asked = ["by"] * (settings.by is not None) + [n for n in names if getattr(self, n)]
-        if asked == ["paired", "center"]:
-            asked.pop()
-        if len(asked) != 1:
-            raise click.UsageError(
-                "Ask exactly one question, with --by, --versus, --covariates, --paired, --center, "
-                "--lags or --law."
-            )
-        if self.alternative not in (None, *_ALTERNATIVES.get(asked[0], ())):
-            raise click.UsageError(f"--alternative {self.alternative} is not for --{asked[0]}.")
-        if self.slopes and asked != ["covariates"]:
-            raise click.UsageError("--slopes needs --covariates.")
-        return asked[0]
+if TYPE_CHECKING:
+    from outward.stats import RankTestResult
 
 
-@dataclass(frozen=True)
-class _Run:
-    """The ways to answer a question. Each returns the result, and the hypothesis in words."""
-
-    settings: Settings
-    question: Question
-    rng: np.random.Generator
-
-    def options(self, grid: Any) -> dict[str, Any]:
-        shared = {n: getattr(self.settings, n) for n in ("ties", "standardize", "workers")}
-        own = {n: getattr(self.question, n) for n in ("score", "method", "n_resamples")}
-        if self.question.alternative:
-            own["alternative"] = self.question.alternative
-        return {**shared, **own, "grid": grid, "rng": self.rng, "nan_policy": "omit"}
-
-    def grid_for(self, frame: pd.DataFrame) -> Any:
-        return make_grid(self.settings, *frame.dropna().shape, self.rng)
-
-    def named_grid(self) -> str:
-        if self.settings.grid_shape:
-            raise click.UsageError("This test builds its own grid. Choose only its --grid kind.")
-        return self.settings.grid
-
-    def two_sets(self, option: tuple[str, ...]) -> tuple[pd.DataFrame, pd.DataFrame]:
-        source = open_source(self.settings)
-        second = source.named(option)
-        first = source.choose(self.settings.columns, second)
-        if twice := [column for column in first if column in second]:
-            raise ValueError(f"The column '{source.sheet.label(twice[0])}' is in both sets.")
-        frame = source.frame(first + second).dropna()
-        describe_values(frame.iloc[:, : len(first)], self.settings)
-        return frame.iloc[:, : len(first)], frame.iloc[:, len(first) :]
-
-    def by(self) -> tuple[RankTestResult, str]:
-        _, frame, groups = open_samples(self.settings)
-        if len(groups) < 2:
-            raise ValueError(f"'{self.settings.by}' has only one group, so nothing to compare.")
-        samples = [frame.iloc[rows] for rows in groups.values()]
-        result = stats.manova(*samples, **self.options(self.grid_for(pd.concat(samples))))
-        return result, f"{_names(frame)} has the same distribution in {listing(list(groups), 8)}"
-
-    def versus(self) -> tuple[RankTestResult, str]:
-        x, y = self.two_sets(self.question.versus)
-        describe_values(y, self.settings)
-        result = stats.independence(x, y, **self.options((self.grid_for(x), self.grid_for(y))))
-        return result, f"{_names(x)} is independent of {_names(y)}"
-
-    def covariates(self) -> tuple[RankTestResult, str]:
-        y, x = self.two_sets(self.question.covariates)
-        given, shape = self.question.slopes, (x.shape[1], y.shape[1])
-        if given and len(given) != shape[0] * shape[1]:
-            raise ValueError(
-                f"--slopes needs {shape[0] * shape[1]} numbers: for each covariate, one for each "
-                "column."
-            )
-        slopes = np.reshape(given, shape) if given else None
-        result = stats.regression(y, x, slopes=slopes, **self.options(self.grid_for(y)))
-        claim = f"has the slopes {_point(given)} along" if given else "does not depend on"
-        return result, f"{_names(y)} {claim} {_names(x)}"
-
-    def paired(self) -> tuple[RankTestResult, str]:
-        x, y = self.two_sets(self.question.paired)
-        if x.shape != y.shape:
-            raise ValueError(
-                f"--paired needs one partner for each of {_names(x)}, in that order. "
-                "Choose those with --columns."
-            )
-        # Rounding keeps 0.3 - 0.1 tied with 0.2 - 0, as it is in the file.
-        largest = np.maximum(x.abs().to_numpy(), y.abs().to_numpy()).max(axis=0)
-        digits = 14 - np.ceil(np.log10(np.clip(largest, 1e-200, None))).astype(int)
-        differences = (x - y.to_numpy()).round(dict(zip(x.columns, digits.tolist(), strict=True)))
-        return self.symmetry(differences, f"{_names(x)} minus {_names(y)}")
-
-    def center(self) -> tuple[RankTestResult, str]:
-        frame = open_samples(self.settings)[1]
-        return self.symmetry(frame, _names(frame))
-
-    def symmetry(self, frame: pd.DataFrame, subject: str) -> tuple[RankTestResult, str]:
-        center = self.question.center or [0.0]
-        center = center * frame.shape[1] if len(center) == 1 else center
-        result = stats.one_sample(frame, center, **self.options(self.named_grid()))
-        return result, f"{subject} is symmetric about {_point(center)}"
-
-    def lags(self) -> tuple[RankTestResult, str]:
-        frame, lags = open_samples(self.settings)[1], self.question.lags or 1
-        result = stats.white_noise(frame, lags, **self.options(self.grid_for(frame)))
-        return result, f"the rows of {_names(frame)} are independent draws from one distribution"
-
-    def law(self) -> tuple[RankTestResult, str]:
-        frame, is_normal = open_samples(self.settings)[1], self.question.law == "normal"
-
-        def sampler(n: int, rng: np.random.Generator) -> Any:
-            return (rng.standard_normal if is_normal else rng.random)((n, frame.shape[1]))
-
-        result = stats.goodness_of_fit(frame, sampler, **self.options(self.named_grid()))
-        law = "standard normal" if is_normal else "uniform from 0 to 1"
-        return result, f"the columns {_names(frame)} are independent and {law}"
-
-
-def _names(frame: pd.DataFrame) -> str:
-    return f"({listing(list(frame.columns), 8)})"
-
-
-def _point(numbers: list[float]) -> str:
-    return f"({', '.join(f'{number:g}' for number in numbers)})"
-
-
-def _verdict(result: RankTestResult) -> str:
+def _verdict(result: "RankTestResult") -> str:
     if result.pvalue <= 0.05:
         return "At the 5% level, the hypothesis is rejected."
     if result.null_distribution is not None and len(result.null_distribution) < 20:
@@ -163,9 +20,69 @@ def _verdict(result: RankTestResult) -> str:
     return "At the 5% level, the hypothesis is not rejected. That does not prove it."
 
 
-def run_test(settings: Settings, question: Question, as_json: bool) -> None:
-    run = _Run(settings, question, np.random.default_rng(settings.seed))
-    result, hypothesis = getattr(run, question.kind(settings))()
+@click.command()
+@_options.reading
+@click.option("--by", metavar="GROUP", help="Do the groups in this column differ?")
+@_options.column_set("--versus", "Are the columns independent of these?")
+@_options.column_set("--covariates", "Do the columns have a trend along these?")
+@_options.column_set("--paired", "Do the columns differ from these, row by row?")
+@click.option(
+    "--center",
+    callback=_options.numbers,
+    metavar="X,Y",
+    help="Are the rows, or the --paired differences, symmetric about this point?",
+)
+@click.option(
+    "--lags", type=click.IntRange(min=1), metavar="N", help="Do rows depend on the N before them?"
+)
+@click.option(
+    "--law",
+    type=click.Choice(["normal", "uniform"]),
+    help="Are the columns independent and standard normal, or uniform from 0 to 1?",
+)
+@click.option(
+    "--alternative",
+    type=click.Choice(["location", "linear", "any"]),
+    help="What to look for: location for --by and linear for --versus (the defaults), or any.",
+)
+@click.option(
+    "--slopes",
+    callback=_options.numbers,
+    metavar="B,B",
+    help="For --covariates: the slopes to test in place of zero, one covariate after another.",
+)
+@click.option(
+    "--score",
+    type=click.Choice(["wilcoxon", "sign", "normal", "identity"]),
+    default="wilcoxon",
+    help="The weights of the ranks; wilcoxon by default.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "exact", "monte_carlo", "asymptotic"]),
+    default="auto",
+    help="How to find the p-value. By default, a way that is valid for these data.",
+)
+@click.option(
+    "--n-resamples", type=click.IntRange(min=1), metavar="N", help="The Monte Carlo draws."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@_options.ranking
+def test(as_json: bool, **options: Any) -> None:
+    """Test a hypothesis, with a distribution-free p-value.
+
+    Ask one question, with --by, --versus, --covariates, --paired, --center, --lags or --law.
+
+    \b
+    Examples:
+      outward test penguins.csv -c bill_length_mm,bill_depth_mm --by species
+      outward test wine.csv -c pH,density --versus alcohol,quality --alternative any
+      outward test trial.csv -c weight_after,waist_after --paired weight_before,waist_before
+    """
+    from outward.cli._questions import Question, answer
+
+    settings = Settings.take(options)
+    result, hypothesis = answer(Question(**options), settings)
     draws = None if result.null_distribution is None else len(result.null_distribution)
     if as_json:
         fields = {
@@ -175,10 +92,11 @@ def run_test(settings: Settings, question: Question, as_json: bool) -> None:
         return
     is_floor = result.method == "monte_carlo" and result.pvalue * ((draws or 0) + 1) < 1.5
     pvalue = f"{result.pvalue:.3g}" if result.pvalue else "below 1e-300"
+    how = result.method_in_words + (", of which none was as extreme" if is_floor else "")
     click.echo(
         f"{result.name}, on {result.n:,} rows\n"
         f"Hypothesis: {hypothesis}.\n"
         f"Statistic:  {result.statistic:.4g}\n"
-        f"p-value:    {pvalue} ({result._how}{', of which none was as extreme' * is_floor})\n"
+        f"p-value:    {pvalue} ({how})\n"
         f"{_verdict(result)}"
     )

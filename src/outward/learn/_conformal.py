@@ -10,11 +10,11 @@ from sklearn.model_selection import train_test_split
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from outward._arrays import Booleans, Floats, floats
-from outward._prediction import prediction_region
-from outward._standardize import Standardize
-from outward._validation import Data, as_table
+from outward._base.arrays import Booleans, Floats, floats
+from outward._base.validation import Data, as_table
+from outward.distributions._prediction import prediction_region
 from outward.learn._targets import checked_targets, outcomes
+from outward.ranks._standardize import Standardize
 
 
 class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]

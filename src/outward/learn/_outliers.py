@@ -6,11 +6,11 @@ import numpy as np
 from sklearn.base import BaseEstimator, OutlierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from outward._arrays import Floats, Integers
-from outward._fit import fit
-from outward._grids import GridLike
-from outward._standardize import Standardize
-from outward._validation import Data, check_level
+from outward._base.arrays import Floats, Integers
+from outward._base.validation import Data, check_level
+from outward.distributions._fit import fit
+from outward.ranks._grids import GridLike
+from outward.ranks._standardize import Standardize
 
 
 class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]

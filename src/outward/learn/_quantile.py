@@ -11,13 +11,13 @@ from scipy.spatial import KDTree
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
-from outward._arrays import Booleans, Floats, Integers
-from outward._distribution import Distribution
-from outward._fit import fit
-from outward._standardize import Standardize, check_standardize
-from outward._validation import Data, Table, check_count, check_level
+from outward._base.arrays import Booleans, Floats, Integers
+from outward._base.rows import equal_rows
+from outward._base.validation import Data, Table, check_count, check_level
+from outward.distributions._fit import fit
+from outward.distributions._interface import Distribution
 from outward.learn._targets import checked_targets, outcomes
-from outward.transport._coupling import equal_rows
+from outward.ranks._standardize import Standardize, check_standardize
 
 _MOST_DEFAULT_NEIGHBOURS = 1600
 Reader = Callable[[Distribution], Any]

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_array
 
-from outward._arrays import Floats
-from outward._validation import Columns, Data, as_points
+from outward._base.arrays import Floats
+from outward._base.validation import Columns, Data, as_points
 
 
 def checked_targets(y: Data, estimator: Any) -> tuple[Floats, Columns]:

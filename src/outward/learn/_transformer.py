@@ -7,13 +7,12 @@ from scipy.special import gammainc
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from outward._arrays import Floats, floats, lengths
-from outward._directions import unit_vectors
-from outward._fit import fit
-from outward._grids import GridLike
-from outward._scores import score_lengths
-from outward._standardize import Standardize
-from outward._validation import Data, as_points, check_choice
+from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.validation import Data, as_points, check_choice
+from outward.distributions._fit import fit
+from outward.ranks._grids import GridLike
+from outward.ranks._scores import score_lengths
+from outward.ranks._standardize import Standardize
 
 
 class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -71,10 +70,10 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         check_is_fitted(self)
         dist = self.distribution_
         values = dist.cdf(validate_data(self, X, reset=False))
-        sizes = dist._level_of(values)
+        sizes = dist.level_of_cdf(values)
         if self.output_distribution == "normal":
             sizes = score_lengths("normal", sizes, values.shape[1])
-        return sizes[:, None] * unit_vectors(values - dist.ranks.grid.center)
+        return sizes[:, None] * unit_vectors(values - dist.center)
 
     def inverse_transform(self, X: Data) -> Floats:
         """The points with these images, shape (m, d). Levels stop at the fit's highest."""
@@ -88,5 +87,5 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
             raise ValueError(
                 f"Row {levels.argmax()} of X lies outside the unit ball, so it is no image."
             )
-        radii = dist._radii_of(np.minimum(levels, dist._top_level))
-        return floats(dist.quantile(dist.ranks.grid.center + radii[:, None] * unit_vectors(images)))
+        radii = dist.radius_of_level(np.minimum(levels, dist.top_level))
+        return floats(dist.quantile(dist.center + radii[:, None] * unit_vectors(images)))

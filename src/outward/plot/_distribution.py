@@ -8,35 +8,33 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from outward._arrays import Floats
-from outward._distribution import DEFAULT_LEVELS, Distribution
-from outward._fit import fit
-from outward._runtime import warn
-from outward._smoothing import SmoothDistribution
-from outward._validation import check_count, check_level
+from outward._base.arrays import Floats
+from outward._base.validation import check_count, check_level
+from outward._base.words import warn
+from outward.distributions._interface import DEFAULT_LEVELS, Distribution
 from outward.plot import _style
 
 MOST_COLUMNS = 12
+_SIGN_CURVES = 24
 Levels = float | Sequence[float]
 
 
 def drawable_levels(dist: Distribution, levels: Levels) -> list[float]:
     chosen = sorted(map(check_level, [levels] if isinstance(levels, Real | float) else levels))
-    if levels is DEFAULT_LEVELS and chosen[-1] > dist._top_level + 1e-12:
+    if levels is DEFAULT_LEVELS and chosen[-1] > dist.top_level + 1e-12:
         warn(
-            f"With {len(dist.data)} rows, levels end at {dist._top_level:.3g}. Higher are left out."
+            f"With {len(dist.data)} rows, levels end at {dist.top_level:.3g}. Higher are left out."
         )
-        return [level for level in chosen if level <= dist._top_level + 1e-12]
+        return [level for level in chosen if level <= dist.top_level + 1e-12]
     return chosen
 
 
 def draw_distribution(dist: Distribution, levels: Levels, sign_curves: bool | int, ax: Any) -> Any:
     d = dist.data.shape[1]
-    curves = (
-        24 * sign_curves
-        if isinstance(sign_curves, bool)
-        else check_count("sign_curves", sign_curves, 0)
-    )
+    if isinstance(sign_curves, bool):
+        curves = _SIGN_CURVES if sign_curves else 0
+    else:
+        curves = check_count("sign_curves", sign_curves, 0)
     if d > 3:
         return _draw_pairs(dist, levels, ax)
     chosen = drawable_levels(dist, levels)
@@ -48,7 +46,7 @@ def draw_distribution(dist: Distribution, levels: Levels, sign_curves: bool | in
         _draw_plane(dist, contours, curves, ax)
     else:
         _draw_space(dist, contours, ax)
-    _style.label_axes(ax, dist.ranks.columns, d)
+    _style.label_axes(ax, dist.columns, d)
     _style.legend(ax)
     return ax
 
@@ -73,7 +71,7 @@ def _draw_line(dist: Distribution, contours: Mapping[float, Floats], ax: Any) ->
         (left, right), (low, high) = ends[:, 0], dist.cdf(ends)[:, 0]
         box = [left, right, right, left, left], [low, low, high, high, low]
         ax.plot(*box, color=colour, linewidth=1.2, label=_style.percent(level))
-    ax.plot(dist.median, dist._grid.center, linestyle="", label="median", **_style.MEDIAN)
+    ax.plot(dist.median, dist.center, linestyle="", label="median", **_style.MEDIAN)
     ax.set_ylabel("center-outward distribution function")
     _style.set_view(ax, dist.data, list(contours.values()))
 
@@ -111,22 +109,19 @@ def _draw_pairs(dist: Distribution, levels: Levels, axes: Any) -> Any:
         axes = plt.subplots(d - 1, d - 1, figsize=(size, size), layout="constrained")[1]
     if np.shape(axes) != (d - 1, d - 1):
         raise ValueError(f"For {d} columns, ax must be an array of shape {(d - 1, d - 1)}.")
-    axes, names = np.asarray(axes), _style.axis_names(dist.ranks.columns, d)
+    axes, names = np.asarray(axes), _style.axis_names(dist.columns, d)
     for (row, column), ax in np.ndenumerate(axes):
         if column > row:
             ax.set_axis_off()
             continue
-        pair = fit(
-            dist.data[:, [column, row + 1]],
-            interpolation=dist.interpolation,
-            standardize=dist._standardizer.method if dist._standardizer else None,
-            workers=dist._workers,
-        )
-        pair = pair.smooth() if isinstance(dist, SmoothDistribution) else pair
+        pair = dist.refit([column, row + 1])
         _draw_plane(
             pair, {level: pair.contour(level) for level in drawable_levels(pair, levels)}, 0, ax
         )
-        ax.set(xlabel=names[column] * (row == d - 2), ylabel=names[row + 1] * (column == 0))
+        if row == d - 2:
+            ax.set_xlabel(names[column])
+        if column == 0:
+            ax.set_ylabel(names[row + 1])
     title = (
         "Pairwise fits: each panel ranks two\ncolumns alone, and is no projection\n"
         f"of the {d}-dimensional contours"
@@ -155,6 +150,6 @@ def draw_groups(groups: Mapping[str, Distribution], levels: Levels, ax: Any = No
         Line2D([], [], color="0.2", linestyle=dashes[v], label=_style.percent(v)) for v in dashes
     ]
     _style.set_view(ax, np.concatenate([dist.data for dist in groups.values()]), outlines, remark)
-    _style.label_axes(ax, next(iter(groups.values())).ranks.columns, 2)
+    _style.label_axes(ax, next(iter(groups.values())).columns, 2)
     _style.legend(ax, handles=handles, labels=[handle.get_label() for handle in handles])
     return ax

@@ -7,10 +7,10 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 
-from outward._arrays import Floats
-from outward._distribution import Distribution
-from outward._prediction import PredictionRegion
-from outward._validation import Columns
+from outward._base.arrays import Floats
+from outward._base.validation import Columns
+from outward.distributions._interface import Distribution
+from outward.distributions._prediction import PredictionRegion
 from outward.plot import _style
 from outward.plot._distribution import Levels, drawable_levels
 

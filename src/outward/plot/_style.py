@@ -7,9 +7,10 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 
-from outward._arrays import Floats
-from outward._directions import regular_directions
-from outward._validation import Columns
+from outward._base.arrays import Floats
+from outward._base.validation import Columns
+from outward._base.words import counted
+from outward.ranks._directions import regular_directions
 
 MOST_POINTS = 100_000
 # Okabe and Ito's palette, which stays distinct under colour blindness.
@@ -107,7 +108,7 @@ def set_view(ax: Any, data: Floats, outlines: Sequence[Floats], remark: str = ""
             pad = 0.04 * (end - start) or 1.0
             getattr(ax, f"set_{axis}lim")(start - pad, end + pad)
         hidden = int((~seen).sum())
-        remark = f"{remark}; {hidden:,} point{'s' * (hidden > 1)} beyond the view".lstrip("; ")
+        remark = f"{remark}; {counted(hidden, 'point')} beyond the view".lstrip("; ")
     if remark:
         note(ax, remark)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._arrays import Integers
+from outward._base.arrays import Integers
 
 
 @dataclass(frozen=True)

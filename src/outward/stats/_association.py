@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from outward._grids import GridLike, Seed
-from outward._ranks import NanPolicy, Ties
-from outward._scores import Score
-from outward._standardize import Standardize
-from outward._validation import Data, as_table, check_choice
+from outward._base.validation import Data, NanPolicy, Seed, as_table, check_choice
+from outward.ranks._grids import GridLike
+from outward.ranks._options import RankOptions, Ties
+from outward.ranks._scores import Score
+from outward.ranks._standardize import Standardize
 from outward.stats._distances import covariance_statistic
 from outward.stats._linear import regression_statistic
 from outward.stats._procedure import Method, Procedure
@@ -77,13 +77,22 @@ def regression(
     >>> stats.regression(y, dose, slopes=[[3, -1]], rng=0).pvalue < 0.01
     False
     """
-    procedure = Procedure(score, method, n_resamples, ties, standardize, rng, workers, progress)
+    ranking = RankOptions(
+        grid=grid,
+        ties=ties,
+        standardize=standardize,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
     responses, design = paired({"y": y, "covariates": covariates}, nan_policy, least=2)
     if (design.values == design.values[0]).all():
         raise ValueError("Every covariate is constant, so there is no slope to test.")
     if slopes is not None:
         responses = _residuals(responses, design, slopes)
-    statistic = regression_statistic(procedure.scores(responses, grid), design.values)
+    statistic = regression_statistic(procedure.scores(responses), design.values)
     null = "the covariates have no effect" if slopes is None else "the slopes are the given ones"
     return procedure.conclude(statistic, len(design.values), "Rank test of regression", null)
 
@@ -130,10 +139,19 @@ def independence(
     [False, True]
     """
     check_choice("alternative", alternative, ("linear", "any"))
-    procedure = Procedure(score, method, n_resamples, ties, standardize, rng, workers, progress)
+    ranking = RankOptions(
+        grid=grid,
+        ties=ties,
+        standardize=standardize,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
     samples = paired({"x": x, "y": y}, nan_policy, least=2 if alternative == "linear" else 4)
     grids = grid if isinstance(grid, tuple) and len(grid) == 2 else (grid, grid)
-    x_scores, y_scores = map(procedure.scores, samples, grids)
+    x_scores, y_scores = map(procedure.scores_on, samples, grids)
     if alternative == "linear":
         statistic, aim = regression_statistic(x_scores, y_scores), "linear association"
     else:

@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from outward._grids import Grid, GridLike, Seed
-from outward._ranks import NanPolicy, Ties
-from outward._scores import Score
-from outward._standardize import Standardize
-from outward._validation import Data, check_choice, check_count
+from outward._base.validation import Data, NanPolicy, Seed, check_choice, check_count
+from outward.distributions._interface import Distribution
+from outward.ranks._grids import Grid, GridLike
+from outward.ranks._options import RankOptions, Ties
+from outward.ranks._scores import Score
+from outward.ranks._standardize import Standardize
 from outward.stats._distances import energy_statistic
 from outward.stats._linear import location_statistic
 from outward.stats._procedure import Method, Procedure
@@ -20,16 +21,12 @@ from outward.stats._samples import pooled
 _FEWEST_REFERENCE_ROWS = 1000
 
 
-def _compare(
-    samples: Mapping[str, Data],
-    alternative: str,
-    grid: GridLike,
-    nan_policy: NanPolicy,
-    procedure: Procedure,
+def _test_groups(
+    samples: Mapping[str, Data], alternative: str, procedure: Procedure
 ) -> RankTestResult:
     check_choice("alternative", alternative, ("location", "any"))
-    sample, sizes = pooled(samples, nan_policy)
-    scores = procedure.scores(sample, grid)
+    sample, sizes = pooled(samples, procedure.ranking.nan_policy)
+    scores = procedure.scores(sample)
     if alternative == "location":
         statistic, aim = location_statistic(scores, sizes), "location"
     else:
@@ -83,8 +80,17 @@ def two_sample(
       null hypothesis: both samples come from one law
       statistic=4.286, pvalue=0.1 (exact, over 20 arrangements)
     """
-    procedure = Procedure(score, method, n_resamples, ties, standardize, rng, workers, progress)
-    return _compare({"x": x, "y": y}, alternative, grid, nan_policy, procedure)
+    ranking = RankOptions(
+        grid=grid,
+        ties=ties,
+        standardize=standardize,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
+    return _test_groups({"x": x, "y": y}, alternative, procedure)
 
 
 def manova(
@@ -127,16 +133,26 @@ def manova(
             f"manova needs two groups or more, and got {len(groups)}. "
             "To pass a list of groups, unpack it: manova(*groups)."
         )
-    procedure = Procedure(score, method, n_resamples, ties, standardize, rng, workers, progress)
+    ranking = RankOptions(
+        grid=grid,
+        ties=ties,
+        standardize=standardize,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
     samples = {f"group {k}": group for k, group in enumerate(groups)}
-    return _compare(samples, alternative, grid, nan_policy, procedure)
+    return _test_groups(samples, alternative, procedure)
 
 
 def _draw(sampler: Any, n: int, rng: np.random.Generator) -> Data:
     if hasattr(sampler, "rvs"):
         return sampler.rvs(size=n, random_state=rng)
     function = getattr(sampler, "sample", sampler)
-    if not callable(function) or hasattr(sampler, "columns"):
+    is_frame = hasattr(sampler, "columns") and not isinstance(sampler, Distribution)
+    if is_frame or not callable(function):
         raise TypeError(
             "sampler must be a SciPy distribution or a function sampler(n, rng), not "
             f"{type(sampler).__name__}. To compare with a sample, use two_sample."
@@ -190,7 +206,16 @@ def goodness_of_fit(
     >>> stats.goodness_of_fit(datasets.banana(400, rng=0), law, rng=0).pvalue < 0.01
     True
     """
-    procedure = Procedure(score, method, n_resamples, ties, standardize, rng, workers, progress)
+    ranking = RankOptions(
+        grid=grid,
+        ties=ties,
+        standardize=standardize,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
     n = pooled({"x": x}, nan_policy)[1][0]
     if n_reference is None:
         points: Any = grid.points if isinstance(grid, Grid) else grid
@@ -202,6 +227,6 @@ def goodness_of_fit(
         raise ValueError(
             f"The sampler was asked for {n_reference} complete rows, and gave {sizes[1]}."
         )
-    statistic = energy_statistic(procedure.scores(sample, grid), sizes, procedure.threads)
+    statistic = energy_statistic(procedure.scores(sample), sizes, procedure.threads)
     null = "the sample comes from the given law"
     return procedure.conclude(statistic, n, "Rank test of goodness of fit", null)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._arrays import Floats
+from outward._base.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from outward._arrays import Floats, Integers, floats
+from outward._base.arrays import Floats, Integers, floats
+from outward._base.rows import equal_rows
 from outward.stats._arrangements import Permutations
 from outward.stats._limits import ChiSquare
 from outward.stats._procedure import Statistic
-from outward.transport._coupling import equal_rows
 
 _COLLINEAR = 1e-9
 _FEW_VALUES = 100

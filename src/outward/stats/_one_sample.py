@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from outward._arrays import Floats, Integers, floats
-from outward._grids import GridLike, Seed
-from outward._ranks import NanPolicy, Ties
-from outward._scores import Score
-from outward._standardize import Standardize, dependent_column, inverse_root
-from outward._validation import Data, as_point, as_table
+from outward._base.arrays import Floats, Integers, floats
+from outward._base.validation import Data, NanPolicy, Seed, as_point, as_table
+from outward.ranks._grids import GridLike
+from outward.ranks._options import RankOptions, Ties
+from outward.ranks._scores import Score
+from outward.ranks._standardize import Standardize, dependent_column, inverse_root
 from outward.stats._arrangements import SignFlips
 from outward.stats._limits import ChiSquare
 from outward.stats._linear import basis, kurtosis, limit_is_accurate
@@ -17,7 +17,7 @@ from outward.stats._samples import Rows, check_no_overflow, pooled
 from outward.stats._symmetric_grids import symmetric_grid
 
 
-def _signed_scores(offsets: Rows, grid: GridLike, procedure: Procedure) -> Floats:
+def _signed_scores(offsets: Rows, procedure: Procedure) -> Floats:
     """Scores that change sign with their row, and depend on no other row's sign.
 
     To have that with ties too, each row is ranked with its first nonzero coordinate positive.
@@ -27,7 +27,7 @@ def _signed_scores(offsets: Rows, grid: GridLike, procedure: Procedure) -> Float
     both = Rows(
         np.concatenate([signs * x, -signs * x]), offsets.columns, sources=offsets.sources * 2
     )
-    scores = procedure.scores(both, symmetric_grid(grid, *x.shape))[: len(x)]
+    scores = procedure.scores_on(both, symmetric_grid(procedure.ranking.grid, *x.shape))[: len(x)]
     return floats(signs * scores)
 
 
@@ -86,13 +86,22 @@ def one_sample(
     >>> stats.one_sample(after - before, rng=0).pvalue < 0.01
     True
     """
-    procedure = Procedure(score, method, n_resamples, ties, standardize, rng, workers, progress)
+    ranking = RankOptions(
+        grid=grid,
+        ties=ties,
+        standardize=standardize,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
     sample = pooled({"x": x}, nan_policy)[0]
     n, d = sample.values.shape
     point = as_point(center, d, "center", sample.columns)
     with np.errstate(over="ignore"):
         offsets = check_no_overflow(sample.with_values(sample.values - point), "x - center")
-    scores = _signed_scores(offsets, grid, procedure)
+    scores = _signed_scores(offsets, procedure)
     white = _whitened(scores, score_covariance)[scores.any(axis=1)]
     count, df = white.shape
 

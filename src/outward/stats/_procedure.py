@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from outward._arrays import Floats, Integers
-from outward._grids import GridLike, Seed
-from outward._ranks import Ties, rank_sample
-from outward._runtime import thread_count
-from outward._scores import Score, check_score
-from outward._standardize import Standardize
-from outward._validation import Table, check_choice, check_count
+from outward._base.arrays import Floats, Integers
+from outward._base.threads import thread_count
+from outward._base.validation import Table, check_choice, check_count
+from outward.ranks._grids import GridLike
+from outward.ranks._options import RankOptions
+from outward.ranks._ranking import rank_sample
+from outward.ranks._scores import Score, check_score, score_name
 from outward.stats._arrangements import Permutations, SignFlips
 from outward.stats._limits import ChiSquare, ChiSquareMixture
 from outward.stats._result import RankTestResult
@@ -45,14 +45,11 @@ class Statistic:
 
 @dataclass(frozen=True)
 class Procedure:
+    ranking: RankOptions
+    _: KW_ONLY
     score: Score
     method: Method
     n_resamples: int | None
-    ties: Ties
-    standardize: Standardize
-    seed: Seed
-    workers: int | None
-    progress: bool | None
 
     def __post_init__(self) -> None:
         check_score(self.score)
@@ -63,31 +60,26 @@ class Procedure:
     @cached_property
     def rng(self) -> np.random.Generator:
         # A stream of its own, in case the user drew the data from the same seed.
-        return np.random.default_rng(np.random.default_rng(self.seed).integers(2**63, size=2))
+        return np.random.default_rng(
+            np.random.default_rng(self.ranking.rng).integers(2**63, size=2)
+        )
 
     @property
     def threads(self) -> int:
-        return thread_count(self.workers)
+        return thread_count(self.ranking.workers)
 
-    def scores(self, sample: Table, grid: GridLike) -> Floats:
-        ranked = rank_sample(
-            sample,
-            grid,
-            self.ties,
-            self.standardize,
-            "raise",
-            self.rng,
-            self.workers,
-            self.progress,
-        )
-        scores = ranked.ranks.scores(self.score)
+    def scores(self, sample: Table) -> Floats:
+        return self.scores_on(sample, self.ranking.grid)
+
+    def scores_on(self, sample: Table, grid: GridLike) -> Floats:
+        options = replace(self.ranking, grid=grid, rng=self.rng, nan_policy="raise")
+        scores = rank_sample(sample, options).ranks.scores(self.score)
         if (largest := np.abs(scores).max()) and not 1e-50 < largest < 1e50:
             raise ValueError(f"The scores reach {largest:.0e}. Rescale the score function or grid.")
         return scores
 
     def conclude(self, statistic: Statistic, n: int, name: str, null: str) -> RankTestResult:
-        scores = "custom" if callable(self.score) else self.score.replace("wil", "Wil")
-        words = n, f"{name} ({scores} scores)", null
+        words = n, f"{name} ({score_name(self.score)} scores)", null
         observed = float(statistic.evaluate(statistic.observed[None])[0])
         method = self._choose_method(statistic)
         if method == "asymptotic":

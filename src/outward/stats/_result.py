@@ -7,8 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from outward._arrays import Floats, Frozen
-from outward._validation import check_level
+from outward._base.arrays import Floats, Frozen
+from outward._base.validation import check_level
+from outward._base.words import counted
 from outward.stats._limits import ChiSquare, ChiSquareMixture
 
 
@@ -59,12 +60,13 @@ class RankTestResult(Frozen):
         return math.inf if above < 0 else float(np.sort(self.null_distribution)[-1 - above])
 
     @property
-    def _how(self) -> str:
+    def method_in_words(self) -> str:
+        """How the p-value was found, as in "Monte Carlo, 9,999 draws"."""
         if self.null_distribution is None:
-            return "asymptotic" + f", chi-square with df={self.df}" * (self.df is not None)
+            return "asymptotic" if self.df is None else f"asymptotic, chi-square with df={self.df}"
         count = len(self.null_distribution)
         if self.method == "exact":
-            return f"exact, over {count:,} arrangement{'s' * (count != 1)}"
+            return f"exact, over {counted(count, 'arrangement')}"
         return f"Monte Carlo, {count:,} draws"
 
     def __iter__(self) -> Iterator[float]:
@@ -74,5 +76,5 @@ class RankTestResult(Frozen):
         return (
             f"{self.name}, n={self.n}\n"
             f"  null hypothesis: {self.null_hypothesis}\n"
-            f"  statistic={self.statistic:.4g}, pvalue={self.pvalue:.3g} ({self._how})"
+            f"  statistic={self.statistic:.4g}, pvalue={self.pvalue:.3g} ({self.method_in_words})"
         )

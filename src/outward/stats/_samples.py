@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._arrays import Floats, Integers
-from outward._validation import Data, Table, as_sample, kept_rows, select_by_name
+from outward._base.arrays import Floats, Integers
+from outward._base.validation import Data, Table, as_sample, kept_rows, select_by_name
 
 
 @dataclass(frozen=True)

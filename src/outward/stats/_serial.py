@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outward._arrays import Floats, Integers
-from outward._grids import GridLike, Seed
-from outward._ranks import NanPolicy, Ties
-from outward._scores import Score
-from outward._standardize import Standardize
-from outward._validation import Data, check_count
+from outward._base.arrays import Floats, Integers
+from outward._base.validation import Data, NanPolicy, Seed, check_count
+from outward.ranks._grids import GridLike
+from outward.ranks._options import RankOptions, Ties
+from outward.ranks._scores import Score
+from outward.ranks._standardize import Standardize
 from outward.stats._arrangements import Permutations
 from outward.stats._limits import ChiSquare
 from outward.stats._linear import basis, kurtosis, limit_is_accurate
@@ -71,12 +71,21 @@ def white_noise(
     >>> stats.white_noise(noise[1:] + 0.5 * noise[:-1], lags=3, rng=0).pvalue < 0.01
     True
     """
-    procedure = Procedure(score, method, n_resamples, ties, standardize, rng, workers, progress)
+    ranking = RankOptions(
+        grid=grid,
+        ties=ties,
+        standardize=standardize,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
     sample = pooled({"x": x}, nan_policy)[0]
     series, times = sample.sources[0]
     n, length = len(times), len(series.values)
     pairs = _pairs_at_lags(times, length, lags)
-    white = np.sqrt(n) * basis(procedure.scores(sample, grid))
+    white = np.sqrt(n) * basis(procedure.scores(sample))
 
     def evaluate(outcomes: Integers) -> Floats:
         placed, total = np.zeros((len(outcomes), length, white.shape[1])), np.zeros(len(outcomes))

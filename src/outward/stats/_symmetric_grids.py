@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from outward._arrays import Floats, floats, lengths
-from outward._directions import regular_directions
-from outward._grids import (
+from outward._base.arrays import Floats, floats, lengths
+from outward._base.validation import as_table, check_choice
+from outward.ranks._directions import regular_directions
+from outward.ranks._grids import (
     Grid,
     GridLike,
     as_grid,
@@ -13,7 +14,6 @@ from outward._grids import (
     grid_without_rays,
     spherical_grid,
 )
-from outward._validation import as_table, check_choice
 
 
 def _mirrored(half: Floats, kind: str, center: Floats) -> Grid:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward import _core
-from outward._arrays import Floats, Frozen, Integers, floats, lengths
+from outward._base import _core
+from outward._base.arrays import Floats, Frozen, floats, lengths
 
 _FARTHEST = 1e100
 
@@ -53,23 +53,6 @@ class Coupling(Frozen):
 
     def swapped(self) -> "Coupling":
         return Coupling(self.y, self.x, self.psi, self.phi, self.y_units, self.x_units)
-
-
-def equal_rows(points: Floats, threads: int = 1) -> Integers:
-    """Numbers the distinct rows from 0, in lexical order."""
-    return _core.Cloud(np.ascontiguousarray(points), threads).group().astype(np.intp)
-
-
-def group_means(values: Floats, group: Integers) -> Floats:
-    """The mean of the (n, d) values in each group. The mean of equal values is exactly theirs."""
-    member = np.empty(group.max() + 1, dtype=np.intp)
-    member[group] = np.arange(len(group))
-    means = values[member]
-    if len(member) < len(group):
-        counts = np.bincount(group)
-        for mean, column in zip(means.T, values.T, strict=True):
-            mean += np.bincount(group, weights=column - mean[group]) / counts
-    return means
 
 
 def priced_sites(sites: Floats, slopes: Floats, psi: Floats, threads: int) -> _core.Envelope:

@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
-from outward import _core
-from outward._arrays import Floats, floats
+from outward._base import _core
+from outward._base.arrays import Floats, floats
 
 _SMALLEST_WORTH_TURNING = 257
 _WIDEST_WORTH_TURNING = 64

@@ -1,24 +1,21 @@
-"""Cyclically monotone interpolation: the gradient of a Moreau envelope."""
+"""Cyclically monotone interpolation of any pairs, as users ask for it."""
 
 import dataclasses
 import math
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from outward import _core
-from outward._arrays import Floats, Frozen, Integers, floats, lengths
-from outward._runtime import thread_count, warn
-from outward._validation import Columns, Data, as_points, as_table, check_choice
-from outward.transport._assignment import check_same_shape, match
-from outward.transport._coupling import Coupling, Units, equal_rows, group_means
+from outward._base.arrays import Floats, Frozen, Integers
+from outward._base.rows import equal_rows, group_means
+from outward._base.validation import Columns, Data, as_points, as_table, check_choice
+from outward._base.words import warn
+from outward.transport._assignment import check_same_shape
+from outward.transport._coupling import Coupling
+from outward.transport._moreau import Interpolation, MoreauMap, build_map
+from outward.transport._solver import match
 
-Interpolation: TypeAlias = Literal["sharp", "margin"]
-
-# For pairs that leave no room: steep enough that the map stays close to each of them.
-_EPSILON_WITHOUT_ROOM = 1e-9
 _LONGEST_CYCLE_SHOWN = 20
 
 
@@ -37,22 +34,13 @@ class MonotoneMap(Frozen):
 
     method: Interpolation
     interpolates: bool
-    # The rest are in the units below. Prices are double-double: see cpp/priced_sites.hpp.
-    _sites: Floats
-    _slopes: Floats
-    _prices: Floats
-    _epsilon: float
-    _x_units: Units
-    _y_units: Units
+    _map: MoreauMap
     _columns: Columns = None
-    _workers: int | None = None
 
     @property
     def epsilon(self) -> float:
         """The smoothing constant of the Moreau envelope. It is infinite for a constant map."""
-        if len(self._sites) == 1:
-            return math.inf
-        return math.ldexp(self._epsilon, self._x_units.exponent - self._y_units.exponent)
+        return self._map.epsilon
 
     @property
     def lipschitz(self) -> float:
@@ -60,84 +48,24 @@ class MonotoneMap(Frozen):
         return 1 / self.epsilon if self.epsilon else math.inf
 
     def __call__(self, z: Data) -> Floats:
-        points, unbatch = as_points(z, self._sites.shape[1], self._columns)
-        return unbatch(self._evaluate(points)[1])
+        points, unbatch = as_points(z, self._map.sites.shape[1], self._columns)
+        return unbatch(self._map(points))
 
     def potential(self, z: Data) -> Floats:
         """The convex function whose gradient the map is, at (m, d) points. Shape (m,)."""
-        points, unbatch = as_points(z, self._sites.shape[1], self._columns)
-        return unbatch(self._potential(points))
+        points, unbatch = as_points(z, self._map.sites.shape[1], self._columns)
+        return unbatch(self._map.potential(points))
 
-    @cached_property
-    def _envelope(self) -> _core.Envelope:
-        threads = thread_count(self._workers)
-        return _core.Envelope(self._sites, self._slopes, self._prices, self._epsilon, threads)
-
-    def _evaluate(self, points: Floats) -> tuple[Floats, Floats]:
-        inner, stretch = self._x_units.pulled_in(points)
-        values, gradients = self._envelope.moreau(inner, thread_count(self._workers))
-        with np.errstate(over="ignore"):
-            return values * stretch, self._y_units.outward(gradients)
-
-    def _potential(self, points: Floats) -> Floats:
-        return outer_potential(self._evaluate(points)[0], points, self._x_units, self._y_units)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_map" not in state:  # 0.1.0 pickled the map's fields among these
+            names = "_sites", "_slopes", "_prices", "_epsilon", "_x_units", "_y_units", "_workers"
+            state["_map"] = MoreauMap(state["interpolates"], *map(state.pop, names))
+        super().__setstate__(state)
 
     def __repr__(self) -> str:
         note = "" if self.interpolates else ", does not interpolate"
-        d = self._sites.shape[1]
+        d = self._map.sites.shape[1]
         return f"MonotoneMap(d={d}, method={self.method!r}, epsilon={self.epsilon:.3g}{note})"
-
-
-def outer_potential(inner_values: Floats, points: Floats, x_units: Units, y_units: Units) -> Floats:
-    """A potential in the user's units, from its values in the clouds' own."""
-    tilt = ((points - x_units.centre) * y_units.centre).sum(axis=1)
-    return floats(np.ldexp(inner_values, x_units.exponent + y_units.exponent) + tilt)
-
-
-def build_map(
-    pairs: Coupling,
-    method: Interpolation,
-    workers: int | None,
-    *,
-    columns: Columns = None,
-    own_ball: bool = False,
-) -> MonotoneMap:
-    """The map through each distinct x and the mean of its y.
-
-    The paper's constant supposes that the y lie in the unit ball. With `own_ball`, that is the
-    least ball about their centre, which makes the map independent of their units.
-    """
-    threads = thread_count(workers)
-    x, y = pairs.x_units.inward(pairs.x), pairs.y_units.inward(pairs.y)
-    point_of_pair = equal_rows(x, threads)
-    points, targets = group_means(x, point_of_pair), group_means(y, point_of_pair)
-    home = equal_rows(targets, threads)
-    sites, slopes = group_means(targets, home), group_means(points, home)
-    psi = group_means(pairs.psi[:, None], home[point_of_pair])
-    room, prices = _core.widest_room(
-        points,
-        home.astype(np.int32),
-        sites,
-        slopes,
-        np.column_stack([psi, np.zeros(len(psi))]),
-        method == "sharp",
-        threads,
-    )
-    epsilon = room if 0 < room < math.inf else _EPSILON_WITHOUT_ROOM
-    if method == "margin" and 0 < room < math.inf:
-        unit = math.ldexp(1, -pairs.y_units.exponent)
-        placed = sites if own_ball else sites + pairs.y_units.centre * unit
-        radius = max(float(lengths(placed).max()), 0 if own_ball else unit)
-        epsilon = max(room / 2 / radius / radius, 1e-290)
-        prices[:, 1] += epsilon / 2 * np.square(placed).sum(axis=1)
-    if room == 0:
-        warn(
-            "Several matchings of these points are equally good, up to rounding, so no continuous "
-            "monotone map passes through every pair. "
-            "This map is monotone but does not interpolate."
-        )
-    units = pairs.x_units, pairs.y_units
-    return MonotoneMap(method, room > 0, sites, slopes, prices, epsilon, *units, columns, workers)
 
 
 def _reject_violating_cycle(x: Floats, y: Floats, better: Integers) -> None:
@@ -158,7 +86,8 @@ def _reject_violating_cycle(x: Floats, y: Floats, better: Integers) -> None:
     if violating:
         cycle = min(violating, key=len)
         shown = [str(row) for row in cycle[:_LONGEST_CYCLE_SHOWN]]
-        shown += [f"({len(cycle) - len(shown)} more)"] * (len(cycle) > len(shown))
+        if len(cycle) > len(shown):
+            shown.append(f"({len(cycle) - len(shown)} more)")
         raise ValueError(
             f"The pairs are not cyclically monotone: along the cycle {' -> '.join(shown)} -> "
             f"{cycle[0]}, giving each row's x the next row's y lowers the sum of squared "
@@ -198,11 +127,12 @@ def interpolate(
     source, target = as_table(x, "x"), as_table(y, "y").values
     check_same_shape(source.values, target)
     best = match(source.values, target, workers=workers, progress=None, name_row=source.locate)
-    x_units, y_units = best._units
+    x_units, y_units = best.units
     _reject_violating_cycle(x_units.inward(source.values), y_units.inward(target), best.index)
     # Optimal potentials prove every optimal matching, and so the given one too.
-    pairs = Coupling(source.values, target, *best._inner_potentials, x_units, y_units)
-    result = build_map(pairs, method, workers, columns=source.columns)
+    pairs = Coupling(source.values, target, *best.potentials, x_units, y_units)
+    moreau = build_map(pairs, method, workers)
+    result = MonotoneMap(method, moreau.interpolates, moreau, source.columns)
     group = equal_rows(source.values)
     if result.interpolates and not np.array_equal(group_means(target, group)[group], target):
         warn(

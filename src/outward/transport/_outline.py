@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outward._arrays import Floats, floats
+from outward._base.arrays import Floats, floats
 from outward.transport._vacancy import Offers
 
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from outward import _core
-from outward._arrays import Floats, floats, lengths
-from outward._runtime import thread_count
-from outward.transport._coupling import Coupling, equal_rows, group_means, priced_sites
-from outward.transport._interpolation import outer_potential
+from outward._base import _core
+from outward._base.arrays import Floats, floats, lengths
+from outward._base.rows import equal_rows, group_means
+from outward._base.threads import thread_count
+from outward.transport._coupling import Coupling, priced_sites
+from outward.transport._moreau import outer_potential
 
 _NEIGHBOURS = 9
 _POINTS_FOR_BANDWIDTH = 2000

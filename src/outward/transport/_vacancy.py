@@ -11,11 +11,12 @@ from functools import cached_property
 
 import numpy as np
 
-from outward import _core
-from outward._arrays import Floats, Frozen, Integers, floats
-from outward._runtime import thread_count
-from outward.transport._assignment import inverse, match
-from outward.transport._coupling import Units, equal_rows, group_means, priced_sites
+from outward._base import _core
+from outward._base.arrays import Floats, Frozen, Integers, floats
+from outward._base.rows import equal_rows, group_means, inverse
+from outward._base.threads import thread_count
+from outward.transport._coupling import Units, priced_sites
+from outward.transport._solver import match
 
 _RIVALS = 8
 _ROUNDING = 2.0**-48
@@ -113,9 +114,9 @@ def vacancy_offers(
     twin = int(central[equal_rows(x[central]).argmin()])
     x = np.concatenate([x, x[[twin]]])
     matching = match(x, sites, workers=workers, progress=progress, name_row=name_row)
-    x_units, y_units = matching._units
-    group, inner = matching._clouds[0].group().astype(np.intp), x_units.inward(x)
-    phi = np.ldexp(matching._inner_potentials[0], y_units.exponent) + inner @ y_units.centre
+    x_units, y_units = matching.units
+    group, inner = matching.x_groups, x_units.inward(x)
+    phi = np.ldexp(matching.potentials[0], y_units.exponent) + inner @ y_units.centre
     points, heights = group_means(inner, group), group_means((phi - phi[twin])[:, None], group)
     owner = group[inverse(matching.index)]
     root = int((owner == group[twin]).argmax())

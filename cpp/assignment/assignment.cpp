@@ -1,0 +1,92 @@
+#include "assignment/assignment.hpp"
+
+#include <deque>
+#include <memory>
+
+#include "assignment/coarsest.hpp"
+#include "assignment/listing.hpp"
+#include "assignment/refinement.hpp"
+#include "assignment/settlement.hpp"
+#include "assignment/soft_prices.hpp"
+
+namespace outward {
+namespace {
+
+constexpr int fewest_sites_worth_warming = 1000;
+// A coarse level is only a starting point, so one row in this many may stay envious.
+constexpr int coarse_leniency = 500;
+
+// Gives `fine` good starting prices, and lists the pairs that are likely at those prices.
+Graph refine(const Market& coarse, const std::vector<Shipment>& shipments, Market& fine,
+             Workers& workers) {
+    carry_prices(coarse, shipments, fine, workers);
+    const Graph partners = partner_sites(coarse, shipments, fine, workers);
+    if (fine.sites.size() >= fewest_sites_worth_warming) {
+        const auto [graph, spacing] = list_best_sites(fine, partners, workers);
+        const std::vector<int> none(graph.rows(), -1);
+        fine.change_prices(soft_prices(graph, fine.losses(graph, none, none, workers), spacing,
+                                       fine.rows.copies, fine.sites.copies, workers));
+        fine.tree.set_prices(fine.prices, workers);
+    }
+    return list_best_sites(fine, partners, workers).graph;
+}
+
+// Input point -> point of the finest layer.
+std::vector<int> points_of_inputs(const Cloud& cloud, const Layer& layer) {
+    std::vector<int> point_of_group(layer.size()), point(cloud.size());
+    for (int p = 0; p < layer.size(); ++p) point_of_group[layer.group[p]] = p;
+    for (int i = 0; i < cloud.size(); ++i) point[i] = point_of_group[cloud.group[i]];
+    return point;
+}
+
+}  // namespace
+
+Matching assign(const Cloud& rows, const Cloud& sites, const Frame& frame, Workers& workers) {
+    std::deque<std::pair<Layer, Layer>> levels;  // rows and sites, coarsest first
+    levels.push_front(finest_layers(rows, sites, frame, workers));
+    while (levels.front().first.units() > coarsest_units)
+        levels.emplace_front(levels.front().first.coarser(), levels.front().second.coarser());
+
+    auto market = std::make_unique<Market>(levels[0].first, levels[0].second);
+    Settlement settlement = solve_coarsest(*market, workers);
+    for (std::size_t level = 1; level < levels.size(); ++level) {
+        const auto& [row_layer, site_layer] = levels[level];
+        const double share = double(row_layer.units()) / rows.size();
+        auto fine = std::make_unique<Market>(row_layer, site_layer);
+        Graph graph = refine(*market, settlement.shipments, *fine, workers);
+        market = std::move(fine);
+        workers.set_progress(0.6 * share);
+        const int envy_allowed = share < 1 ? row_layer.size() / coarse_leniency : 0;
+        settlement = settle(*market, std::move(graph), envy_allowed, workers);
+        workers.set_progress(share);
+    }
+
+    const auto& [row_layer, site_layer] = levels.back();
+    if (settlement.unresolved_site >= 0)
+        throw Unresolvable(sites.first_member(site_layer.group[settlement.unresolved_site]));
+    Matching matching{match_units(settlement.shipments, points_of_inputs(rows, row_layer),
+                                  points_of_inputs(sites, site_layer)),
+                      std::vector<Wide>(site_layer.size())};
+    for (int p = 0; p < site_layer.size(); ++p)
+        matching.prices[site_layer.group[p]] = market->prices[p];
+    return matching;
+}
+
+bool certify(const Cloud& rows, const Cloud& sites, const Frame& frame, const Matching& matching,
+             Workers& workers) {
+    const auto [row_layer, site_layer] = finest_layers(rows, sites, frame, workers);
+    Market market(row_layer, site_layer);
+    for (int p = 0; p < site_layer.size(); ++p)
+        market.prices[p] = matching.prices[site_layer.group[p]];
+    const std::vector<int> row_point = points_of_inputs(rows, row_layer);
+    const std::vector<int> site_point = points_of_inputs(sites, site_layer);
+    std::vector<Shipment> shipments(rows.size());
+    for (int i = 0; i < rows.size(); ++i)
+        shipments[i] = {row_point[i], site_point[matching.site_of_row[i]], 1};
+    market.publish_prices(shipments, workers);
+    Market::Verdict verdict(row_layer.size());
+    market.judge(market.homes(shipments), verdict, workers);
+    return verdict.envious_rows() == 0 && verdict.unresolved_site() < 0;
+}
+
+}  // namespace outward

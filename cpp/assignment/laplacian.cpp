@@ -1,0 +1,256 @@
+// The hierarchy merges strongly linked nodes, and the cycle is a V with Gauss-Seidel smoothing.
+#include "assignment/laplacian.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace outward {
+namespace {
+
+using Vector = std::vector<double>;
+
+// Gauss-Seidel runs inside blocks of this many nodes, and Jacobi between them.
+constexpr int block = 2048;
+
+struct Neighbour {
+    int node;
+    float weight;
+};
+
+struct Level {
+    int size() const { return int(start.size()) - 1; }
+    const Neighbour* begin(int node) const { return neighbours.data() + start[node]; }
+    const Neighbour* end(int node) const { return neighbours.data() + start[node + 1]; }
+
+    double apply(const Vector& values, int node) const {
+        double sum = 0;
+        for (const Neighbour* n = begin(node); n != end(node); ++n)
+            sum += n->weight * (values[node] - values[n->node]);
+        return sum;
+    }
+
+    std::vector<std::size_t> start{0};
+    std::vector<Neighbour> neighbours;
+    Vector inverse_degree;
+    std::vector<int> parent;  // node of the next level, or -1 where a component has ended
+    std::vector<int> first_child, sibling;
+    Vector source, smoothed, residual, solution;
+};
+
+Level from_links(std::vector<std::vector<Link>> links, int size) {
+    Level level;
+    level.start.assign(size + 1, 0);
+    for (const auto& piece : links)
+        for (const Link& link : piece) ++level.start[link.from], ++level.start[link.to];
+    std::partial_sum(level.start.begin(), level.start.end(), level.start.begin());
+    level.neighbours.resize(level.start[size]);
+    for (const auto& piece : links) {
+        for (const Link& link : piece) {
+            level.neighbours[--level.start[link.from]] = {link.to, link.weight};
+            level.neighbours[--level.start[link.to]] = {link.from, link.weight};
+        }
+    }
+    return level;
+}
+
+// Sets `parent`, and returns the number of groups.
+int group_nodes(Level& level) {
+    constexpr float strong = 0.3f;
+    constexpr int most = 4;
+    level.parent.assign(level.size(), -1);
+    int groups = 0;
+    for (int node = 0; node < level.size(); ++node) {
+        if (level.parent[node] >= 0 || level.begin(node) == level.end(node)) continue;
+        const Neighbour strongest =
+            *std::max_element(level.begin(node), level.end(node),
+                              [](auto& a, auto& b) { return a.weight < b.weight; });
+        int members = 1;
+        for (const Neighbour* n = level.begin(node); n != level.end(node) && members < most; ++n) {
+            if (level.parent[n->node] >= 0 || n->weight < strong * strongest.weight) continue;
+            // The link must matter to both ends.
+            if (n->weight * level.inverse_degree[n->node] < 0.01) continue;
+            level.parent[n->node] = groups;
+            ++members;
+        }
+        if (members == 1 && level.parent[strongest.node] < 0) {
+            level.parent[strongest.node] = groups;
+            ++members;
+        }
+        level.parent[node] = members > 1 ? groups++ : level.parent[strongest.node];
+    }
+    return groups;
+}
+
+Level merge_groups(Level& fine, int groups) {
+    Level coarse;
+    coarse.first_child.assign(groups, -1);
+    fine.sibling.resize(fine.size());
+    for (int node = fine.size() - 1; node >= 0; --node)
+        if (fine.parent[node] >= 0)
+            fine.sibling[node] = std::exchange(coarse.first_child[fine.parent[node]], node);
+    coarse.neighbours.reserve(fine.neighbours.size() / 2);
+    std::vector<float> weight(groups);
+    std::vector<int> linked(groups + 1);
+    for (int group = 0; group < groups; ++group) {
+        int count = 0;
+        for (int node = coarse.first_child[group]; node >= 0; node = fine.sibling[node]) {
+            for (const Neighbour* n = fine.begin(node); n != fine.end(node); ++n) {
+                const int other = fine.parent[n->node];
+                linked[count] = other;
+                count += weight[other] == 0;
+                weight[other] += n->weight;
+            }
+        }
+        for (int i = 0; i < count; ++i) {
+            if (linked[i] != group) coarse.neighbours.push_back({linked[i], weight[linked[i]]});
+            weight[linked[i]] = 0;
+        }
+        coarse.start.push_back(coarse.neighbours.size());
+    }
+    return coarse;
+}
+
+class Multigrid {
+public:
+    Multigrid(Level finest, Workers& workers) : workers_(workers) {
+        levels_.push_back(std::move(finest));
+        for (;;) {
+            workers.checkpoint();
+            Level& level = levels_.back();
+            level.inverse_degree = level.source = level.smoothed = level.residual = level.solution =
+                Vector(level.size());
+            for (int node = 0; node < level.size(); ++node) {
+                double degree = 0;
+                for (auto* n = level.begin(node); n != level.end(node); ++n) degree += n->weight;
+                level.inverse_degree[node] = degree > 0 ? 1 / degree : 0;
+            }
+            const int groups = group_nodes(level);
+            if (groups == 0) break;
+            levels_.push_back(merge_groups(level, groups));
+        }
+    }
+
+    Level& finest() { return levels_[0]; }
+
+    // Numbers the connected components.
+    std::vector<int> components() const {
+        std::vector<int> above;
+        int count = 0;
+        for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
+            std::vector<int> here(level->size());
+            for (int node = 0; node < level->size(); ++node)
+                here[node] = level->parent[node] < 0 ? count++ : above[level->parent[node]];
+            above = std::move(here);
+        }
+        return above;
+    }
+
+    // Takes the level's `source` to its `solution`.
+    void cycle(std::size_t depth = 0) {
+        if (depth + 1 == levels_.size()) return;
+        Level &level = levels_[depth], &coarse = levels_[depth + 1];
+        workers_.for_pieces(level.size(), block, [&](int begin, int end) {
+            std::fill(&level.smoothed[begin], &level.smoothed[end - 1] + 1, 0.0);
+            for (int node = begin; node < end; ++node) {
+                double sum = level.source[node];
+                for (auto* n = level.begin(node); n != level.end(node); ++n)
+                    sum += n->weight *
+                           level.smoothed[unsigned(n->node - begin) < block ? n->node : node];
+                level.smoothed[node] = sum * level.inverse_degree[node];
+            }
+        });
+        workers_.for_pieces(level.size(), block, [&](int begin, int end) {
+            for (int node = begin; node < end; ++node)
+                level.residual[node] = level.source[node] - level.apply(level.smoothed, node);
+        });
+        workers_.for_pieces(coarse.size(), block, [&](int begin, int end) {
+            for (int group = begin; group < end; ++group) {
+                double sum = 0;
+                for (int node = coarse.first_child[group]; node >= 0; node = level.sibling[node])
+                    sum += level.residual[node];
+                coarse.source[group] = sum;
+            }
+        });
+        cycle(depth + 1);
+        // A step function is stiffer than the smooth one that it stands for, so it falls short.
+        constexpr double stretch = 1.5;
+        workers_.for_pieces(level.size(), block, [&](int begin, int end) {
+            for (int node = begin; node < end; ++node) {
+                if (level.parent[node] >= 0)
+                    level.smoothed[node] += stretch * coarse.solution[level.parent[node]];
+                level.solution[node] = level.smoothed[node];
+            }
+        });
+        workers_.for_pieces(level.size(), block, [&](int begin, int end) {
+            const double* const values[2] = {level.smoothed.data(), level.solution.data()};
+            for (int node = end - 1; node >= begin; --node) {
+                double sum = level.source[node];
+                for (auto* n = level.begin(node); n != level.end(node); ++n)
+                    sum += n->weight * values[unsigned(n->node - begin) < block][n->node];
+                level.solution[node] = sum * level.inverse_degree[node];
+            }
+        });
+    }
+
+private:
+    std::vector<Level> levels_;
+    Workers& workers_;
+};
+
+void remove_means(Vector& values, const std::vector<int>& component) {
+    Vector sum(values.size()), count(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i)
+        sum[component[i]] += values[i], ++count[component[i]];
+    for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] -= sum[component[i]] / count[component[i]];
+}
+
+// Runs term(i) for every i, and adds up the results in a fixed order.
+template <class Term>
+double sum_over(int size, Workers& workers, const Term& term) {
+    Vector sums((size + block - 1) / block);
+    workers.for_pieces(size, block, [&](int begin, int end) {
+        double sum = 0;
+        for (int i = begin; i < end; ++i) sum += term(i);
+        sums[begin / block] = sum;
+    });
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+}  // namespace
+
+Vector solve_laplacian(std::vector<std::vector<Link>> links, Vector source, int iterations,
+                       Workers& workers) {
+    const int size = int(source.size());
+    Level finest = from_links(std::move(links), size);
+    Multigrid multigrid(std::move(finest), workers);
+    Level& level = multigrid.finest();
+    remove_means(source, multigrid.components());
+    Vector& residual = level.source = std::move(source);
+    Vector solution(size), direction(size), image(size);
+    double previous = 1;
+    for (int iteration = 0; iteration < iterations; ++iteration) {
+        multigrid.cycle();
+        const double energy =
+            sum_over(size, workers, [&](int i) { return residual[i] * level.solution[i]; });
+        workers.for_pieces(size, block, [&](int begin, int end) {
+            for (int i = begin; i < end; ++i)
+                direction[i] = level.solution[i] + energy / previous * direction[i];
+        });
+        const double curvature = sum_over(size, workers, [&](int i) {
+            return direction[i] * (image[i] = level.apply(direction, i));
+        });
+        if (!(energy > 0 && curvature > 0)) break;
+        workers.for_pieces(size, block, [&, step = energy / curvature](int begin, int end) {
+            for (int i = begin; i < end; ++i) {
+                solution[i] += step * direction[i];
+                residual[i] -= step * image[i];
+            }
+        });
+        previous = energy;
+    }
+    return solution;
+}
+
+}  // namespace outward

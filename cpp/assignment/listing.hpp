@@ -1,0 +1,23 @@
+// Which edges enter the sparse graph.
+#pragma once
+
+#include "assignment/market.hpp"
+
+namespace outward {
+
+Graph complete_graph(const Market& market, Workers& workers);
+
+struct Listing {
+    Graph graph;
+    std::vector<double> spacing;  // row -> about what it loses by going to its eighth-best site
+};
+
+// Each row's best sites, its neighbours' very best, and its `partners`. The neighbours' bridge gaps
+// in the data, and the partners make sure that a complete flow exists.
+Listing list_best_sites(const Market& market, const Graph& partners, Workers& workers);
+
+// `graph`, with more sites for each row that has a rival to its home.
+Graph list_rivals(const Market& market, const Graph& graph, const std::vector<int>& rival,
+                  Workers& workers);
+
+}  // namespace outward

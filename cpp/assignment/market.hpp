@@ -1,0 +1,64 @@
+// Rows, sites and prices at one level, and the test of whether a row prefers another site.
+#pragma once
+
+#include "assignment/pyramid.hpp"
+#include "assignment/sparse_flow.hpp"
+#include "search/site_tree.hpp"
+
+namespace outward {
+
+class Market {
+public:
+    Market(const Layer& rows_, const Layer& sites_);
+
+    // How much more `row` values `site` than `home`. Taking differences first makes the error
+    // small beside the distance between the two sites, however far both are from the rest.
+    double gain(int row, int home, int site) const {
+        const double *point = rows.exact[row], *from = sites.exact[home], *to = sites.exact[site];
+        double sum = 0;
+        for (int k = 0; k < rows.exact.dim(); ++k) sum += point[k] * (to[k] - from[k]);
+        return sum - difference(prices[site], prices[home]);
+    }
+
+    // The part of that gain that rounding can explain.
+    double tolerance(int row, int home, int site) const;
+
+    // For each row, the worst site that it ships to.
+    std::vector<int> homes(const std::vector<Shipment>& shipments) const;
+
+    // What each edge loses against its row's home, or rival, or else best listed site; -1 is none.
+    // Measuring afresh in every round keeps the solver's numbers small, whatever the prices are.
+    std::vector<double> losses(const Graph& graph, const std::vector<int>& home,
+                               const std::vector<int>& rival, Workers& workers) const;
+
+    void change_prices(const std::vector<double>& change);
+
+    // Makes the tree agree with `prices`.
+    void publish_prices(const std::vector<Shipment>& shipments, Workers& workers);
+
+    struct Verdict {
+        explicit Verdict(int rows) : home(rows, -1), rival(rows, -1), unresolved(rows, -1) {}
+        int envious_rows() const;
+        int unresolved_site() const;
+
+        std::vector<int> home;   // row -> the site that it was judged at, or -1 to judge it anew
+        std::vector<int> rival;  // row -> a site that it prefers, or -1
+        std::vector<int>
+            unresolved;  // row -> a site with too few digits in its price to tell, or -1
+    };
+    // Tests rows against every site. A verdict with no envious row proves optimality.
+    // Prices only rise, so a row that was content at its present home needs no second test.
+    void judge(const std::vector<int>& home, Verdict& verdict, Workers& workers) const;
+
+    const Layer& rows;
+    const Layer& sites;
+    std::vector<Wide> prices;
+    SiteTree tree;
+
+private:
+    void examine(int row, const Query& query, Verdict& verdict) const;
+    double price_noise(int home, int site) const;
+    double gain_scale(int row, int home, int site) const;
+};
+
+}  // namespace outward

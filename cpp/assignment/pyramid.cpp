@@ -1,0 +1,87 @@
+#include "assignment/pyramid.hpp"
+
+#include "search/kd_order.hpp"
+
+namespace outward {
+
+Points Frame::turn(Points points) const {
+    if (axes.size() == 0) return points;
+    const int dim = points.dim();
+    std::vector<double> turned(dim);
+    for (int i = 0; i < points.size(); ++i) {
+        for (int k = 0; k < dim; ++k) turned[k] = dot(axes[k], points[i], dim);
+        points.set(i, turned.data());
+    }
+    return points;
+}
+
+namespace {
+
+std::vector<int> group_of_each_unit(const Cloud& cloud) {
+    std::vector<int> group;
+    group.reserve(cloud.size());
+    for (int g = 0; g < cloud.distinct.size(); ++g) group.insert(group.end(), cloud.copies[g], g);
+    return group;
+}
+
+Layer arrange(const Cloud& cloud, const std::vector<int>& order, const Points& turned,
+              const Points& exact) {
+    const std::vector<int> group_of_unit = group_of_each_unit(cloud);
+    Layer layer;
+    std::vector<int> point_of_group(turned.size(), -1);
+    for (int unit : order) {
+        const int g = group_of_unit[unit];
+        if (point_of_group[g] < 0) {
+            point_of_group[g] = int(layer.group.size());
+            layer.group.push_back(g);
+            layer.copies.push_back(cloud.copies[g]);
+            layer.position.push_back(layer.units());
+        }
+        layer.point_of_unit.push_back(point_of_group[g]);
+    }
+    layer.points = turned.take(layer.group);
+    layer.exact = exact.take(layer.group);
+    return layer;
+}
+
+}  // namespace
+
+std::pair<Layer, Layer> finest_layers(const Cloud& rows, const Cloud& sites, const Frame& frame,
+                                      Workers& workers) {
+    const Points centred_rows = rows.centred();
+    const Points turned_rows = frame.turn(centred_rows), turned_sites = frame.turn(sites.centred());
+    const auto order = joint_kd_order(turned_rows.take(group_of_each_unit(rows)),
+                                      turned_sites.take(group_of_each_unit(sites)), workers);
+    return {arrange(rows, order[0], turned_rows, centred_rows),
+            arrange(sites, order[1], turned_sites, sites.distinct)};
+}
+
+Layer Layer::coarser() const {
+    Layer coarse;
+    const int dim = points.dim();
+    std::vector<double> means;
+    std::vector<int> heir(size(), -1);  // the coarse point for runs of nothing but this point
+    for (int begin = 0; begin < units(); begin += run) {
+        const int count = std::min(run, units() - begin);
+        const int* members = &point_of_unit[begin];
+        const bool pure = std::count(members, members + count, members[0]) == count;
+        int point = pure ? heir[members[0]] : -1;
+        if (point < 0) {
+            point = int(coarse.copies.size());
+            if (pure) heir[members[0]] = point;
+            coarse.copies.push_back(0);
+            coarse.position.push_back(coarse.units());
+            for (int k = 0; k < dim; ++k) {
+                double sum = 0;
+                for (int m = 0; m < count; ++m) sum += points[members[m]][k];
+                means.push_back(sum / count);
+            }
+        }
+        ++coarse.copies[point];
+        coarse.point_of_unit.push_back(point);
+    }
+    coarse.points = coarse.exact = Points(means.data(), int(coarse.copies.size()), dim);
+    return coarse;
+}
+
+}  // namespace outward

@@ -1,0 +1,68 @@
+#include "assignment/settlement.hpp"
+
+#include "assignment/listing.hpp"
+
+namespace outward {
+namespace {
+
+// A round without a new edge only sharpens the prices, by up to 50 bits.
+constexpr int idle_rounds_allowed = 64;
+
+// Takes back the shipments that the new edges prove wrong. A row with many copies keeps its own
+// where that is less work: its rivals are made just dear enough, and lose their buyers instead.
+void release_envious_rows(Market& market, const Graph& graph, Market::Verdict& verdict,
+                          std::vector<Shipment>& shipments) {
+    std::vector<char> released(graph.rows()), repriced(market.sites.size());
+    for (int row = 0; row < graph.rows(); ++row) {
+        if (verdict.rival[row] < 0) continue;
+        const int home = verdict.home[row];
+        std::vector<int> envied;
+        int buyers = 0;
+        for (const int* site = graph.begin(row);
+             market.rows.copies[row] > 1 && site != graph.end(row); ++site) {
+            if (market.gain(row, home, *site) <= market.tolerance(row, home, *site) / 2) continue;
+            envied.push_back(*site);
+            buyers += market.sites.copies[*site];
+        }
+        released[row] = market.rows.copies[row] == 1 || buyers >= market.rows.copies[row];
+        if (released[row]) continue;
+        for (int site : envied) {
+            market.prices[site] = market.prices[site] + market.gain(row, home, site);
+            repriced[site] = true;
+        }
+    }
+    const auto is_wrong = [&](const Shipment& shipment) {
+        if (repriced[shipment.site]) verdict.home[shipment.row] = -1;
+        return released[shipment.row] || repriced[shipment.site];
+    };
+    shipments.erase(std::remove_if(shipments.begin(), shipments.end(), is_wrong), shipments.end());
+}
+
+}  // namespace
+
+Settlement settle(Market& market, Graph graph, int envy_allowed, Workers& workers) {
+    std::vector<Shipment> shipments;
+    Market::Verdict verdict(graph.rows());
+    for (int idle_rounds = 0;;) {
+        const std::vector<double> rise = complete_flow(
+            graph, market.losses(graph, market.homes(shipments), verdict.rival, workers),
+            market.rows.copies, market.sites.copies, shipments, workers);
+        market.change_prices(rise);
+        market.publish_prices(shipments, workers);
+        for (const Shipment& shipment : shipments)
+            if (rise[shipment.site] > 0) verdict.home[shipment.row] = -1;
+        market.judge(market.homes(shipments), verdict, workers);
+        if (verdict.envious_rows() <= envy_allowed)
+            return {std::move(shipments), verdict.unresolved_site()};
+
+        const std::size_t edges = graph.site.size();
+        graph = list_rivals(market, graph, verdict.rival, workers);
+        idle_rounds = graph.site.size() > edges ? 0 : idle_rounds + 1;
+        if (idle_rounds > idle_rounds_allowed)
+            return {std::move(shipments),
+                    *std::max_element(verdict.rival.begin(), verdict.rival.end())};
+        release_envious_rows(market, graph, verdict, shipments);
+    }
+}
+
+}  // namespace outward

@@ -1,0 +1,1 @@
+"""What every layer needs: arrays, validation, threads, progress, words and atomic files."""

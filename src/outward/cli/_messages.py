@@ -1,0 +1,22 @@
+"""What the command says on standard error."""
+
+import re
+from contextlib import suppress
+
+import click
+
+
+def say(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def _in_command_terms(message: str) -> str:
+    """The library's advice names Python arguments. Give the flags instead."""
+    message = re.sub(r"fit on spherical_grid\(\d+, \d+, (n_radii=\d+)\)", r"give \1", message)
+    message = re.sub(r"\bn_(radii|directions)=", r"--n-\1 ", message)
+    return re.sub(r"\b(standardize|ties|method|score)='(\w+)'", r"--\1 \2", message)
+
+
+def report(kind: str, message: object) -> None:
+    with suppress(OSError):
+        say(f"{kind}: {_in_command_terms(str(message))}")

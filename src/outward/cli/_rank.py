@@ -1,0 +1,40 @@
+"""outward rank: each row's rank and direction."""
+
+from typing import Any
+
+import click
+
+from outward.cli import _options
+from outward.cli._options import Settings
+from outward.ranks import _ranking
+
+
+@click.command()
+@_options.reading
+@_options.table_output
+@_options.grouping
+@_options.ranking
+def rank(output: str, **options: Any) -> None:
+    """Add each row's rank and direction to the table.
+
+    \b
+    rank    the row's ring: 0 or 1 at the center, highest at the outskirts
+    level   about the share of rows that are at least as central
+    sign_*  its direction from the center
+    f_*     its grid point: the level times the sign
+
+    \b
+    Examples:
+      outward rank diamonds.csv --columns carat,price --standardize scale -o ranked.csv
+      outward rank air.csv --columns T,RH --na -200
+    """
+    from outward.cli import _samples
+    from outward.tables._writing import TABLE_FORMATS, check_output, write_table
+
+    settings = Settings.take(options)
+    check_output(output, [settings.file], TABLE_FORMATS)
+    source, frame, groups = _samples.open_samples(settings)
+    ranks = _samples.for_each_group(_ranking.rank, frame, groups, settings)
+    _samples.describe_grids({name: result.grid for name, result in ranks.items()})
+    tables = {name: result.to_frame() for name, result in ranks.items()}
+    write_table(output, source, _samples.in_place(tables, groups, len(frame)))

@@ -1,0 +1,127 @@
+"""The steps that commands share: from a file to its samples, and from those to results.
+
+It loads pandas, so a command imports it only when it runs.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from outward._base.arrays import Integers
+from outward._base.rows import equal_rows
+from outward._base.words import counted, listing
+from outward.cli._messages import say
+from outward.cli._options import Settings
+from outward.distributions._fit import fit
+from outward.distributions._interface import Distribution
+from outward.ranks._grids import Grid, as_grid, spherical_grid
+from outward.ranks._standardize import robust_scales
+from outward.tables._reading import read_sheet
+from outward.tables._source import Source
+
+_Result = TypeVar("_Result")
+Groups = Mapping[str, Integers]
+
+
+def open_source(settings: Settings) -> Source:
+    sheet = read_sheet(
+        settings.file,
+        sheet=settings.sheet,
+        encoding=settings.encoding,
+        separator=settings.separator,
+        header_line=settings.header_line,
+    )
+    if not sheet.lines or not sheet.names:
+        raise ValueError("The table is empty.")
+    notes = f" ({'; '.join(sheet.notes)})" if sheet.notes else ""
+    say(f"Read {counted(len(sheet.lines), 'row')} of {counted(len(sheet.names), 'column')}{notes}.")
+    return Source(sheet, settings.decimal, settings.na, say)
+
+
+def describe_values(frame: pd.DataFrame, settings: Settings) -> None:
+    values = frame.dropna().to_numpy()
+    if repeats := len(values) - 1 - int(equal_rows(values).max()):
+        how = "share a result" if settings.ties == "average" else "draw lots"
+        say(f"Ties: {counted(repeats, 'repeated row')}; equal rows {how}.")
+    scales = pd.Series(robust_scales(values), frame.columns)
+    scales = scales[scales > 0]
+    if settings.standardize is None and scales.max() > 10 * scales.min():
+        say(
+            f"Hint: '{scales.idxmax()}' varies {scales.max() / scales.min():,.0f} times as much as "
+            f"'{scales.idxmin()}' and will dominate. Add --standardize scale to weigh them alike."
+        )
+
+
+def open_samples(settings: Settings) -> tuple[Source, pd.DataFrame, Groups]:
+    source = open_source(settings)
+    by = None if settings.by is None else source.sheet.find(settings.by)
+    frame = source.frame(source.choose(settings.columns, [] if by is None else [by]))
+    groups = source.groups(by, frame)
+    describe_values(frame, settings)
+    return source, frame, groups
+
+
+def make_grid(settings: Settings, n: int, d: int, rng: np.random.Generator) -> Grid | None:
+    """The grid that the options ask for, or None if they leave it to the default."""
+    if not settings.grid_shape:
+        return None if settings.grid == "spherical" else as_grid(settings.grid, n, d)
+    if settings.grid != "spherical":
+        raise ValueError(f"A {settings.grid} grid has no rings, rays or origin to set.")
+    return spherical_grid(n, d, **settings.grid_shape, rng=rng)
+
+
+def in_group(name: str, work: Callable[..., _Result], *arguments: Any) -> _Result:
+    try:
+        return work(*arguments)
+    except ValueError as error:
+        raise ValueError(f"In the group '{name}': {error}" if name else str(error)) from None
+
+
+def for_each_group(
+    method: Callable[..., _Result], frame: pd.DataFrame, groups: Groups, settings: Settings
+) -> dict[str, _Result]:
+    """Calls `method`, which takes the options of `rank`, on each group's rows."""
+    from joblib import Parallel, delayed
+
+    def work(sample: pd.DataFrame, rng: np.random.Generator) -> _Result:
+        grid = make_grid(settings, *sample.shape, rng)
+        shared = {name: getattr(settings, name) for name in ("ties", "standardize", "workers")}
+        return method(sample, grid=grid, rng=rng, **shared)
+
+    generators = np.random.default_rng(settings.seed).spawn(len(groups))
+    results = Parallel(n_jobs=settings.n_jobs)(
+        delayed(in_group)(name, work, frame.iloc[rows], rng)
+        for (name, rows), rng in zip(groups.items(), generators, strict=True)
+    )
+    return dict(zip(groups, results, strict=True))
+
+
+def _grid_in_words(grid: Grid) -> str:
+    if grid.kind != "spherical":
+        return f"{grid.kind}, {counted(len(grid.points), 'point')}"
+    words = f"{counted(grid.n_radii, 'ring')} x {counted(grid.n_directions, 'direction')}"
+    return f"{words} + {grid.n_origin} at the center" if grid.n_origin else words
+
+
+def describe_grids(grids: Mapping[str, Grid]) -> None:
+    phrases = [
+        f"{_grid_in_words(grid)} ({name})" if name else _grid_in_words(grid)
+        for name, grid in grids.items()
+    ]
+    say(f"Grid: {listing(phrases, 3)}.")
+
+
+def in_place(tables: Mapping[str, pd.DataFrame], groups: Groups, rows: int) -> pd.DataFrame:
+    """The groups' results at their rows' positions, and gaps elsewhere."""
+    placed = [table.set_axis(groups[name]) for name, table in tables.items()]
+    return pd.concat(placed).reindex(range(rows))
+
+
+def fit_groups(
+    frame: pd.DataFrame, groups: Groups, settings: Settings, smooth: bool
+) -> dict[str, Distribution]:
+    models = for_each_group(fit, frame, groups, settings)
+    describe_grids({name: model.ranks.grid for name, model in models.items()})
+    return {name: in_group(name, m.smooth) if smooth else m for name, m in models.items()}

@@ -1,0 +1,75 @@
+"""outward score: new rows, placed in a saved model."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from outward._base.words import counted, listing
+from outward.cli import _options
+from outward.cli._messages import say
+from outward.cli._options import Settings
+from outward.distributions._interface import Distribution
+from outward.distributions._storage import load_groups
+from outward.ranks._result import Ranks
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _scored(model: Distribution, sample: "pd.DataFrame") -> "pd.DataFrame":
+    grid, values = model.ranks.grid, model.cdf(sample.to_numpy())
+    levels = model.level_of_cdf(values)
+    ranks = grid.rings.rank_of_level(levels).round(9)
+    values = np.where(ranks[:, None] == 0, grid.center, values)
+    names = model.columns or tuple(sample.columns)
+    return Ranks(values, ranks, grid, names, None).to_frame().assign(level=levels)
+
+
+@click.command()
+@_options.reading
+@click.option(
+    "-m",
+    "--model",
+    required=True,
+    type=click.Path(exists=True, dir_okay=False),
+    help="A file from outward fit.",
+)
+@_options.table_output
+def score(model: str, output: str, **options: Any) -> None:
+    """Place new rows in a saved model. It adds the same columns as rank.
+
+    Columns and groups are matched by name. If the names differ, --columns gives them in the
+    model's order.
+
+    \b
+    Example:
+      outward score new.csv --model reference.outward -o scored.csv
+    """
+    from outward.cli import _samples
+    from outward.tables._writing import TABLE_FORMATS, check_output, write_table
+
+    settings = Settings.take(options)
+    check_output(output, [settings.file, model], TABLE_FORMATS)
+    by, models = load_groups(model)
+    first = next(iter(models.values()))
+    source = _samples.open_source(settings)
+    if settings.columns or first.columns is None:
+        columns = source.choose(settings.columns)
+    else:
+        columns = [source.sheet.find(str(name), or_position=False) for name in first.columns]
+    if len(columns) != (d := first.data.shape[1]):
+        raise ValueError(
+            f"The model has {counted(d, 'column')}, not {len(columns)}. Give --columns."
+        )
+    frame = source.frame(columns)
+    if set(frame.columns) == set(first.columns or ()):
+        frame = frame[list(first.columns or ())]
+    groups = source.groups(None if by is None else source.sheet.find(by, or_position=False), frame)
+    unknown = [name for name in groups if name not in models]
+    if len(unknown) == len(groups):
+        raise ValueError(f"The model knows none of these groups, only {listing(list(models))}.")
+    if unknown:
+        say(f"No result for groups that the model does not know: {listing(unknown)}.")
+    tables = {n: _scored(models[n], frame.iloc[rows]) for n, rows in groups.items() if n in models}
+    write_table(output, source, _samples.in_place(tables, groups, len(frame)))

@@ -1,0 +1,1 @@
+"""Distributions, regions, risk and the model file. The public names are in `outward`."""

@@ -1,0 +1,42 @@
+"""Risk measures: averages of the quantile function."""
+
+import numpy as np
+
+from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward.ranks._grids import Grid, cloud_of
+from outward.transport._moreau import MoreauMap
+from outward.transport._solver import match
+
+_NODES = 500
+_RAYS_PER_BATCH = 400
+
+
+def ray_means(quantile: MoreauMap, grid: Grid, u: Floats, outwards: bool) -> Floats:
+    """The mean of Q over the levels above or below each u, on its ray, by the midpoint rule."""
+    directions, radii, levels = unit_vectors(u - grid.center), grid.rings.radii, grid.rings.levels
+    if outwards and not directions.any(axis=1).all():
+        raise ValueError(
+            f"Row {directions.any(axis=1).argmin()} of u is the center, which has no direction. "
+            "Give a level above 0."
+        )
+    own = lengths(u - grid.center)[:, None]
+    if grid.kind != "spherical":
+        own = floats(np.interp(own, radii, levels))
+    nodes, means = (np.arange(_NODES) + 0.5) / _NODES, np.empty_like(u)
+    for first in range(0, len(u), _RAYS_PER_BATCH):
+        some = slice(first, first + _RAYS_PER_BATCH)
+        along = own[some] + (1 - own[some]) * nodes if outwards else own[some] * nodes
+        # Each ring gets its true share of the rows, 1 / n_radii, centred on it.
+        rings = along * grid.n_radii
+        along = (rings + np.minimum(rings, 0.5)) / (grid.n_radii + 1)
+        points = grid.center + np.interp(along, levels, radii)[..., None] * directions[some, None]
+        values = quantile(points.reshape(-1, u.shape[1]))
+        means[some] = values.reshape(points.shape).mean(axis=1)
+    return means
+
+
+def maximal_correlation(data: Floats, grid: Grid, workers: int | None) -> float:
+    # Matched afresh: the ranks of standardized data are not the best coupling in the data's units.
+    index = match(data, grid.points, workers=workers, progress=None, y_cloud=cloud_of(grid)).index
+    partners = floats(grid.points[index] - grid.points.mean(axis=0))
+    return float(np.vdot(data - np.median(data, axis=0), partners)) / len(data)

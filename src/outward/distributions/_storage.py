@@ -1,0 +1,41 @@
+"""Opening a model file as the kind of distribution that wrote it."""
+
+import os
+from collections.abc import Mapping
+
+from outward.distributions._archive import Record, joined, parted, read_model, write_model
+from outward.distributions._interface import Distribution
+from outward.distributions._interpolating import InterpolatingDistribution
+from outward.distributions._matching import Matching
+from outward.distributions._smooth import smoothed
+
+
+def _distribution(record: Record) -> Distribution:
+    matching, bandwidth = Matching.from_record(record), record.header["bandwidth"]
+    return (
+        InterpolatingDistribution(matching) if bandwidth is None else smoothed(matching, bandwidth)
+    )
+
+
+def load(path: str | os.PathLike[str]) -> Distribution:
+    """Read a model that `Distribution.save` wrote, in this or any earlier release.
+
+    The file holds no pickle, so reading it runs no code.
+    """
+    by, groups = load_groups(path)
+    if by is not None:
+        raise ValueError(f"{path} holds one model for each {by}. Use it with `outward score`.")
+    return groups[""]
+
+
+def load_groups(path: str | os.PathLike[str]) -> tuple[str | None, dict[str, Distribution]]:
+    """The grouping column and each group's model; or None, and one model named ""."""
+    with read_model(path) as record:
+        if "groups" not in record.header:
+            return None, {"": _distribution(record)}
+        return record.header["by"], {g: _distribution(own) for g, own in parted(record).items()}
+
+
+def save_groups(by: str, groups: Mapping[str, Distribution], path: str | os.PathLike[str]) -> None:
+    """One model for each value of the column `by`."""
+    write_model(joined(by, {name: dist.to_record() for name, dist in groups.items()}), path)

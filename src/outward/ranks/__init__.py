@@ -1,0 +1,1 @@
+"""Grids, standardizing, ranks and scores. The public names are in `outward`."""

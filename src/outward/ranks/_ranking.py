@@ -1,0 +1,134 @@
+"""From a sample to its center-outward ranks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from outward._base.arrays import Floats, Integers
+from outward._base.rows import group_means, inverse, with_gaps
+from outward._base.validation import Data, NanPolicy, Seed, as_sample, kept_rows
+from outward.ranks._grids import Grid, GridLike, as_grid, cloud_of
+from outward.ranks._options import RankOptions, Ties
+from outward.ranks._result import Ranks
+from outward.ranks._standardize import Standardize, Standardizer, fit_standardizer
+from outward.transport._solver import Solution, match
+
+
+@dataclass(frozen=True)
+class RankedSample:
+    """Ranks, with the steps that led to them. All but `ranks` cover the complete rows only."""
+
+    ranks: Ranks
+    data: Floats
+    standardizer: Standardizer | None
+    solution: Solution
+
+
+def _average_ties(grid: Grid, index: Integers, group: Integers) -> tuple[Floats, Floats]:
+    # Summing in the grid's order makes the rounding the same for any order of the rows.
+    means = group_means(grid.points, group[inverse(index)])
+    ranks = grid.rings.rank_at(means)
+    at_center = ranks <= 1e-12
+    means[at_center], ranks[at_center] = grid.center, 0.0
+    return means[group], ranks[group]
+
+
+def _shuffle_ties(index: Integers, group: Integers, rng: Seed) -> Integers:
+    shuffled = np.empty_like(index)
+    lottery = np.random.default_rng(rng).random(len(index))
+    shuffled[np.lexsort((lottery, group))] = index[np.argsort(group, kind="stable")]
+    return shuffled
+
+
+def rank_sample(x: Data, options: RankOptions) -> RankedSample:
+    table, complete = as_sample(x, options.nan_policy)
+    data = table.values if complete is None else table.values[complete]
+    target = as_grid(options.grid, *data.shape)
+    standardizer = fit_standardizer(data, options.standardize, table)
+
+    def name_row(row: int) -> str:
+        return table.locate(int(kept_rows(table, complete)[row]))
+
+    solution = match(
+        data if standardizer is None else standardizer.apply(data),
+        target.points,
+        workers=options.workers,
+        progress=options.progress,
+        name_row=name_row,
+        y_cloud=cloud_of(target),
+    )
+    index = solution.index
+    if solution.x_has_ties and options.ties == "average":
+        values, ranks = _average_ties(target, index, solution.x_groups)
+    else:
+        if solution.x_has_ties:
+            index = _shuffle_ties(index, solution.x_groups, options.rng)
+        values, ranks = target.points[index], target.rings.ranks_of_points[index]
+    result = Ranks(
+        with_gaps(values, complete), with_gaps(ranks, complete), target, table.columns, table.index
+    )
+    return RankedSample(result, data, standardizer, solution)
+
+
+def rank(
+    x: Data,
+    *,
+    grid: GridLike = None,
+    ties: Ties = "average",
+    standardize: Standardize = None,
+    nan_policy: NanPolicy = "raise",
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Ranks:
+    """Rank the rows of a sample from the center outwards.
+
+    The rows are matched to a grid in the unit ball by exact optimal transport. A row's rank is
+    the ring of its grid point, and its sign is the direction. Memory is linear in n.
+
+    Parameters
+    ----------
+    x : array_like or data frame, shape (n, d) or (n,)
+    grid : Grid, array_like of shape (n, d), or {"spherical", "cube", "gaussian"}, optional
+        By default ``spherical_grid(n, d)``. An array's center is the origin.
+    ties : {"average", "random"}
+        Equal rows share the mean of their grid points, as mid-ranks do, or take them in random
+        order, which keeps the ranks exactly distribution-free.
+    standardize : {None, "scale", "whiten"}
+        Use the data as they are, divide each column by its median absolute deviation, or also
+        remove a robust estimate of the correlations. Without it, the widest column dominates.
+    nan_policy : {"raise", "omit"}
+        With "omit", rows with a missing value are left out and come back as NaN, in place.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness for ``ties="random"``.
+    workers : int, optional
+        The most threads to use; by default every CPU allowed. It never changes the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default, on a terminal after one second.
+
+    Examples
+    --------
+    Which of 200 points are the most central, and which the most extreme?
+
+    >>> import outward as ow
+    >>> ranks = ow.rank(ow.datasets.banana(200, rng=0))
+    >>> ranks.grid
+    Grid(n=200, d=2, n_radii=10, n_directions=20, n_origin=0)
+    >>> len(ranks.region(5)), len(ranks.ring(10))
+    (100, 20)
+
+    On a line, ranks count outwards from the median:
+
+    >>> ow.rank([10, 30, 20, 50, 40]).ranks
+    array([2., 0., 1., 2., 1.])
+    """
+    options = RankOptions(
+        grid=grid,
+        ties=ties,
+        standardize=standardize,
+        nan_policy=nan_policy,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    return rank_sample(x, options).ranks

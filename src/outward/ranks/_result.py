@@ -1,0 +1,130 @@
+"""The ranks and signs of a sample."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from outward._base.arrays import Floats, Frozen, Integers, read_only, unit_vectors
+from outward._base.validation import check_count
+from outward.ranks._grids import Grid
+from outward.ranks._scores import Score, score_lengths
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ranks(Frozen):
+    """The ranks and signs of a sample, as `rank` returns them.
+
+    Rows left out by ``nan_policy="omit"`` are NaN in every array.
+
+    Attributes
+    ----------
+    values : ndarray, shape (n, d)
+        The empirical center-outward distribution function F at each row: its grid point.
+    ranks : ndarray, shape (n,)
+        The number of the row's ring, from 0 at the center to ``grid.n_radii``. It is fractional
+        for averaged ties.
+    grid : Grid
+    columns : tuple or None
+        The column names of the data.
+    index : pandas.Index or None
+        The row labels of the data.
+    """
+
+    values: Floats
+    ranks: Floats
+    grid: Grid
+    columns: tuple[Hashable, ...] | None
+    index: Any
+
+    @cached_property
+    def signs(self) -> Floats:
+        """Unit vectors from the grid's center towards F, shape (n, d); zero at the center."""
+        return read_only(unit_vectors(self.values - self.grid.center))
+
+    @cached_property
+    def levels(self) -> Floats:
+        """The content of the smallest central region that holds each row, shape (n,).
+
+        On a spherical grid this is the length of F, ``ranks / (grid.n_radii + 1)``.
+        """
+        return read_only(self.grid.rings.level_of_rank(self.ranks))
+
+    def scores(self, score: Score = "wilcoxon") -> Floats:
+        """The vectors ``J(level) * sign``, shape (n, d).
+
+        Parameters
+        ----------
+        score : {"sign", "wilcoxon", "normal", "identity"} or callable
+            J is 1, the level, or the level's quantile in the chi law with d degrees of freedom.
+            A callable takes and returns an array. It is not called at level 0, where the sign is 0.
+            "identity" is F itself, less the grid's center: on a spherical grid, as "wilcoxon".
+        """
+        if isinstance(score, str) and score == "identity":
+            return self.values - self.grid.center
+        weights, off_center = np.zeros(len(self)), self.levels > 0
+        weights[off_center] = score_lengths(score, self.levels[off_center], self.values.shape[1])
+        return weights[:, None] * self.signs
+
+    def ring(self, j: int) -> Integers:
+        """The row numbers with rank j: the paper's empirical quantile contour.
+
+        A fractional rank belongs to the next ring outwards, or to ring 0 if it is below 1.
+        """
+        return np.flatnonzero(self._ring_of_row == self._checked_ring(j))
+
+    def region(self, j: int) -> Integers:
+        """The row numbers in rings 0 to j: the paper's empirical quantile region."""
+        return np.flatnonzero(self._ring_of_row <= self._checked_ring(j))
+
+    def ray(self, k: int) -> Integers:
+        """The row numbers with sign ``grid.directions[k]``, from the inside out: a sign curve.
+
+        Averaged ties belong to the ray nearest their sign.
+        """
+        if self.grid.n_directions == 0:
+            raise ValueError(f"A {self.grid.kind} grid has no rays. Use a spherical grid.")
+        if check_count("k", k, minimum=0) >= self.grid.n_directions:
+            raise ValueError(f"k must be below n_directions={self.grid.n_directions}, not {k}.")
+        rows = np.flatnonzero(self._ray_of_row == k)
+        return rows[np.argsort(self.ranks[rows], kind="stable")]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas frame with the columns ``rank``, ``level``, ``sign_*`` and ``f_*``."""
+        import pandas as pd
+
+        names = range(self.values.shape[1]) if self.columns is None else self.columns
+        return pd.DataFrame(
+            np.column_stack([self.ranks, self.levels, self.signs, self.values]),
+            index=self.index,
+            columns=["rank", "level", *(f"{part}_{n}" for part in ("sign", "f") for n in names)],
+        )
+
+    def _checked_ring(self, j: int) -> int:
+        if check_count("j", j, minimum=0) > self.grid.n_radii:
+            raise ValueError(f"j must be at most n_radii={self.grid.n_radii}, not {j}.")
+        return j
+
+    @cached_property
+    def _ring_of_row(self) -> Floats:
+        return np.where(self.ranks < 1, 0.0, np.ceil(self.ranks))
+
+    @cached_property
+    def _ray_of_row(self) -> Integers:
+        from scipy.spatial import KDTree
+
+        rays, on_a_ray = np.full(len(self), -1), self.ranks >= 1
+        rays[on_a_ray] = KDTree(self.grid.directions).query(self.signs[on_a_ray])[1]
+        return rays
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        names = "" if self.columns is None else f", columns={list(self.columns)}"
+        return f"Ranks(n={len(self)}{names}, grid={self.grid})"

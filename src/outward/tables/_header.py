@@ -1,0 +1,136 @@
+"""The rules that tell which of a table's first rows holds the column names."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from outward.tables._numbers import is_missing, is_number, parse
+
+Cells = Sequence[str]
+_UNIT = re.compile(r"|\(.*\)|\[.*\]")
+
+
+def extent(row: Sequence[str]) -> int:
+    """The length without empty cells at the end."""
+    return max((k + 1 for k, cell in enumerate(row) if cell), default=0)
+
+
+def is_comment(row: Sequence[str]) -> bool:
+    return row[0].startswith("#") and not is_missing(row[0])
+
+
+def _looks_like_labels(
+    row: Sequence[str], numeric: Sequence[int], below: Sequence[Sequence[str]]
+) -> bool | None:
+    """Whether a first row of numbers names the columns, as 0, 1, 2 or years do. None if unsure."""
+    cells = [row[k] for k in numeric if k < len(row) and row[k]]
+    if len(cells) < 2 or not all(cell.isdecimal() and cell.isascii() for cell in cells):
+        return False
+    values = list(map(int, cells))
+    counts = values == list(range(len(values)))
+    years = values == sorted(set(values)) and values[0] >= 1800 and values[-1] <= 2200
+    if not counts and not years:
+        return False
+    body = [parse(r[k], ".") for r in below for k in numeric if k < len(r)]
+    alike = [v for v in body if v is not None and v % 1 == 0 and (counts or 1800 <= v <= 2200)]
+    return True if not row[0] or 2 * len(alike) < len(body) else None
+
+
+def _is_word(cell: str) -> bool:
+    return not (is_number(cell) or is_missing(cell))
+
+
+def _is_units(row: Cells) -> bool:
+    return all(map(_UNIT.fullmatch, row))
+
+
+def _filled(row: Cells) -> int:
+    return sum(map(bool, row))
+
+
+@dataclass(frozen=True)
+class _Body:
+    """What the rows of data look like: which columns hold numbers, and how many there are."""
+
+    numeric: list[int]
+    width: int
+
+    def words_in(self, row: Cells) -> int:
+        """How many words stand where the data have numbers."""
+        return sum(_is_word(row[k]) for k in self.numeric if k < len(row))
+
+    def is_data(self, row: Cells) -> bool:
+        has_number = any(is_number(row[k]) for k in self.numeric if k < len(row))
+        is_wide = 2 * len(row) > self.width
+        return has_number and is_wide and not self.words_in(row) and not is_comment(row)
+
+    def could_be_names(self, row: Cells) -> bool:
+        """Titles are too short for that. A comment must be as wide as the data."""
+        if all(map(is_missing, row)) or (is_comment(row) and len(row) != self.width):
+            return False
+        fewest = 1 if len(self.numeric) == 1 else len(self.numeric) // 2 + 1
+        return extent(row) <= self.width and _filled(row) >= fewest
+
+    def is_data_with_a_stray_word(self, row: Cells) -> bool:
+        has_measurement = any(is_number(cell) and not cell.isdecimal() for cell in row)
+        return has_measurement and self.words_in(row) == 1 and len(self.numeric) > 1
+
+
+def _body_of(rows: Sequence[Cells]) -> _Body | None:
+    """Judged from the later rows that hold a number, since titles may hold one too."""
+    body = [row for row in rows if any(map(is_number, row))]
+    body = body[len(body) // 3 :]
+    numbers = Counter(k for row in body for k, cell in enumerate(row) if is_number(cell))
+    words = Counter(k for row in body for k, cell in enumerate(row) if _is_word(cell))
+    numeric = sorted(k for k in numbers if numbers[k] > words[k])
+    return _Body(numeric, Counter(map(len, body)).most_common(1)[0][0]) if numeric else None
+
+
+def _without_words_above(
+    rows: Sequence[Cells], lines: Sequence[int], first: int, body: _Body
+) -> tuple[int | None, int]:
+    """Either the first row of numbers names the columns, or nothing does."""
+    are_labels = _looks_like_labels(rows[first], body.numeric, rows[first + 1 :])
+    if are_labels is None:
+        raise ValueError(
+            f"Line {lines[first]} could be column names or data. "
+            f"Say which, with --header-line {lines[first]} or --header-line 0."
+        )
+    if are_labels:
+        return first, first + 1
+    rows_of_gaps = (i for i in range(first) if all(map(is_missing, rows[i])))
+    return None, next(rows_of_gaps, first)
+
+
+def _best_names(
+    rows: Sequence[Cells], lines: Sequence[int], candidates: list[int], body: _Body
+) -> int:
+    """The fullest candidate. Names beat units, and plain rows beat comments."""
+    most = max(_filled(rows[i]) for i in candidates)
+    rivals = [i for i in candidates if _filled(rows[i]) == most and not _is_units(rows[i])]
+    rivals = rivals or candidates
+    rivals = [i for i in rivals if not is_comment(rows[i])] or rivals[-1:]
+    if most == 1:
+        return rivals[-1]  # a title looks just like one name, and stands above it
+    if len(rivals) > 1 and body.words_in(rows[rivals[1]]) == len(body.numeric) > 1:
+        raise ValueError(
+            f"Lines {lines[rivals[0]]} and {lines[rivals[1]]} both look like column names. "
+            "Choose one with --header-line."
+        )
+    return rivals[0]
+
+
+def find_header(rows: Sequence[Cells], lines: Sequence[int]) -> tuple[int | None, int]:
+    """The positions of the header, if there is one, and of the first row of data."""
+    if (body := _body_of(rows)) is None:
+        return 0, 1
+    first = next((i for i, row in enumerate(rows) if body.is_data(row)), min(1, len(rows) - 1))
+    candidates = [i for i in range(first) if body.could_be_names(rows[i])]
+    if not candidates:
+        return _without_words_above(rows, lines, first, body)
+    header = _best_names(rows, lines, candidates, body)
+    if header == 0 and body.is_data_with_a_stray_word(rows[0]):
+        return None, 0  # the word is reported later
+    has_units = header + 1 < first and _is_units(rows[header + 1])
+    return header, header + (2 if has_units else 1)

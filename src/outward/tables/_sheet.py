@@ -1,0 +1,87 @@
+"""A table as the user saved it: names, cells, and where each row came from."""
+
+import difflib
+import importlib
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from outward._base.words import listing
+
+_EXTRAS = {"openpyxl": "excel", "pyarrow": "parquet"}
+
+
+def need(module: str, purpose: str) -> Any:
+    """Import an optional dependency, or say how to install it."""
+    package = module.partition(".")[0]
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise ValueError(
+            f"{purpose} needs {package}, which is outward's '{_EXTRAS[package]}' extra. "
+            f"Install it with: pip install {package}"
+        ) from None
+
+
+def tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).replace("\ufeff", "").split())
+
+
+def _loose(name: str) -> str:
+    return re.sub(r"[\s_]+", "", tidy(name).casefold())
+
+
+def distinct_names(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
+    """The names, with a number added to any that is taken, whatever its letter case."""
+    used, result = {tidy(name).casefold() for name in taken}, []
+    for name in names:
+        candidate, number = name, 1
+        while tidy(candidate).casefold() in used:
+            number += 1
+            candidate = f"{name}_{number}"
+        used.add(tidy(candidate).casefold())
+        result.append(candidate)
+    return result
+
+
+@dataclass
+class Sheet:
+    names: list[str]
+    columns: list[Sequence[Any]]  # text, or the typed values of a binary format
+    lines: Sequence[int]
+    notes: list[str] = field(default_factory=list)
+    separator: str | None = None
+    place: str = "line"  # what `lines` counts
+    arrow: Any = None  # a Parquet file's own table, to give its types back
+
+    def label(self, column: int) -> str:
+        return tidy(self.names[column]) or f"column_{column + 1}"
+
+    def take(self, rows: list[int]) -> "Sheet":
+        columns: list[Sequence[Any]] = [[cells[row] for row in rows] for cells in self.columns]
+        arrow = None if self.arrow is None else self.arrow.take(rows)
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows], arrow=arrow)
+
+    def where(self, row: int, column: int) -> str:
+        return f"{self.place} {self.lines[row]}, column '{self.label(column)}'"
+
+    def find(self, wanted: str, *, or_position: bool = True) -> int:
+        """The column with this name, give or take spaces and letter case, or at this position."""
+        labels = [self.label(column) for column in range(len(self.names))]
+        for key in (tidy, _loose):
+            matches = [k for k, label in enumerate(labels) if key(label) == key(wanted)]
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                numbers = " or ".join(str(k + 1) for k in matches)
+                raise ValueError(
+                    f"Several columns are named '{wanted}'. Give its number: {numbers}."
+                )
+        if or_position and wanted.strip().isdecimal() and 1 <= int(wanted) <= len(labels):
+            return int(wanted) - 1
+        by_key = {_loose(label): label for label in labels}
+        close = difflib.get_close_matches(_loose(wanted), by_key, 1)
+        hint = f" Did you mean '{by_key[close[0]]}'?" if close else ""
+        raise ValueError(f"There is no column '{wanted}'.{hint} The columns are {listing(labels)}.")
