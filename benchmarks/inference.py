@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import scipy.stats
+from classical import pillai
 from joblib import Parallel, delayed
 from measuring import duration, header, medians, once, peak_megabytes, ratio, row, run
 from shapes import sample
@@ -64,16 +65,6 @@ def speed(full):
         times = [duration(once(partial(exec, code, {"ow": ow}))) for code in programs[: 1 + full]]
         memory = max(map(peak_megabytes, programs[: 1 + full]))
         row(name, *times, *[""] * (not full), f"{memory:.0f} MB")
-
-
-def pillai(*groups):
-    """The p-value of Pillai's trace. For two groups it is that of Hotelling's T²."""
-    pooled = np.concatenate(groups)
-    (n, d), q, centred = pooled.shape, len(groups) - 1, pooled - pooled.mean(axis=0)
-    offsets = np.array([np.sqrt(len(g)) * (g.mean(axis=0) - pooled.mean(axis=0)) for g in groups])
-    trace, s = np.trace(np.linalg.solve(centred.T @ centred, offsets.T @ offsets)), min(d, q)
-    above, below = s * max(d, q), s * (n - q - 1 - d + s)
-    return scipy.stats.f.sf(trace / (s - trace) * below / above, above, below)
 
 
 def _contaminated(n, rng):

@@ -8,8 +8,12 @@ from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 
+import numpy as np
+from joblib import Parallel, delayed
+
 from outward.transport._solver import Solution
 
+_FIRST_SEED = 100_000  # the constants of the methods were tuned on lower ones
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 
 
@@ -42,6 +46,12 @@ def peak_megabytes(code):
     program = f"import outward as ow\n{code}\n{report}"
     output = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout
     return int(output.split()[-1]) * 1024 / 1e6
+
+
+def simulated(trial, repeats, *arguments):
+    """The mean of trial(*arguments, seed) over so many seeds, on every core."""
+    runs = (delayed(trial)(*arguments, _FIRST_SEED + seed) for seed in range(repeats))
+    return np.mean(Parallel(n_jobs=-1)(runs), axis=0)
 
 
 def duration(seconds):

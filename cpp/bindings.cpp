@@ -85,13 +85,15 @@ void bind_assignment(nb::module_& module) {
     });
 
     nb::class_<Cloud>(module, "Cloud")
-        .def("__init__",
-             [](Cloud* self, const Matrix& points, int threads) {
-                 released(threads, nb::none(), [&](Workers& workers) {
-                     new (self)
-                         Cloud(points.data(), int(points.shape(0)), int(points.shape(1)), workers);
-                 });
-             })
+        .def(
+            "__init__",
+            [](Cloud* self, const Matrix& points, int threads, int repeats) {
+                released(threads, nb::none(), [&](Workers& workers) {
+                    new (self) Cloud(points.data(), int(points.shape(0)), int(points.shape(1)),
+                                     workers, repeats);
+                });
+            },
+            nb::arg(), nb::arg(), nb::arg() = 1)
         .def_ro("exponent", &Cloud::exponent)
         .def_ro("too_far", &Cloud::too_far)
         .def_prop_ro("n_distinct", [](const Cloud& cloud) { return cloud.distinct.size(); })

@@ -35,7 +35,8 @@ std::vector<int> lexical_order(const double* values, int size, int dim, Workers&
 
 }  // namespace
 
-Cloud::Cloud(const double* values, int size, int dim, Workers& workers) : group(size), centre(dim) {
+Cloud::Cloud(const double* values, int size, int dim, Workers& workers, int repeats)
+    : group(std::size_t(size) * repeats), centre(dim) {
     std::vector<const double*> firsts;
     for (int i : lexical_order(values, size, dim, workers)) {
         const double* point = values + std::size_t(i) * dim;
@@ -43,8 +44,8 @@ Cloud::Cloud(const double* values, int size, int dim, Workers& workers) : group(
             firsts.push_back(point);
             copies.push_back(0);
         }
-        group[i] = int(firsts.size()) - 1;
-        ++copies.back();
+        std::fill_n(group.begin() + std::size_t(i) * repeats, repeats, int(firsts.size()) - 1);
+        copies.back() += repeats;
     }
     const int count = int(firsts.size());
     distinct = Points(count, dim);

@@ -17,7 +17,8 @@ struct Unresolvable : std::runtime_error {
 };
 
 struct Cloud {
-    Cloud(const double* values, int size, int dim, Workers& workers);
+    // Each of the `size` points counts `repeats` times in a row, without being copied.
+    Cloud(const double* values, int size, int dim, Workers& workers, int repeats = 1);
 
     int size() const { return int(group.size()); }
     int dim() const { return distinct.dim(); }

@@ -35,3 +35,11 @@ def test_ranks_within_groups(n_jobs, run, birds):
     )
     np.testing.assert_array_equal(result.table[RESULTS], expected.reindex(birds.index))
     assert "jay (200), tit (199); 1 row in none" in result.err
+
+
+def test_refinement_multiplies_the_grid(run, birds):
+    table = run("rank", "birds.csv", "--refine", 3, "--n-radii", 20).table
+    expected = ow.rank(
+        birds[["wing", "tail"]], refine=3, grid=ow.spherical_grid(1200, 2, n_radii=20)
+    )
+    assert table[["f_wing", "f_tail"]].to_numpy() == pytest.approx(expected.values)

@@ -3,6 +3,7 @@
 import click
 
 from outward._base.version import VERSION
+from outward.cli._compare import compare
 from outward.cli._fit import fit
 from outward.cli._outliers import outliers
 from outward.cli._plot import plot
@@ -12,7 +13,7 @@ from outward.cli._testing import test
 
 
 @click.group(
-    commands=[fit, outliers, plot, rank, score, test],
+    commands=[compare, fit, outliers, plot, rank, score, test],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="outward")
@@ -24,6 +25,7 @@ def commands() -> None:
 
     \b
     Examples:
+      outward compare penguins.csv --by species
       outward plot penguins.csv --columns bill_length_mm,bill_depth_mm --by species
       outward rank measurements.xlsx --standardize scale -o ranked.xlsx
       outward rank --help

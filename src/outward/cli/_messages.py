@@ -5,16 +5,23 @@ from contextlib import suppress
 
 import click
 
+from outward._base.words import printable
+
 
 def say(message: str) -> None:
-    click.echo(message, err=True)
+    click.echo(printable(message), err=True)
 
 
 def _in_command_terms(message: str) -> str:
     """The library's advice names Python arguments. Give the flags instead."""
     message = re.sub(r"fit on spherical_grid\(\d+, \d+, (n_radii=\d+)\)", r"give \1", message)
     message = re.sub(r"\bn_(radii|directions)=", r"--n-\1 ", message)
-    return re.sub(r"\b(standardize|ties|method|score)='(\w+)'", r"--\1 \2", message)
+    message = re.sub(
+        r"stats\.compare \(for groups\) and stats\.relate \(for association\) choose",
+        "For groups, outward compare chooses",
+        message,
+    )
+    return re.sub(r"\b(standardize|ties|method|score|refine)='(\w+)'", r"--\1 \2", message)
 
 
 def report(kind: str, message: object) -> None:

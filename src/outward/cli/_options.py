@@ -27,6 +27,12 @@ def _separator(context: click.Context, option: click.Parameter, value: str | Non
     return value
 
 
+def _refinement(context: click.Context, option: click.Parameter, value: str) -> int | str:
+    if value != "auto" and not (value.isdecimal() and int(value) > 0):
+        raise click.BadParameter("give a whole number from 1, or auto.")
+    return value if value == "auto" else int(value)
+
+
 def shares(
     context: click.Context, option: click.Parameter, value: str | None
 ) -> list[float] | None:
@@ -68,6 +74,7 @@ class Settings:
     standardize: Any = None
     ties: Any = "average"
     grid: str = "spherical"
+    refine: Any = 1
     n_radii: int | None = None
     n_directions: int | None = None
     directions: Any = "regular"
@@ -125,6 +132,24 @@ reading = _together(
     ),
 )
 
+running = _together(
+    click.option(
+        "--seed", type=click.IntRange(min=0), metavar="N", help="Makes what is random repeatable."
+    ),
+    click.option(
+        "--workers",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="The most threads for one fit. By default, all CPUs.",
+    ),
+)
+
+resampling = click.option(
+    "--n-resamples", type=click.IntRange(min=1), metavar="N", help="The Monte Carlo draws."
+)
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
 ranking = _together(
     click.option(
         "--standardize",
@@ -161,15 +186,7 @@ ranking = _together(
         default="copies",
         help="Leftover grid points lie at the center (the default), or around it.",
     ),
-    click.option(
-        "--seed", type=click.IntRange(min=0), metavar="N", help="Makes what is random repeatable."
-    ),
-    click.option(
-        "--workers",
-        type=click.IntRange(min=1),
-        metavar="N",
-        help="The most threads for one fit. By default, all CPUs.",
-    ),
+    running,
 )
 
 grouping = _together(
@@ -183,6 +200,14 @@ grouping = _together(
         metavar="N",
         help="Groups to fit at once; -1 for one on each CPU.",
     ),
+)
+
+refining = click.option(
+    "--refine",
+    default="1",
+    callback=_refinement,
+    metavar="K",
+    help="Grid points for each row, or auto. More help with few rows or many columns.",
 )
 
 smoothing = click.option(

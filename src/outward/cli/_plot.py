@@ -1,14 +1,10 @@
 """outward plot: the rows and their contours."""
 
-from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
-from outward._base.files import atomic_write
 from outward.cli import _options
-from outward.cli._messages import say
 from outward.cli._options import Settings
 from outward.distributions._interface import DEFAULT_LEVELS
 
@@ -42,15 +38,11 @@ def plot(
       outward plot faithful.csv --standardize scale --smooth
       outward plot penguins.csv -c bill_length_mm,bill_depth_mm --by species --levels 0.5,0.8
     """
-    from outward.cli import _samples
-    from outward.tables._writing import PICTURE_FORMATS, check_output
+    from outward.cli import _pictures, _samples
 
     settings = Settings.take(options)
     output = output or settings.named_after_file("-contours.png")
-    check_output(output, [settings.file], PICTURE_FORMATS)
-    import matplotlib as mpl
-
-    mpl.use("Agg")
+    _pictures.prepare(output, settings)
     from outward.plot._distribution import MOST_COLUMNS, draw_groups
 
     _, frame, groups = _samples.open_samples(settings)
@@ -69,6 +61,4 @@ def plot(
         axes = draw_groups(models, levels or DEFAULT_LEVELS)
     else:
         axes = models[""].plot(levels or DEFAULT_LEVELS, sign_curves=sign_curves)
-    with atomic_write(output) as file:
-        np.ravel(axes)[0].figure.savefig(file, format=Path(output).suffix[1:].lower(), dpi=200)
-    say(f"Wrote {output}.")
+    _pictures.save(axes, output)

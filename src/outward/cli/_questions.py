@@ -10,7 +10,14 @@ import pandas as pd
 from outward import stats
 from outward._base.words import listing
 from outward.cli._options import Settings
-from outward.cli._samples import describe_values, make_grid, open_samples, open_source
+from outward.cli._samples import (
+    describe_values,
+    make_grid,
+    open_samples,
+    open_source,
+    paired_columns,
+    two_sets,
+)
 from outward.stats import RankTestResult
 
 _ALTERNATIVES = {"by": ("location", "any"), "versus": ("linear", "any")}
@@ -58,7 +65,9 @@ class _Run:
     rng: np.random.Generator
 
     def options(self, grid: Any) -> dict[str, Any]:
-        shared = {n: getattr(self.settings, n) for n in ("ties", "standardize", "workers")}
+        shared = {
+            n: getattr(self.settings, n) for n in ("refine", "ties", "standardize", "workers")
+        }
         own = {n: getattr(self.question, n) for n in ("score", "method", "n_resamples")}
         if self.question.alternative:
             own["alternative"] = self.question.alternative
@@ -73,14 +82,9 @@ class _Run:
         return self.settings.grid
 
     def two_sets(self, option: tuple[str, ...]) -> tuple[pd.DataFrame, pd.DataFrame]:
-        source = open_source(self.settings)
-        second = source.named(option)
-        first = source.choose(self.settings.columns, second)
-        if twice := [column for column in first if column in second]:
-            raise ValueError(f"The column '{source.sheet.label(twice[0])}' is in both sets.")
-        frame = source.frame(first + second).dropna()
-        describe_values(frame.iloc[:, : len(first)], self.settings)
-        return frame.iloc[:, : len(first)], frame.iloc[:, len(first) :]
+        first, second = two_sets(open_source(self.settings), self.settings, option)
+        describe_values(first, self.settings)
+        return first, second
 
     def by(self) -> tuple[RankTestResult, str]:
         _, frame, groups = open_samples(self.settings)
@@ -110,12 +114,8 @@ class _Run:
         return result, f"{_names(y)} {claim} {_names(x)}"
 
     def paired(self) -> tuple[RankTestResult, str]:
-        x, y = self.two_sets(self.question.paired)
-        if x.shape != y.shape:
-            raise ValueError(
-                f"--paired needs one partner for each of {_names(x)}, in that order. "
-                "Choose those with --columns."
-            )
+        x, y = paired_columns(open_source(self.settings), self.settings, self.question.paired)
+        describe_values(x, self.settings)
         # Rounding keeps 0.3 - 0.1 tied with 0.2 - 0, as it is in the file.
         largest = np.maximum(x.abs().to_numpy(), y.abs().to_numpy()).max(axis=0)
         digits = 14 - np.ceil(np.log10(np.clip(largest, 1e-200, None))).astype(int)

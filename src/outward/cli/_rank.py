@@ -1,5 +1,6 @@
 """outward rank: each row's rank and direction."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -14,6 +15,7 @@ from outward.ranks import _ranking
 @_options.table_output
 @_options.grouping
 @_options.ranking
+@_options.refining
 def rank(output: str, **options: Any) -> None:
     """Add each row's rank and direction to the table.
 
@@ -34,7 +36,9 @@ def rank(output: str, **options: Any) -> None:
     settings = Settings.take(options)
     check_output(output, [settings.file], TABLE_FORMATS)
     source, frame, groups = _samples.open_samples(settings)
-    ranks = _samples.for_each_group(_ranking.rank, frame, groups, settings)
+    ranks = _samples.for_each_group(
+        partial(_ranking.rank, refine=settings.refine), frame, groups, settings
+    )
     _samples.describe_grids({name: result.grid for name, result in ranks.items()})
     tables = {name: result.to_frame() for name, result in ranks.items()}
     write_table(output, source, _samples.in_place(tables, groups, len(frame)))

@@ -3,7 +3,7 @@
 It loads pandas, so a command imports it only when it runs.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from outward.cli._options import Settings
 from outward.distributions._fit import fit
 from outward.distributions._interface import Distribution
 from outward.ranks._grids import Grid, as_grid, spherical_grid
+from outward.ranks._options import RankOptions
 from outward.ranks._standardize import robust_scales
 from outward.tables._reading import read_sheet
 from outward.tables._source import Source
@@ -63,8 +64,33 @@ def open_samples(settings: Settings) -> tuple[Source, pd.DataFrame, Groups]:
     return source, frame, groups
 
 
+def two_sets(
+    source: Source, settings: Settings, option: Sequence[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The complete rows of the chosen columns, and of those that another option names."""
+    second = source.named(option)
+    first = source.choose(settings.columns, second)
+    if twice := [column for column in first if column in second]:
+        raise ValueError(f"The column '{source.sheet.label(twice[0])}' is in both sets.")
+    frame = source.frame(first + second).dropna()
+    return frame.iloc[:, : len(first)], frame.iloc[:, len(first) :]
+
+
+def paired_columns(
+    source: Source, settings: Settings, option: Sequence[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    x, y = two_sets(source, settings, option)
+    if x.shape != y.shape:
+        raise ValueError(
+            f"--paired needs one partner for each of ({listing(list(x.columns), 8)}), in that "
+            "order. Choose those with --columns."
+        )
+    return x, y
+
+
 def make_grid(settings: Settings, n: int, d: int, rng: np.random.Generator) -> Grid | None:
     """The grid that the options ask for, or None if they leave it to the default."""
+    n *= RankOptions(refine=settings.refine).refinement(n, d)
     if not settings.grid_shape:
         return None if settings.grid == "spherical" else as_grid(settings.grid, n, d)
     if settings.grid != "spherical":

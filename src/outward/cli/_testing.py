@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from outward.cli import _options
+from outward.cli._messages import report
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 def _verdict(result: "RankTestResult") -> str:
     if result.pvalue <= 0.05:
         return "At the 5% level, the hypothesis is rejected."
-    if result.null_distribution is not None and len(result.null_distribution) < 20:
+    if any(note.startswith("No outcome") for note in result.notes):
         return "There are too few rows or draws for any result to be rejected at the 5% level."
     return "At the 5% level, the hypothesis is not rejected. That does not prove it."
 
@@ -63,15 +64,15 @@ def _verdict(result: "RankTestResult") -> str:
     default="auto",
     help="How to find the p-value. By default, a way that is valid for these data.",
 )
-@click.option(
-    "--n-resamples", type=click.IntRange(min=1), metavar="N", help="The Monte Carlo draws."
-)
-@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@_options.resampling
+@_options.as_json
 @_options.ranking
+@_options.refining
 def test(as_json: bool, **options: Any) -> None:
     """Test a hypothesis, with a distribution-free p-value.
 
     Ask one question, with --by, --versus, --covariates, --paired, --center, --lags or --law.
+    For groups, outward compare is stronger and says more.
 
     \b
     Examples:
@@ -83,6 +84,8 @@ def test(as_json: bool, **options: Any) -> None:
 
     settings = Settings.take(options)
     result, hypothesis = answer(Question(**options), settings)
+    for note in result.notes:
+        report("Note", note)
     draws = None if result.null_distribution is None else len(result.null_distribution)
     if as_json:
         fields = {

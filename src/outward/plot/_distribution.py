@@ -138,8 +138,7 @@ def draw_groups(groups: Mapping[str, Distribution], levels: Levels, ax: Any = No
     dashes = _style.level_dashes(level for chosen in drawn.values() for level in chosen)
     handles, outlines, remark = [], [], ""
     for i, (name, dist) in enumerate(groups.items()):
-        lap, place = divmod(i, len(_style.GROUP_COLOURS))
-        colour, marker = _style.GROUP_COLOURS[place], _style.GROUP_MARKERS[place - lap]
+        colour, marker = _style.group_style(i)
         remark = _style.draw_points(ax, dist.data, colour, marker) or remark
         for level in drawn[name]:
             outlines.append(dist.contour(level))

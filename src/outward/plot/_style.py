@@ -9,7 +9,7 @@ import numpy as np
 
 from outward._base.arrays import Floats
 from outward._base.validation import Columns
-from outward._base.words import counted
+from outward._base.words import counted, printable
 from outward.ranks._directions import regular_directions
 
 MOST_POINTS = 100_000
@@ -41,13 +41,19 @@ def level_colours(count: int) -> list[Any]:
     return list(mpl.colormaps["plasma"](np.linspace(0.03, 0.7, max(count, 2))[:count]))
 
 
+def group_style(number: int) -> tuple[str, str]:
+    """A colour and a marker. When the colours run out, they return with other markers."""
+    lap, place = divmod(number, len(GROUP_COLOURS))
+    return GROUP_COLOURS[place], GROUP_MARKERS[(place - lap) % len(GROUP_MARKERS)]
+
+
 def level_dashes(levels: Iterable[float]) -> dict[float, Any]:
     return dict(zip(sorted(set(levels)), itertools.cycle(_DASHES), strict=False))
 
 
 def plain(text: Hashable) -> str:
     """Text that matplotlib will not read as mathematics."""
-    return str(text).replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def percent(level: float) -> str:

@@ -235,15 +235,24 @@ def _named_grid(name: str, n: int, d: int) -> Grid:
 _small_named_grid = functools.lru_cache(maxsize=32)(_named_grid)
 
 
-def as_grid(grid: GridLike, n: int, d: int) -> Grid:
-    """The Grid that a `grid` argument stands for, for n complete rows of d columns."""
+def points_in(grid: GridLike) -> int | None:
+    """The size of a grid that is given in full, and None for a name."""
     if grid is None or isinstance(grid, str):
-        build = _small_named_grid if n * d <= _CELLS_WORTH_CACHING else _named_grid
-        return build("spherical" if grid is None else grid, n, d)
+        return None
+    return len(grid.points if isinstance(grid, Grid) else as_table(grid, "grid").values)
+
+
+def as_grid(grid: GridLike, n: int, d: int, refine: int = 1) -> Grid:
+    """The Grid that a `grid` argument stands for, for n complete rows of d columns."""
+    size = n * refine
+    if grid is None or isinstance(grid, str):
+        build = _small_named_grid if size * d <= _CELLS_WORTH_CACHING else _named_grid
+        return build("spherical" if grid is None else grid, size, d)
     points = grid.points if isinstance(grid, Grid) else as_table(grid, "grid").values
-    if points.shape != (n, d):
+    if points.shape != (size, d):
+        share = "one grid point" if refine == 1 else f"{refine} grid points"
         raise ValueError(
             f"grid has shape {points.shape}, but the complete rows of the data have shape "
-            f"{(n, d)}. Give one grid point for each, as spherical_grid({n}, {d}) does."
+            f"{(n, d)}. Give {share} for each, as spherical_grid({size}, {d}) does."
         )
     return grid if isinstance(grid, Grid) else grid_without_rays(points, "custom", np.zeros(d))

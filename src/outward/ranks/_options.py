@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from outward._base.validation import NanPolicy, Seed, check_choice
-from outward.ranks._grids import GridLike
+from outward.ranks._grids import GridLike, points_in
+from outward.ranks._patches import Refine, automatic_refinement, check_refine
 from outward.ranks._standardize import Standardize
 
 Ties: TypeAlias = Literal["average", "random"]
@@ -13,6 +14,7 @@ Ties: TypeAlias = Literal["average", "random"]
 @dataclass(frozen=True, kw_only=True)
 class RankOptions:
     grid: GridLike = None
+    refine: Refine = 1
     ties: Ties = "average"
     standardize: Standardize = None
     nan_policy: NanPolicy = "raise"
@@ -22,3 +24,11 @@ class RankOptions:
 
     def __post_init__(self) -> None:
         check_choice("ties", self.ties, ("average", "random"))
+        check_refine(self.refine)
+
+    def refinement(self, n: int, d: int) -> int:
+        """How many grid points each of n rows gets. For "auto", a given grid decides."""
+        if self.refine != "auto":
+            return int(self.refine)
+        given = points_in(self.grid)
+        return automatic_refinement(n, d) if given is None else max(1, given // n)

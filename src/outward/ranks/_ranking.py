@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from outward._base.arrays import Floats, Integers
-from outward._base.rows import group_means, inverse, with_gaps
+from outward._base.rows import with_gaps
 from outward._base.validation import Data, NanPolicy, Seed, as_sample, kept_rows
 from outward.ranks._grids import Grid, GridLike, as_grid, cloud_of
 from outward.ranks._options import RankOptions, Ties
+from outward.ranks._patches import Patches, Refine, patches_of
 from outward.ranks._result import Ranks
 from outward.ranks._standardize import Standardize, Standardizer, fit_standardizer
 from outward.transport._solver import Solution, match
@@ -24,13 +25,12 @@ class RankedSample:
     solution: Solution
 
 
-def _average_ties(grid: Grid, index: Integers, group: Integers) -> tuple[Floats, Floats]:
-    # Summing in the grid's order makes the rounding the same for any order of the rows.
-    means = group_means(grid.points, group[inverse(index)])
-    ranks = grid.rings.rank_at(means)
+def _patch_means(grid: Grid, patches: Patches) -> tuple[Floats, Floats]:
+    values = patches.means(grid.points)
+    ranks = grid.rings.rank_at(values)
     at_center = ranks <= 1e-12
-    means[at_center], ranks[at_center] = grid.center, 0.0
-    return means[group], ranks[group]
+    values[at_center], ranks[at_center] = grid.center, 0.0
+    return values, ranks
 
 
 def _shuffle_ties(index: Integers, group: Integers, rng: Seed) -> Integers:
@@ -43,7 +43,8 @@ def _shuffle_ties(index: Integers, group: Integers, rng: Seed) -> Integers:
 def rank_sample(x: Data, options: RankOptions) -> RankedSample:
     table, complete = as_sample(x, options.nan_policy)
     data = table.values if complete is None else table.values[complete]
-    target = as_grid(options.grid, *data.shape)
+    refine = options.refinement(*data.shape)
+    target = as_grid(options.grid, len(data), data.shape[1], refine)
     standardizer = fit_standardizer(data, options.standardize, table)
 
     def name_row(row: int) -> str:
@@ -57,15 +58,21 @@ def rank_sample(x: Data, options: RankOptions) -> RankedSample:
         name_row=name_row,
         y_cloud=cloud_of(target),
     )
-    index = solution.index
+    partners, patches = solution.index.reshape(len(data), refine), None
     if solution.x_has_ties and options.ties == "average":
-        values, ranks = _average_ties(target, index, solution.x_groups)
+        patches = patches_of(partners, solution.x_groups)
     else:
         if solution.x_has_ties:
-            index = _shuffle_ties(index, solution.x_groups, options.rng)
-        values, ranks = target.points[index], target.rings.ranks_of_points[index]
+            partners = _shuffle_ties(partners, solution.x_groups, options.rng)
+        if refine > 1:
+            patches = patches_of(partners, np.arange(len(data)))
+    if patches is None:
+        values, ranks = target.points[partners[:, 0]], target.rings.ranks_of_points[partners[:, 0]]
+    else:
+        values, ranks = _patch_means(target, patches)
+    values, ranks = with_gaps(values, complete), with_gaps(ranks, complete)
     result = Ranks(
-        with_gaps(values, complete), with_gaps(ranks, complete), target, table.columns, table.index
+        values, ranks, target, table.columns, table.index, patches if refine > 1 else None
     )
     return RankedSample(result, data, standardizer, solution)
 
@@ -74,6 +81,7 @@ def rank(
     x: Data,
     *,
     grid: GridLike = None,
+    refine: Refine = 1,
     ties: Ties = "average",
     standardize: Standardize = None,
     nan_policy: NanPolicy = "raise",
@@ -91,6 +99,10 @@ def rank(
     x : array_like or data frame, shape (n, d) or (n,)
     grid : Grid, array_like of shape (n, d), or {"spherical", "cube", "gaussian"}, optional
         By default ``spherical_grid(n, d)``. An array's center is the origin.
+    refine : int or "auto"
+        K grid points for each row, so that the grid has K n. F and the scores are then the means
+        over a row's patch, which removes the noise of a grid that is coarse for so many columns.
+        Permutation tests on them stay exact, but the ranks are no longer a fixed set.
     ties : {"average", "random"}
         Equal rows share the mean of their grid points, as mid-ranks do, or take them in random
         order, which keeps the ranks exactly distribution-free.
@@ -124,6 +136,7 @@ def rank(
     """
     options = RankOptions(
         grid=grid,
+        refine=refine,
         ties=ties,
         standardize=standardize,
         nan_policy=nan_policy,

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, read_only, unit_vectors
+from outward._base.rows import with_gaps
 from outward._base.validation import check_count
 from outward.ranks._grids import Grid
-from outward.ranks._scores import Score, score_lengths
+from outward.ranks._patches import Patches
+from outward.ranks._scores import Score, signed_scores
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,10 +27,11 @@ class Ranks(Frozen):
     Attributes
     ----------
     values : ndarray, shape (n, d)
-        The empirical center-outward distribution function F at each row: its grid point.
+        The empirical center-outward distribution function F at each row: its grid point, or
+        the mean of several.
     ranks : ndarray, shape (n,)
         The number of the row's ring, from 0 at the center to ``grid.n_radii``. It is fractional
-        for averaged ties.
+        for averaged ties, and with `refine`.
     grid : Grid
     columns : tuple or None
         The column names of the data.
@@ -41,6 +44,12 @@ class Ranks(Frozen):
     grid: Grid
     columns: tuple[Hashable, ...] | None
     index: Any
+    _patches: Patches | None = None
+
+    @property
+    def refine(self) -> int:
+        """How many grid points each row has."""
+        return 1 if self._patches is None else len(self.grid.points) // len(self._patches.of_row)
 
     @cached_property
     def signs(self) -> Floats:
@@ -56,7 +65,7 @@ class Ranks(Frozen):
         return read_only(self.grid.rings.level_of_rank(self.ranks))
 
     def scores(self, score: Score = "wilcoxon") -> Floats:
-        """The vectors ``J(level) * sign``, shape (n, d).
+        """The vectors ``J(level) * sign``, shape (n, d). With `refine`, each patch's mean.
 
         Parameters
         ----------
@@ -67,9 +76,12 @@ class Ranks(Frozen):
         """
         if isinstance(score, str) and score == "identity":
             return self.values - self.grid.center
-        weights, off_center = np.zeros(len(self)), self.levels > 0
-        weights[off_center] = score_lengths(score, self.levels[off_center], self.values.shape[1])
-        return weights[:, None] * self.signs
+        if self._patches is None:
+            return signed_scores(score, self.levels, self.signs)
+        rings, signs = self.grid.rings, unit_vectors(self.grid.points - self.grid.center)
+        of_points = signed_scores(score, rings.level_of_rank(rings.ranks_of_points), signs)
+        complete = ~np.isnan(self.ranks)
+        return with_gaps(self._patches.means(of_points), complete)
 
     def ring(self, j: int) -> Integers:
         """The row numbers with rank j: the paper's empirical quantile contour.

@@ -40,3 +40,9 @@ def score_lengths(score: Score, levels: Floats, d: int) -> Floats:
 
     distinct, position = np.unique(levels, return_inverse=True)
     return np.sqrt(2 * gammaincinv(d / 2, distinct))[position]
+
+
+def signed_scores(score: Score, levels: Floats, signs: Floats) -> Floats:
+    weights, off_center = np.zeros(len(levels)), levels > 0
+    weights[off_center] = score_lengths(score, levels[off_center], signs.shape[1])
+    return weights[:, None] * signs

@@ -1,11 +1,14 @@
 """Distribution-free tests on center-outward ranks.
 
-Under each null hypothesis, the ranks are a random arrangement of a fixed set, whatever law the
-data have. So the p-values need no moments and no shape, and null draws never solve again.
+Start with `compare`, for groups, and `relate`, for two sets of columns. They need no options.
 
-Every test returns a `RankTestResult`, and takes the options below. It also takes `grid`, `ties`,
-`standardize`, `workers` and `progress`, as `outward.rank` does. Samples are standardized together,
-which keeps the null law exact.
+The others are the papers' own procedures. Under each null hypothesis, the ranks are a random
+arrangement of a fixed set, whatever law the data have. So the p-values need no moments and no
+shape, and null draws never solve again.
+
+Each of them returns a `RankTestResult`, and takes the options below. It also takes `grid`,
+`refine`, `ties`, `standardize`, `workers` and `progress`, as `outward.rank` does. Samples are
+standardized together, which keeps the null law exact.
 
 Parameters
 ----------
@@ -26,18 +29,28 @@ nan_policy : {"raise", "omit"}
 """
 
 from outward.stats._association import independence, regression
+from outward.stats._compare import Comparison, compare
+from outward.stats._evidence import Part
 from outward.stats._groups import goodness_of_fit, manova, two_sample
 from outward.stats._one_sample import one_sample
+from outward.stats._relate import Relation, relate
 from outward.stats._result import RankTestResult
 from outward.stats._serial import white_noise
+from outward.stats._shift import Shift
 
 __all__ = [
+    "Comparison",
+    "Part",
     "RankTestResult",
+    "Relation",
+    "Shift",
+    "compare",
     "goodness_of_fit",
     "independence",
     "manova",
     "one_sample",
     "regression",
+    "relate",
     "two_sample",
     "white_noise",
 ]

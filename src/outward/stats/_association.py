@@ -7,6 +7,7 @@ import numpy as np
 from outward._base.validation import Data, NanPolicy, Seed, as_table, check_choice
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
+from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
 from outward.ranks._standardize import Standardize
 from outward.stats._distances import covariance_statistic
@@ -43,6 +44,7 @@ def regression(
     method: Method = "auto",
     n_resamples: int | None = None,
     grid: GridLike = None,
+    refine: Refine = 1,
     ties: Ties = "average",
     standardize: Standardize = None,
     nan_policy: NanPolicy = "raise",
@@ -79,6 +81,7 @@ def regression(
     """
     ranking = RankOptions(
         grid=grid,
+        refine=refine,
         ties=ties,
         standardize=standardize,
         nan_policy=nan_policy,
@@ -106,6 +109,7 @@ def independence(
     method: Method = "auto",
     n_resamples: int | None = None,
     grid: GridLike = None,
+    refine: Refine = 1,
     ties: Ties = "average",
     standardize: Standardize = None,
     nan_policy: NanPolicy = "raise",
@@ -141,6 +145,7 @@ def independence(
     check_choice("alternative", alternative, ("linear", "any"))
     ranking = RankOptions(
         grid=grid,
+        refine=refine,
         ties=ties,
         standardize=standardize,
         nan_policy=nan_policy,

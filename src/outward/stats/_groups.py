@@ -8,8 +8,9 @@ import numpy as np
 
 from outward._base.validation import Data, NanPolicy, Seed, check_choice, check_count
 from outward.distributions._interface import Distribution
-from outward.ranks._grids import Grid, GridLike
+from outward.ranks._grids import GridLike, points_in
 from outward.ranks._options import RankOptions, Ties
+from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
 from outward.ranks._standardize import Standardize
 from outward.stats._distances import energy_statistic
@@ -45,6 +46,7 @@ def two_sample(
     method: Method = "auto",
     n_resamples: int | None = None,
     grid: GridLike = None,
+    refine: Refine = 1,
     ties: Ties = "average",
     standardize: Standardize = None,
     nan_policy: NanPolicy = "raise",
@@ -82,6 +84,7 @@ def two_sample(
     """
     ranking = RankOptions(
         grid=grid,
+        refine=refine,
         ties=ties,
         standardize=standardize,
         nan_policy=nan_policy,
@@ -100,6 +103,7 @@ def manova(
     method: Method = "auto",
     n_resamples: int | None = None,
     grid: GridLike = None,
+    refine: Refine = 1,
     ties: Ties = "average",
     standardize: Standardize = None,
     nan_policy: NanPolicy = "raise",
@@ -135,6 +139,7 @@ def manova(
         )
     ranking = RankOptions(
         grid=grid,
+        refine=refine,
         ties=ties,
         standardize=standardize,
         nan_policy=nan_policy,
@@ -172,6 +177,7 @@ def goodness_of_fit(
     method: Method = "auto",
     n_resamples: int | None = None,
     grid: GridLike = None,
+    refine: Refine = 1,
     ties: Ties = "average",
     standardize: Standardize = None,
     nan_policy: NanPolicy = "raise",
@@ -194,7 +200,7 @@ def goodness_of_fit(
         A callable ``sampler(m, rng)`` returns m independent rows, as those in `datasets` do.
     n_reference : int, optional
         The size of the reference sample; by default n, and at least 1,000. A grid has
-        ``n + n_reference`` points.
+        ``n + n_reference`` points, times `refine`.
 
     Examples
     --------
@@ -208,6 +214,7 @@ def goodness_of_fit(
     """
     ranking = RankOptions(
         grid=grid,
+        refine=refine,
         ties=ties,
         standardize=standardize,
         nan_policy=nan_policy,
@@ -218,8 +225,7 @@ def goodness_of_fit(
     procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
     n = pooled({"x": x}, nan_policy)[1][0]
     if n_reference is None:
-        points: Any = grid.points if isinstance(grid, Grid) else grid
-        spare = len(points) - n if np.ndim(points) else 0
+        spare = (points_in(grid) or 0) // (1 if refine == "auto" else refine) - n
         n_reference = spare if spare > 0 else max(n, _FEWEST_REFERENCE_ROWS)
     reference = _draw(sampler, check_count("n_reference", n_reference), procedure.rng)
     sample, sizes = pooled({"x": x, "the sampler's draw": reference}, nan_policy)

@@ -6,6 +6,7 @@ from outward._base.arrays import Floats, Integers, floats
 from outward._base.validation import Data, NanPolicy, Seed, as_point, as_table
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
+from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
 from outward.ranks._standardize import Standardize, dependent_column, inverse_root
 from outward.stats._arrangements import SignFlips
@@ -27,7 +28,9 @@ def _signed_scores(offsets: Rows, procedure: Procedure) -> Floats:
     both = Rows(
         np.concatenate([signs * x, -signs * x]), offsets.columns, sources=offsets.sources * 2
     )
-    scores = procedure.scores_on(both, symmetric_grid(procedure.ranking.grid, *x.shape))[: len(x)]
+    (n, d), ranking = x.shape, procedure.ranking
+    grid = symmetric_grid(ranking.grid, n * ranking.refinement(2 * n, d), d)
+    scores = procedure.scores_on(both, grid)[:n]
     return floats(signs * scores)
 
 
@@ -52,6 +55,7 @@ def one_sample(
     method: Method = "auto",
     n_resamples: int | None = None,
     grid: GridLike = None,
+    refine: Refine = 1,
     ties: Ties = "average",
     standardize: Standardize = None,
     nan_policy: NanPolicy = "raise",
@@ -66,7 +70,8 @@ def one_sample(
     center. Skewness about a true center can also make it reject, but not reliably.
 
     The options that all tests share are described in `outward.stats`. A grid has 2n points and is
-    closed under negation, or has n points and is completed by their mirror images.
+    closed under negation, or has n points and is completed by their mirror images. Both
+    counts are times `refine`.
 
     Parameters
     ----------
@@ -88,6 +93,7 @@ def one_sample(
     """
     ranking = RankOptions(
         grid=grid,
+        refine=refine,
         ties=ties,
         standardize=standardize,
         nan_policy=nan_policy,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -17,6 +17,7 @@ from outward.ranks._ranking import rank_sample
 from outward.ranks._scores import Score, check_score, score_name
 from outward.stats._arrangements import Permutations, SignFlips
 from outward.stats._limits import ChiSquare, ChiSquareMixture
+from outward.stats._notes import coarse_grid_notes, unreachable_notes
 from outward.stats._result import RankTestResult
 
 Method: TypeAlias = Literal["auto", "exact", "monte_carlo", "asymptotic"]
@@ -50,6 +51,7 @@ class Procedure:
     score: Score
     method: Method
     n_resamples: int | None
+    _notes: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
         check_score(self.score)
@@ -73,7 +75,9 @@ class Procedure:
 
     def scores_on(self, sample: Table, grid: GridLike) -> Floats:
         options = replace(self.ranking, grid=grid, rng=self.rng, nan_policy="raise")
-        scores = rank_sample(sample, options).ranks.scores(self.score)
+        ranks = rank_sample(sample, options).ranks
+        self._notes.extend(coarse_grid_notes(len(ranks), sample.values.shape[1], ranks.refine))
+        scores = ranks.scores(self.score)
         if (largest := np.abs(scores).max()) and not 1e-50 < largest < 1e50:
             raise ValueError(f"The scores reach {largest:.0e}. Rescale the score function or grid.")
         return scores
@@ -81,11 +85,11 @@ class Procedure:
     def conclude(self, statistic: Statistic, n: int, name: str, null: str) -> RankTestResult:
         words = n, f"{name} ({score_name(self.score)} scores)", null
         observed = float(statistic.evaluate(statistic.observed[None])[0])
-        method = self._choose_method(statistic)
+        method, notes = self._choose_method(statistic), tuple(dict.fromkeys(self._notes))
         if method == "asymptotic":
             limit = statistic.limit()
             return RankTestResult(
-                observed, limit.sf(observed), method, None, statistic.df, *words, limit
+                observed, limit.sf(observed), method, None, statistic.df, *words, limit, notes
             )
 
         arrangements, draws = statistic.arrangements, self._draws(statistic)
@@ -101,7 +105,10 @@ class Procedure:
         values[np.abs(values - observed) <= noise] = observed
         itself = int(method == "monte_carlo")
         pvalue = (int((values >= observed).sum()) + itself) / (len(values) + itself)
-        return RankTestResult(observed, pvalue, method, values, statistic.df, *words, None)
+        highest = max(values.max(), observed)
+        as_high = int((values >= highest - noise).sum()) + itself
+        notes = unreachable_notes(as_high / (len(values) + itself), method, len(values)) + notes
+        return RankTestResult(observed, pvalue, method, values, statistic.df, *words, None, notes)
 
     def _draws(self, statistic: Statistic) -> int:
         affordable = (draws for draws in _DRAWS if draws * statistic.work <= _BEARABLE_WORK)

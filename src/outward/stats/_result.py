@@ -33,6 +33,8 @@ class RankTestResult(Frozen):
         The number of complete rows that were tested.
     name, null_hypothesis : str
         The test and what it tests, in words.
+    notes : tuple of str
+        Says so if the sample is too small for its grid, or if no outcome could have reached 5%.
     """
 
     statistic: float
@@ -44,6 +46,7 @@ class RankTestResult(Frozen):
     name: str
     null_hypothesis: str
     _limit: ChiSquare | ChiSquareMixture | None
+    notes: tuple[str, ...] = ()
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that the statistic must exceed for a p-value of at most `alpha`.

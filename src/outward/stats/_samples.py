@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,29 @@ def pooled(samples: Mapping[str, Data], nan_policy: str) -> tuple[Rows, list[int
     return _rows(*sources), [len(rows) for _, rows in sources]
 
 
+def check_lined_up(a: Table, b: Table) -> None:
+    """Rows are paired by position, which their labels must not contradict."""
+    if a.index is None or b.index is None or a.index.equals(b.index):
+        return
+    if set(a.index) == set(b.index):
+        raise ValueError(
+            f"{a.name} and {b.name} have the same row labels in different orders, and rows "
+            f"are paired by position. Pass {b.name}.loc[{a.name}.index], or plain arrays."
+        )
+    if not set(a.index).isdisjoint(b.index) and not (
+        _counts_rows(a.index) and _counts_rows(b.index)
+    ):
+        raise ValueError(
+            f"{a.name} and {b.name} share row labels that do not line up, and rows are paired by "
+            f"position. Pass what {a.name}.align({b.name}, join='inner', axis=0) gives, "
+            "or plain arrays."
+        )
+
+
+def _counts_rows(index: Any) -> bool:
+    return index.dtype.kind in "iu" and bool((np.diff(index) == 1).all())
+
+
 def paired(samples: Mapping[str, Data], nan_policy: str, least: int) -> tuple[Rows, Rows]:
     """The rows that are complete in both of two samples."""
     (a, in_a), (b, in_b) = (as_sample(data, nan_policy, name) for name, data in samples.items())
@@ -57,12 +81,7 @@ def paired(samples: Mapping[str, Data], nan_policy: str, least: int) -> tuple[Ro
             f"{a.name} has {len(a.values)} rows and {b.name} has {len(b.values)}. "
             "Give both one row for each observation."
         )
-    are_labelled = a.index is not None and b.index is not None
-    if are_labelled and not a.index.equals(b.index) and set(a.index) == set(b.index):
-        raise ValueError(
-            f"{a.name} and {b.name} have the same row labels in different orders, and rows "
-            f"are paired by position. Pass {b.name}.loc[{a.name}.index], or plain arrays."
-        )
+    check_lined_up(a, b)
     rows = np.intersect1d(kept_rows(a, in_a), kept_rows(b, in_b), assume_unique=True)
     if len(rows) < least:
         raise ValueError(f"This test needs {least} complete rows or more, and has {len(rows)}.")

@@ -8,6 +8,7 @@ from outward._base.arrays import Floats, Integers
 from outward._base.validation import Data, NanPolicy, Seed, check_count
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
+from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
 from outward.ranks._standardize import Standardize
 from outward.stats._arrangements import Permutations
@@ -41,6 +42,7 @@ def white_noise(
     method: Method = "auto",
     n_resamples: int | None = None,
     grid: GridLike = None,
+    refine: Refine = 1,
     ties: Ties = "average",
     standardize: Standardize = None,
     nan_policy: NanPolicy = "raise",
@@ -73,6 +75,7 @@ def white_noise(
     """
     ranking = RankOptions(
         grid=grid,
+        refine=refine,
         ties=ties,
         standardize=standardize,
         nan_policy=nan_policy,

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from outward._base.arrays import Floats, Integers
-from outward._base.words import counted, listing
+from outward._base.words import counted, is_identifier_name, listing
 from outward.tables._numbers import ColumnText, Reading, parse
 from outward.tables._sheet import Sheet, distinct_names, tidy
 
@@ -100,6 +100,8 @@ class Source:
         counts_up = len(numbers) > 2 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
         if _COUNTER_NAME.fullmatch(name) and (numbers % 1 == 0).all():
             counts_up = counts_up or len(np.unique(numbers)) == len(numbers)
+        if is_identifier_name(name) and (numbers % 1 == 0).all() and len(self.sheet.names) > 1:
+            return "row counter" if counts_up else "id"
         return "row counter" if counts_up and len(self.sheet.names) > 1 else None
 
     def named(self, option: Sequence[str]) -> list[int]:
@@ -149,15 +151,24 @@ class Source:
             self.tell(f"Gaps: {counted(count, 'row')} without a result{where}.")
         return frame
 
+    def labels(self, column: int) -> "pd.Categorical[str]":
+        """Each row's text in a column of groups, or a gap. Numbers are sorted by their values."""
+        text = self.texts[column]
+        no_group = {*_NO_GROUP, *(word.casefold() for word in self.missing)}
+        names = [tidy(str(cell)) for cell in text.distinct]
+        known = sorted({name for name in names if name.casefold() not in no_group})
+        if all(parse(name, ".") is not None for name in known):
+            known.sort(key=lambda name: parse(name, ".") or 0)
+        place = {name: k for k, name in enumerate(known)}
+        codes = np.array([place.get(name, -1) for name in names])[text.codes]
+        return pd.Categorical.from_codes(codes, pd.Index(known))
+
     def groups(self, column: int | None, frame: pd.DataFrame) -> dict[str, Integers]:
         """The complete rows of each group, in order of appearance. Without a column, of all."""
         complete = np.flatnonzero(frame.notna().all(axis=1))
         if column is None:
             return {"": complete}
-        text = self.texts[column]
-        no_group = {*_NO_GROUP, *(word.casefold() for word in self.missing)}
-        names = [tidy(str(cell)) for cell in text.distinct]
-        labels = np.array([None if n.casefold() in no_group else n for n in names])[text.codes]
+        labels = np.asarray(self.labels(column), dtype=object)
         members = pd.Series(complete).groupby(labels[complete], sort=False)
         groups = {str(name): rows.to_numpy() for name, rows in members}
         if not groups:

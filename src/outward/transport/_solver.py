@@ -20,7 +20,11 @@ _CELLS_OF_A_SMALL_SOLVE = 600
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An optimal matching, in which ``x[i]`` goes to ``y[index[i]]``."""
+    """An optimal matching, in which ``x[i]`` goes to ``y[index[i]]``.
+
+    If y has K times the rows of x, then each row of x counts K times: ``index[i]`` is a partner of
+    ``x[i // K]``. Such a solution has no `potentials` or `coupling`.
+    """
 
     index: Integers
     x: Floats
@@ -29,11 +33,11 @@ class Solution:
     prices: Floats  # double-double, of the distinct sites. Empty for d = 1.
 
     def verify(self, workers: int | None = None) -> bool:
-        n, d = self.x.shape
+        n, d = self.y.shape
         if not np.array_equal(np.sort(self.index), np.arange(n)):
             return False
         if d == 1:
-            x, y = self.x[:, 0], self.y[self.index, 0]
+            x, y = np.repeat(self.x[:, 0], self.repeats), self.y[self.index, 0]
             y = y[np.lexsort((y, x))]
             return bool((y[1:] >= y[:-1]).all())
         rows, sites = self.clouds[::-1] if self.x_are_sites else self.clouds
@@ -43,12 +47,16 @@ class Solution:
 
     @cached_property
     def clouds(self) -> tuple[_core.Cloud, _core.Cloud]:
-        return _core.Cloud(self.x, 1), _core.Cloud(self.y, 1)
+        return _core.Cloud(self.x, 1, self.repeats), _core.Cloud(self.y, 1)
+
+    @property
+    def repeats(self) -> int:
+        return len(self.y) // len(self.x)
 
     @property
     def x_groups(self) -> Integers:
         """Numbers the distinct rows of x, as `equal_rows` does."""
-        return self.clouds[0].group().astype(np.intp)
+        return self.clouds[0].group()[:: self.repeats].astype(np.intp)
 
     @property
     def x_has_ties(self) -> bool:
@@ -103,11 +111,11 @@ def match(
     name_row: Callable[[int], str] = "row {} of x".format,
     y_cloud: _core.Cloud | None = None,
 ) -> Solution:
-    """`assign` for checked arrays that nobody else will write to."""
-    n, d = x.shape
+    """`assign` for checked arrays that nobody else will write to. y may be K times as long."""
+    (n, d), repeats = y.shape, len(y) // len(x)
     is_small = n * d <= _CELLS_OF_A_SMALL_SOLVE
     threads = 1 if is_small and workers is None else thread_count(workers)
-    x_cloud = _core.Cloud(x, threads)
+    x_cloud = _core.Cloud(x, threads, repeats)
     y_cloud = y_cloud or _core.Cloud(y, threads)
 
     def result(index: Integers, x_are_sites: bool, prices: Floats) -> Solution:
@@ -120,7 +128,8 @@ def match(
         index[np.argsort(x_cloud.group(), kind="stable")] = np.argsort(y[:, 0], kind="stable")
         return result(index, True, np.empty((0, 2)))
 
-    def beyond_precision(in_x: bool, row: int) -> ValueError:
+    def beyond_precision(in_x: bool, unit: int) -> ValueError:
+        row = unit // repeats if in_x else unit
         return ValueError(
             f"{name_row(row) if in_x else f'row {row} of y'}, "
             f"{(x if in_x else y)[row].tolist()}, lies so far from the other rows, for their "

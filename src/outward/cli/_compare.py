@@ -1,0 +1,132 @@
+"""outward compare: whether groups differ, how, and by how much."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from outward._base.words import printable
+from outward.cli import _options
+from outward.cli._messages import report
+from outward.cli._options import Settings
+
+if TYPE_CHECKING:
+    from outward.stats import Comparison, Shift
+
+_IN_ORDER = "\0"  # what --paired stands for without a value
+
+
+def _shifts(result: "Comparison") -> Iterator["Shift"]:
+    """Each other group's shift from the first, where they share a stratum."""
+    for group in result.groups[1:]:
+        try:
+            yield result.shift(result.groups[0], group)
+        except ValueError as error:
+            report("Note", error)
+
+
+def _as_json(result: "Comparison") -> str:
+    def numbers(values: Any) -> list[float | None]:
+        return [value if math.isfinite(value) else None for value in values.tolist()]
+
+    fields = {
+        n: getattr(result, n)
+        for n in ("groups", "sizes", "columns", "pvalue", "method", "n_resamples")
+    }
+    fields |= {name: vars(getattr(result, name)) for name in ("center", "spread", "shape")}
+    fields["pairs"] = result.pairs.to_dict("records")
+    fields["shifts"] = [
+        {"first": shift.first, "second": shift.second}
+        | {name: numbers(values) for name, values in shift.to_frame().items()}
+        for shift in _shifts(result)
+    ]
+    return json.dumps({**fields, "notes": result.notes})
+
+
+def _in_words(result: "Comparison") -> str:
+    from outward.stats._sentences import shift_lines
+
+    lines = [repr(result)]
+    if len(result.groups) > 2:
+        lines.append("Pairs, with Holm's adjustment:")
+        for first, second, _, pvalue in result.pairs.itertuples(index=False):
+            lines.append(f"  {printable(first)} and {printable(second)}: p = {pvalue:.2g}")
+        for shift in _shifts(result):
+            lines += shift_lines(shift)
+    return "\n".join(lines)
+
+
+@click.command()
+@_options.reading
+@click.option("--by", metavar="GROUP", help="The column that names each row's group.")
+@click.option(
+    "--paired",
+    is_flag=False,
+    flag_value=_IN_ORDER,
+    metavar="[SUBJECT]",
+    help="Rows with one value in this column are one subject's. Alone, it pairs the groups' rows "
+    "in order. Without --by, it names the columns to compare --columns with.",
+)
+@click.option(
+    "--strata", metavar="BLOCK", help="Compare rows only within the values of this column."
+)
+@_options.resampling
+@_options.as_json
+@_options.output("Also draw the groups and their shifts, in a .png, .svg or .pdf file.")
+@_options.running
+def compare(
+    paired: str | None,
+    strata: str | None,
+    n_resamples: int | None,
+    as_json: bool,
+    output: str | None,
+    **options: Any,
+) -> None:
+    """Tell whether groups differ, how, and by how much.
+
+    Units, outliers, rounding and small groups need no options. The same file gives the same
+    answer, unless you change --seed.
+
+    \b
+    Examples:
+      outward compare penguins.csv --by species
+      outward compare trial.csv --by visit --paired patient -c weight,waist
+      outward compare trial.csv -c weight_after,waist_after --paired weight_before,waist_before
+    """
+    from outward import stats
+    from outward.cli import _pictures, _samples
+
+    settings = Settings.take(options)
+    if settings.by is None and (paired in (None, _IN_ORDER) or strata):
+        raise click.UsageError("Name the column of groups with --by.")
+    if paired and strata:
+        raise click.UsageError("Give --paired or --strata, not both.")
+    if output:
+        _pictures.prepare(output, settings)
+    source = _samples.open_source(settings)
+    shared: dict[str, Any] = {
+        "n_resamples": n_resamples,
+        "rng": settings.seed or 0,
+        "workers": settings.workers,
+    }
+    if settings.by is None:
+        after, before = _samples.paired_columns(source, settings, [str(paired)])
+        samples = {
+            ", ".join(before.columns): before.set_axis(after.columns, axis=1),
+            ", ".join(after.columns): after,
+        }
+        result = stats.compare(samples, paired=True, **shared)
+    else:
+        block = strata or (None if paired == _IN_ORDER else paired)
+        named = [source.sheet.find(name) for name in (settings.by, block) if name is not None]
+        frame = source.frame(source.choose(settings.columns, named))
+        by, *blocks = (source.labels(column) for column in named)
+        design: dict[str, Any] = (
+            {"strata": blocks[0]} if strata else {"paired": blocks[0] if blocks else bool(paired)}
+        )
+        result = stats.compare(frame, by=by, columns=list(frame), **design, **shared)
+    click.echo(_as_json(result) if as_json else _in_words(result))
+    if output:
+        _pictures.save(result.plot(), output)

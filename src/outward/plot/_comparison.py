@@ -1,0 +1,73 @@
+"""The picture of a comparison: the groups, and how far each lies from the first."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from outward._base.arrays import Floats
+from outward.plot import _style
+
+
+@dataclass(frozen=True)
+class Arrow:
+    shift: Floats
+    reach: Floats  # half the width of its interval
+
+
+def _spread_out(values: Floats, height: int) -> Floats:
+    """One column as a band of points at this height."""
+    jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(values))
+    return np.column_stack([values[:, 0], height + jitter])
+
+
+def draw_comparison(
+    samples: Sequence[Floats],
+    names: Sequence[str],
+    arrows: Mapping[int, Arrow],
+    labels: Sequence[str],
+    d: int,
+    ax: Any,
+) -> Any:
+    """`samples` have one column or two, of the d that were compared."""
+    ax, start = _style.new_axes(ax), np.median(samples[0], axis=0)
+    if d == 1:
+        samples = [_spread_out(sample, k) for k, sample in enumerate(samples)]
+        arrows = {k: Arrow(np.r_[a.shift, k], np.r_[a.reach, 0]) for k, a in arrows.items()}
+        start = np.r_[start, 0]
+        ax.set_yticks(range(len(names)), list(map(_style.plain, names)))
+    handles, remark = [], "" if d <= 2 else f"the two of {d} columns with the clearest shifts"
+    for k, (sample, name) in enumerate(zip(samples, names, strict=True)):
+        colour, marker = _style.group_style(k)
+        remark = _style.draw_points(ax, sample, colour, marker) or remark
+        handles.append(
+            Line2D([], [], color=colour, marker=marker, linestyle="", label=_style.plain(name))
+        )
+        center = {**_style.MEDIAN, "color": colour, "marker": marker, "markeredgecolor": "black"}
+        if k == 0:
+            ax.plot(*start, **center)
+        elif k in arrows:
+            end, (across, up) = start + arrows[k].shift, np.nan_to_num(arrows[k].reach)
+            ax.annotate(
+                "",
+                end,
+                start,
+                arrowprops={"arrowstyle": "-|>", "color": "0.15", "shrinkA": 5, "shrinkB": 5},
+            )
+            ax.errorbar(
+                *end,
+                xerr=across,
+                yerr=up or None,
+                ecolor="black",
+                elinewidth=1,
+                capsize=3,
+                **center,
+            )
+    handles.append(Line2D([], [], color="0.15", marker="|", label="shift, with 95% intervals"))
+    ends = np.array([start + arrow.shift for arrow in arrows.values()]).reshape(-1, 2)
+    _style.set_view(ax, np.concatenate(samples), [ends], remark)
+    _style.label_axes(ax, tuple(labels), len(labels))
+    _style.legend(ax, handles=handles, labels=[handle.get_label() for handle in handles])
+    return ax
