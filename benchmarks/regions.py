@@ -12,6 +12,7 @@ from sklearn.covariance import EllipticEnvelope
 from sklearn.ensemble import IsolationForest
 from sklearn.linear_model import LinearRegression
 from sklearn.metrics import roc_auc_score
+from sklearn.neighbors import LocalOutlierFactor
 
 import outward as ow
 from outward import learn
@@ -113,10 +114,10 @@ def _areas(draw, seed):
     x, is_usual = np.concatenate([bulk, strays]), np.arange(len(bulk) + len(strays)) < len(bulk)
     x = (x - x.mean(axis=0)) / x.std(axis=0)
     peers = IsolationForest(random_state=seed), EllipticEnvelope(random_state=seed)
-    return [
-        roc_auc_score(is_usual, d.fit(x).score_samples(x))
-        for d in (learn.OutlierDetector(), *peers)
-    ]
+    ours = learn.OutlierDetector(method="density"), learn.OutlierDetector()
+    scores = [detector.fit(x).score_samples(x) for detector in (*ours, *peers)]
+    scores.append(LocalOutlierFactor().fit(x).negative_outlier_factor_)
+    return [roc_auc_score(is_usual, score) for score in scores]
 
 
 def outliers(full):
@@ -132,7 +133,7 @@ def outliers(full):
         "tumours, 4 columns": _tumours(4),
         "tumours, 30 columns": _tumours(30),
     }
-    header("Data", "outward", "IsolationForest", "EllipticEnvelope")
+    header("Data", "density", "rank", "IsolationForest", "EllipticEnvelope", "LocalOutlierFactor")
     for name, draw in problems.items():
         areas = Parallel(n_jobs=-1)(
             delayed(_areas)(draw, seed) for seed in range(20 if full else 4)

@@ -6,6 +6,7 @@
 #include "assignment/assignment.hpp"
 #include "maps/envelope.hpp"
 #include "maps/smoothing_constant.hpp"
+#include "maps/softmax.hpp"
 #include "statistics/distance_sums.hpp"
 
 namespace nb = nanobind;
@@ -14,6 +15,7 @@ using namespace outward;
 namespace {
 
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Vector = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Indices = nb::ndarray<const int, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Picks = nb::ndarray<const int, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 template <class T>
@@ -58,6 +60,11 @@ Array<double> to_array(const std::vector<Wide>& wide) {
         pairs[j][1] = wide[j].low;
     }
     return to_array(std::move(pairs));
+}
+
+auto to_arrays(Derivatives result) {
+    return std::tuple(to_array(std::move(result.value)), to_array(std::move(result.gradient)),
+                      to_array(std::move(result.hessian)));
 }
 
 // Runs work(workers) without the GIL, taking it back now and then for Ctrl-C and for progress.
@@ -156,12 +163,9 @@ void bind_interpolation(nb::module_& module) {
         .def("soft",
              [](const Envelope& self, const Matrix& points, double temperature, bool with_hessian,
                 int threads) {
-                 Derivatives result = released(threads, nb::none(), [&](Workers& workers) {
+                 return to_arrays(released(threads, nb::none(), [&](Workers& workers) {
                      return self.soft(to_points(points), temperature, with_hessian, workers);
-                 });
-                 return std::tuple(to_array(std::move(result.value)),
-                                   to_array(std::move(result.gradient)),
-                                   to_array(std::move(result.hessian)));
+                 }));
              })
         .def("best",
              [](const Envelope& self, const Matrix& points, int count, int threads) {
@@ -175,6 +179,32 @@ void bind_interpolation(nb::module_& module) {
                      return self.lead(to_points(points), to_vector(place), workers);
                  }));
              });
+}
+
+void bind_softmax(nb::module_& module) {
+    nb::class_<Softmax>(module, "Softmax")
+        .def("__init__",
+             [](Softmax* self, const Matrix& sites, const Vector& prices, double heat) {
+                 new (self) Softmax(to_points(sites), to_vector(prices), heat);
+             })
+        .def("loads",
+             [](const Softmax& self, const Matrix& points, const Vector& weights, int threads) {
+                 Softmax::Loads result = released(threads, nb::none(), [&](Workers& workers) {
+                     return self.loads(to_points(points), to_vector(weights), workers);
+                 });
+                 return std::tuple(result.value, to_array(std::move(result.shares)));
+             })
+        .def("moments",
+             [](const Softmax& self, const Matrix& points, bool with_hessian, int threads) {
+                 return to_arrays(released(threads, nb::none(), [&](Workers& workers) {
+                     return self.moments(to_points(points), with_hessian, workers);
+                 }));
+             })
+        .def("shares", [](const Softmax& self, const Matrix& points, int threads) {
+            return to_array(released(threads, nb::none(), [&](Workers& workers) {
+                return self.shares(to_points(points), workers);
+            }));
+        });
 }
 
 void bind_distance_sums(nb::module_& module) {
@@ -199,5 +229,6 @@ NB_MODULE(_core, module) {
     nb::set_leak_warnings(false);
     bind_assignment(module);
     bind_interpolation(module);
+    bind_softmax(module);
     bind_distance_sums(module);
 }

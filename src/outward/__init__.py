@@ -5,10 +5,11 @@ from typing import Any as _Any
 
 from outward import _old_pickles, datasets
 from outward._base import version as _version
-from outward.distributions._fit import fit
+from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
 from outward.distributions._prediction import PredictionRegion, prediction_region
 from outward.distributions._smooth import SmoothDistribution
+from outward.distributions._soft import SoftDistribution
 from outward.distributions._storage import load
 from outward.ranks._grids import Grid, cube_grid, gaussian_grid, spherical_grid
 from outward.ranks._mahalanobis import mahalanobis_rank
@@ -29,6 +30,7 @@ __all__ = [
     "PredictionRegion",
     "Ranks",
     "SmoothDistribution",
+    "SoftDistribution",
     "assign",
     "cube_grid",
     "datasets",
@@ -39,6 +41,7 @@ __all__ = [
     "mahalanobis_rank",
     "prediction_region",
     "rank",
+    "soft_fit",
     "spherical_grid",
 ]
 

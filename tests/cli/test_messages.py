@@ -15,7 +15,7 @@ def test_help_has_examples_and_loads_nothing_heavy(run):
 
 
 def test_advice_names_flags(run, birds):
-    assert "give --n-radii 20" in run("plot", "birds.csv", "--levels", "0.95").err
-    assert run("plot", "birds.csv", "--levels", "0.95", "--n-radii", 20).status == 0
+    assert "give --n-radii 20" in run("plot", "birds.csv", "--exact", "--levels", "0.95").err
+    assert run("plot", "birds.csv", "--exact", "--levels", "0.95", "--n-radii", 20).status == 0
     assert Path("birds-contours.png").exists()
-    assert run("plot", "birds.csv", "--levels", "95").status == 2
+    assert run("plot", "birds.csv", "--exact", "--levels", "95").status == 2

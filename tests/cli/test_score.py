@@ -32,5 +32,4 @@ def test_unknown_groups_get_no_score(run, birds):
     )
     assert result.table.level.isna().tolist() == [True, False]
     assert "does not know: owl" in result.err
-    with pytest.raises(ValueError, match="one model for each kind"):
-        ow.load("birds.outward")
+    assert list(ow.load("birds.outward")) == ["tit", "jay"]

@@ -8,13 +8,16 @@ from outward import learn
 ESTIMATORS = [
     learn.RankTransformer(),
     learn.RankTransformer("normal", smooth=True, standardize="scale"),
+    learn.RankTransformer(soft=True),
     learn.OutlierDetector(),
+    learn.OutlierDetector(method="density"),
+    learn.OutlierDetector(novelty=True),
     learn.ConformalRegressor(),
     learn.QuantileRegressor(),
 ]
 # The checks' samples are tiny or degenerate, and the estimators rightly say so.
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(region is unbounded|too few to standardize|does not interpolate)"
+    "ignore:.*(region is unbounded|too few to standardize|does not interpolate|no p-value reaches)"
 )
 
 

@@ -39,3 +39,12 @@ def test_the_inverse_matches_names_and_refuses_points_outside_the_ball(rng):
     assert transformer.inverse_transform(images[["b", "a"]]) == pytest.approx(frame.to_numpy())
     with pytest.raises(ValueError, match="outside the unit ball"):
         transformer.inverse_transform([[1, 1]])
+
+
+@pytest.mark.parametrize("law", ["ball", "normal"])
+def test_the_soft_option_is_undone_beyond_the_data_too(law, rng):
+    x = rng.lognormal(size=(200, 3)) * [1, 10, 1000]
+    transformer, z = learn.RankTransformer(law, soft=True).fit(x), np.vstack([x, -3 * x])
+    np.testing.assert_allclose(
+        transformer.inverse_transform(transformer.transform(z)), z, rtol=1e-5
+    )

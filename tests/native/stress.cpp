@@ -3,12 +3,14 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <numeric>
 #include <random>
 
 #include "assignment/assignment.hpp"
 #include "maps/envelope.hpp"
 #include "maps/smoothing_constant.hpp"
+#include "maps/softmax.hpp"
 #include "statistics/distance_sums.hpp"
 
 using namespace outward;
@@ -73,6 +75,31 @@ void sum_distances(const Points& x, Workers& workers) {
     require(products[0] >= products[1], "distances agree best with themselves");
 }
 
+// A digest of the bits of the softmax kernel's sums.
+std::uint64_t share_out(const Points& points, std::mt19937_64& random, Workers& workers) {
+    const Points sites = sample(72, points.dim(), uniform, random);
+    const Softmax softmax(sites, std::vector<double>(sites.size(), 0.25), 0.05);
+    const Softmax::Loads loads =
+        softmax.loads(points, std::vector<double>(points.size(), 1), workers);
+    const double total = std::accumulate(loads.shares.begin(), loads.shares.end(), 0.0);
+    require(std::abs(total - points.size()) < 1e-6, "every point shares out all of its weight");
+    softmax.shares(points, workers);
+    std::uint64_t digest = 0, bits;
+    for (double value : {loads.shares[0], softmax.moments(points, true, workers).hessian[0][0]}) {
+        std::memcpy(&bits, &value, sizeof bits);
+        digest = digest * 1000003 + bits;
+    }
+    return digest;
+}
+
+// Each of the first points of y takes three of x.
+void refine(const Points& x, const Points& y, Workers& workers) {
+    const int count = x.size() / 3;
+    const Cloud rows(x[0], 3 * count, x.dim(), workers), sites(y[0], count, y.dim(), workers, 3);
+    require(certify(rows, sites, {}, assign(rows, sites, {}, workers), workers),
+            "the certificate holds for repeated points");
+}
+
 void cancel_midway(std::mt19937_64& random) {
     struct Stop {};
     const Points x = sample(200000, 2, uniform, random), y = sample(200000, 2, heavy, random);
@@ -102,6 +129,8 @@ int main() {
             require(assign(rows, sites, {}, alone).site_of_row == matching.site_of_row,
                     "threads change nothing");
             for (int site : matching.site_of_row) digest = digest * 1000003 + site;
+            digest ^= share_out(y, random, team);
+            if (size >= 3 && size < 2000) refine(x, y, team);
             if (shape == uniform) sum_distances(x, team);
             if (shape == uniform && size > 9)
                 interpolate(rows.centred().take(rows.group), sites.centred(), matching, sites,

@@ -10,7 +10,9 @@ _SECONDS_BEFORE_BAR = 1.0
 
 
 @contextmanager
-def progress_bar(progress: bool | None) -> Iterator[Callable[[float], None] | None]:
+def progress_bar(
+    progress: bool | None, doing: str = "matching"
+) -> Iterator[Callable[[float], None] | None]:
     """Yield a function that takes the share of the work done, or None if nothing is shown."""
     if progress is False or (progress is None and not (sys.stderr and sys.stderr.isatty())):
         yield None
@@ -25,9 +27,9 @@ def progress_bar(progress: bool | None) -> Iterator[Callable[[float], None] | No
         if bar is None:
             from tqdm import tqdm
 
-            layout = "matching {percentage:3.0f}%|{bar}| {elapsed}"
+            layout = doing + " {percentage:3.0f}%|{bar}| {elapsed}"
             bar = tqdm(total=1.0, bar_format=layout, leave=bool(progress), miniters=0)
-        bar.update(share - bar.n)
+        bar.update(max(0.0, share - bar.n))
 
     try:
         yield report

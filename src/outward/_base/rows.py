@@ -1,4 +1,4 @@
-"""Finding equal rows, averaging over them, and leaving gaps for incomplete ones."""
+"""Finding equal rows and averaging over them; leaving gaps; and choosing some rows of many."""
 
 import numpy as np
 
@@ -35,3 +35,22 @@ def with_gaps(of_complete_rows: Floats, complete: Booleans | None) -> Floats:
     filled = np.full((len(complete), *of_complete_rows.shape[1:]), np.nan)
     filled[complete] = of_complete_rows
     return filled
+
+
+def lots(n: int) -> Floats:
+    """Fixed numbers in [0, 1) that put rows in an order as good as random."""
+    return np.random.Generator(np.random.PCG64(0)).random(n)
+
+
+def thinned(weights: Floats, count: int) -> tuple[Integers, Floats]:
+    """At most `count` rows that stand for all, and their weights, which add up to 1.
+
+    This is priority sampling: a heavy row is likelier to stay, and a light one counts for more.
+    """
+    if len(weights) <= count:
+        return np.arange(len(weights)), weights / weights.sum()
+    priorities = weights / (1 - lots(len(weights)))
+    threshold = np.partition(priorities, -count - 1)[-count - 1]
+    rows = np.flatnonzero(priorities > threshold)
+    kept = np.maximum(weights[rows], threshold)
+    return rows, kept / kept.sum()

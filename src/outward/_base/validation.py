@@ -70,6 +70,14 @@ def check_level(level: Any, name: str = "level") -> float:
     return float(level)
 
 
+def check_bandwidth(bandwidth: Any) -> float:
+    if isinstance(bandwidth, bool) or not isinstance(bandwidth, Real):
+        raise TypeError(f"bandwidth must be a number or None, not {bandwidth!r}.")
+    if not 0 < float(bandwidth) < np.inf:
+        raise ValueError(f"bandwidth must be positive and finite, not {bandwidth}.")
+    return float(bandwidth)
+
+
 def check_size(n: int, d: int) -> None:
     if n > MAX_ROWS or d > MAX_COLUMNS or n * d > MAX_CELLS:
         raise ValueError(

@@ -1,5 +1,6 @@
 """outward fit: a model file."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -7,32 +8,45 @@ import click
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
+from outward.distributions._interface import Distribution
 from outward.distributions._storage import save_groups
 
 
 @click.command()
 @_options.reading
 @_options.output("The model file. By default, FILE's name with .outward.")
+@click.option(
+    "--soft",
+    is_flag=True,
+    help="The soft fit: levels that hold for new rows, and no row in the file.",
+)
+@_options.weighing
 @_options.smoothing
 @_options.grouping
 @_options.ranking
-def fit(output: str | None, smooth: bool, **options: Any) -> None:
+def fit(output: str | None, soft: bool, smooth: bool, **options: Any) -> None:
     """Save a model of the table, to score new rows against.
 
     \b
     Example:
-      outward fit reference.csv --columns weight,height -o reference.outward
+      outward fit reference.csv --columns weight,height --soft -o reference.outward
     """
     from outward.cli import _samples
     from outward.tables._writing import check_output
 
-    settings = Settings.take(options)
+    if is_soft := soft or options["weights"] is not None:
+        _options.check_soft("--soft" if soft else "--weights")
+    settings = Settings.take(options, standardize="whiten" if is_soft else "none")
     output = output or settings.named_after_file(".outward")
     check_output(output, [settings.file], None)
     source, frame, groups = _samples.open_samples(settings)
-    models = _samples.fit_groups(frame, groups, settings, smooth)
+    models: Mapping[str, Distribution]
+    if is_soft:
+        models = _samples.soft_fit_groups(source, frame, groups, settings)
+    else:
+        models = _samples.fit_groups(frame, groups, settings, smooth)
     if settings.by is None:
         models[""].save(output)
     else:
         save_groups(source.sheet.label(source.sheet.find(settings.by)), models, output)
-    say(f"Wrote {output}, which holds the fitted rows.")
+    say(f"Wrote {output}, which holds {'none of ' if is_soft else ''}the fitted rows.")

@@ -82,6 +82,8 @@ class Settings:
     seed: int | None = None
     workers: int | None = None
     n_jobs: int = 1
+    scheduler: str | None = None
+    weights: str | None = None
 
     @property
     def grid_shape(self) -> dict[str, Any]:
@@ -200,7 +202,35 @@ grouping = _together(
         metavar="N",
         help="Groups to fit at once; -1 for one on each CPU.",
     ),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Fit the groups on the Dask cluster at this address."
+    ),
 )
+
+weighing = click.option(
+    "--weights",
+    metavar="COLUMN",
+    help="How much each row counts, as in a survey. The fit is then soft.",
+)
+
+_EXACT_ONLY = ("smooth", "ties", "grid", "n_radii", "n_directions", "directions", "origin")
+
+
+def exact_flags(*more: str) -> list[str]:
+    """Those flags on the command line that only the exact fit has, or that are among `more`."""
+    source = click.get_current_context().get_parameter_source
+    given = [
+        name
+        for name in (*_EXACT_ONLY, *more)
+        if source(name) is click.core.ParameterSource.COMMANDLINE
+    ]
+    return [f"--{name.replace('_', '-')}" for name in given]
+
+
+def check_soft(cause: str, *more: str) -> None:
+    if flags := exact_flags(*more):
+        raise click.UsageError(f"{cause} takes the soft fit, and {flags[0]} is for the exact one.")
+
 
 refining = click.option(
     "--refine",

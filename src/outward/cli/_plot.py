@@ -1,14 +1,17 @@
 """outward plot: the rows and their contours."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import click
 
 from outward.cli import _options
+from outward.cli._messages import say
 from outward.cli._options import Settings
-from outward.distributions._interface import DEFAULT_LEVELS
+from outward.distributions._interface import DEFAULT_LEVELS, Distribution
 
 _MOST_GROUPS_DRAWN = 21
+_COLUMNS_DRAWN_UNASKED = 6
 
 
 @click.command()
@@ -20,7 +23,11 @@ _MOST_GROUPS_DRAWN = 21
     metavar="A,B",
     help="The shares of rows to outline; 0.5,0.75,0.9 by default.",
 )
+@click.option(
+    "--exact", is_flag=True, help="The paper's exact contours: polygons through the rows."
+)
 @_options.smoothing
+@_options.weighing
 @click.option(
     "--sign-curves/--no-sign-curves",
     default=True,
@@ -29,36 +36,55 @@ _MOST_GROUPS_DRAWN = 21
 @_options.grouping
 @_options.ranking
 def plot(
-    output: str | None, levels: list[float] | None, smooth: bool, sign_curves: bool, **options: Any
+    output: str | None,
+    levels: list[float] | None,
+    exact: bool,
+    smooth: bool,
+    sign_curves: bool,
+    **options: Any,
 ) -> None:
     """Draw the rows, and contours around the central ones.
 
+    The contours are those of the soft fit, unless you give --exact or one of its options:
+    --smooth, --standardize, --ties, or any about the grid.
+
     \b
     Examples:
-      outward plot faithful.csv --standardize scale --smooth
+      outward plot faithful.csv
       outward plot penguins.csv -c bill_length_mm,bill_depth_mm --by species --levels 0.5,0.8
     """
     from outward.cli import _pictures, _samples
 
-    settings = Settings.take(options)
+    if options["weights"] is not None:
+        _options.check_soft("--weights", "exact")
+    is_soft = options["weights"] is not None or not _options.exact_flags("exact", "standardize")
+    settings = Settings.take(options, standardize="whiten" if is_soft else "none")
     output = output or settings.named_after_file("-contours.png")
     _pictures.prepare(output, settings)
-    from outward.plot._distribution import MOST_COLUMNS, draw_groups
+    from outward.plot._distribution import MOST_COLUMNS, draw_groups, draw_pairs
 
-    _, frame, groups = _samples.open_samples(settings)
-    if frame.shape[1] > MOST_COLUMNS or (settings.by and frame.shape[1] != 2):
-        limit = (
-            "With --by, a plot takes two" if settings.by else f"A plot takes up to {MOST_COLUMNS}"
+    source, frame, groups = _samples.open_samples(
+        settings, most_columns=_COLUMNS_DRAWN_UNASKED if is_soft else None
+    )
+    if (d := frame.shape[1]) > MOST_COLUMNS:
+        raise ValueError(
+            f"A plot takes up to {MOST_COLUMNS} columns, not {d}. Choose them with --columns A,B."
         )
-        raise ValueError(f"{limit} columns, not {frame.shape[1]}. Choose them with --columns A,B.")
     if len(groups) > _MOST_GROUPS_DRAWN:
         raise ValueError(f"A plot can tell {_MOST_GROUPS_DRAWN} groups apart, not {len(groups):,}.")
-    models = _samples.fit_groups(frame, groups, settings, smooth)
+    models: Mapping[str, Distribution]
+    if is_soft:
+        models = _samples.soft_fit_groups(source, frame, groups, settings)
+        say("For the paper's exact contours, add --exact.")
+    else:
+        models = _samples.fit_groups(frame, groups, settings, smooth)
     for name, model in models.items():
-        if levels and frame.shape[1] <= 3:
+        if levels and d <= (2 if settings.by else 3):
             _samples.in_group(name, model.check_level, max(levels))
     if settings.by:
         axes = draw_groups(models, levels or DEFAULT_LEVELS)
+    elif is_soft and d > 2:  # on paper, pairs are easier to read than surfaces
+        axes = draw_pairs(models, levels or DEFAULT_LEVELS)
     else:
         axes = models[""].plot(levels or DEFAULT_LEVELS, sign_curves=sign_curves)
     _pictures.save(axes, output)

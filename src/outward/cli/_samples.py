@@ -4,26 +4,30 @@ It loads pandas, so a command imports it only when it runs.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from outward._base.arrays import Integers
+from outward._base.arrays import Floats, Integers
 from outward._base.rows import equal_rows
 from outward._base.words import counted, listing
 from outward.cli._messages import say
 from outward.cli._options import Settings
-from outward.distributions._fit import fit
+from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
+from outward.distributions._soft import SoftDistribution
 from outward.ranks._grids import Grid, as_grid, spherical_grid
 from outward.ranks._options import RankOptions
 from outward.ranks._standardize import robust_scales
 from outward.tables._reading import read_sheet
+from outward.tables._sheet import need
 from outward.tables._source import Source
 
 _Result = TypeVar("_Result")
 Groups = Mapping[str, Integers]
+_SECONDS_TO_CONNECT = 10
 
 
 def open_source(settings: Settings) -> Source:
@@ -55,10 +59,20 @@ def describe_values(frame: pd.DataFrame, settings: Settings) -> None:
         )
 
 
-def open_samples(settings: Settings) -> tuple[Source, pd.DataFrame, Groups]:
+def open_samples(
+    settings: Settings, *, most_columns: int | None = None
+) -> tuple[Source, pd.DataFrame, Groups]:
+    """If the user named no columns, only so many are taken."""
     source = open_source(settings)
-    by = None if settings.by is None else source.sheet.find(settings.by)
-    frame = source.frame(source.choose(settings.columns, [] if by is None else [by]))
+    by, weights = (
+        None if name is None else source.sheet.find(name)
+        for name in (settings.by, settings.weights)
+    )
+    columns = source.choose(settings.columns, [k for k in (by, weights) if k is not None])
+    if most_columns and not settings.columns and len(columns) > most_columns:
+        say(f"Took the first {most_columns} of {len(columns)} columns. --columns chooses others.")
+        columns = columns[:most_columns]
+    frame = source.frame(columns)
     groups = source.groups(by, frame)
     describe_values(frame, settings)
     return source, frame, groups
@@ -109,7 +123,6 @@ def for_each_group(
     method: Callable[..., _Result], frame: pd.DataFrame, groups: Groups, settings: Settings
 ) -> dict[str, _Result]:
     """Calls `method`, which takes the options of `rank`, on each group's rows."""
-    from joblib import Parallel, delayed
 
     def work(sample: pd.DataFrame, rng: np.random.Generator) -> _Result:
         grid = make_grid(settings, *sample.shape, rng)
@@ -117,11 +130,48 @@ def for_each_group(
         return method(sample, grid=grid, rng=rng, **shared)
 
     generators = np.random.default_rng(settings.seed).spawn(len(groups))
-    results = Parallel(n_jobs=settings.n_jobs)(
-        delayed(in_group)(name, work, frame.iloc[rows], rng)
+    tasks = {
+        name: (frame.iloc[rows], rng)
         for (name, rows), rng in zip(groups.items(), generators, strict=True)
-    )
-    return dict(zip(groups, results, strict=True))
+    }
+    return _in_parallel(work, tasks, settings)
+
+
+def _in_parallel(
+    work: Callable[..., _Result], tasks: Mapping[str, tuple[Any, ...]], settings: Settings
+) -> dict[str, _Result]:
+    """Calls `work` with each group's arguments: here, in other processes, or on a cluster."""
+    from joblib import Parallel, delayed
+
+    calls = [partial(in_group, name, work, *arguments) for name, arguments in tasks.items()]
+    if settings.scheduler is None:
+        results = Parallel(n_jobs=settings.n_jobs)(delayed(call)() for call in calls)
+    else:
+        with need("distributed", "--scheduler").Client(
+            settings.scheduler, timeout=_SECONDS_TO_CONNECT
+        ) as client:
+            results = client.gather([client.submit(call, pure=False) for call in calls])
+    return dict(zip(tasks, results, strict=True))
+
+
+def soft_fit_groups(
+    source: Source, frame: pd.DataFrame, groups: Groups, settings: Settings
+) -> dict[str, SoftDistribution]:
+    weights = np.ones(len(frame))
+    if settings.weights is not None:
+        weights = source.weights(
+            source.sheet.find(settings.weights), np.concatenate([*groups.values()])
+        )
+
+    def work(sample: pd.DataFrame, own: Floats) -> SoftDistribution:
+        return soft_fit(
+            sample, weights=own, standardize=settings.standardize, workers=settings.workers
+        )
+
+    tasks = {name: (frame.iloc[rows], weights[rows]) for name, rows in groups.items()}
+    models = _in_parallel(work, tasks, settings)
+    say("Fit: soft, which is regularized. Its levels come from held-out rows.")
+    return models
 
 
 def _grid_in_words(grid: Grid) -> str:

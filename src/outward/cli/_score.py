@@ -5,25 +5,37 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
+from outward._base.arrays import unit_vectors
 from outward._base.words import counted, listing
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
 from outward.distributions._interface import Distribution
+from outward.distributions._soft import SoftDistribution
 from outward.distributions._storage import load_groups
-from outward.ranks._result import Ranks
+from outward.ranks._result import rank_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_UNUSUAL_LEVEL = 0.9
+
 
 def _scored(model: Distribution, sample: "pd.DataFrame") -> "pd.DataFrame":
-    grid, values = model.ranks.grid, model.cdf(sample.to_numpy())
+    points = sample.to_numpy()
+    values = model.cdf(points)
     levels = model.level_of_cdf(values)
-    ranks = grid.rings.rank_of_level(levels).round(9)
-    values = np.where(ranks[:, None] == 0, grid.center, values)
+    if isinstance(model, SoftDistribution):
+        ranks = np.ceil(levels * model.effective_rows)
+    else:
+        ranks = model.ranks.grid.rings.rank_of_level(levels).round(9)
+    values = np.where(ranks[:, None] == 0, model.center, values)
     names = model.columns or tuple(sample.columns)
-    return Ranks(values, ranks, grid, names, None).to_frame().assign(level=levels)
+    table = rank_table(ranks, levels, unit_vectors(values - model.center), values, names)
+    reasons = np.full(len(points), None)
+    if (is_unusual := levels >= min(_UNUSUAL_LEVEL, model.top_level) - 1e-9).any():
+        reasons[is_unusual] = model.unusual_columns(points[is_unusual])
+    return table.assign(unusual_columns=reasons, outlyingness=model.outlyingness(points))
 
 
 @click.command()
@@ -37,7 +49,11 @@ def _scored(model: Distribution, sample: "pd.DataFrame") -> "pd.DataFrame":
 )
 @_options.table_output
 def score(model: str, output: str, **options: Any) -> None:
-    """Place new rows in a saved model. It adds the same columns as rank.
+    """Place new rows in a saved model. It adds the columns of rank, and two more.
+
+    \b
+    unusual_columns  for a row beyond the 90% region, the columns that put it there
+    outlyingness     0 at the center, 1 for a typical row, and no upper limit
 
     Columns and groups are matched by name. If the names differ, --columns gives them in the
     model's order.

@@ -20,7 +20,7 @@ from outward._base.arrays import Floats
 from outward._base.files import atomic_write
 from outward.ranks._standardize import Standardizer
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER = "outward.json"
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -40,6 +40,7 @@ class Record:
 
     header: dict[str, Any]
     arrays: dict[str, Floats]
+    version: int = 1  # the oldest format that can hold it
 
     def array(self, name: str, *shape: int | None, gaps: bool = False) -> Floats:
         """A stored array, checked against a shape in which None stands for any length."""
@@ -66,7 +67,7 @@ def stored_standardizer(record: Record, d: int) -> Standardizer | None:
 
 
 def write_model(record: Record, path: str | os.PathLike[str]) -> None:
-    header = {"format": "outward", "version": FORMAT_VERSION, **record.header}
+    header = {"format": "outward", "version": record.version, **record.header}
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header))
         for name, array in record.arrays.items():
@@ -81,7 +82,11 @@ def joined(by: str, groups: Mapping[str, Record]) -> Record:
         for number, record in enumerate(groups.values())
         for name, array in record.arrays.items()
     }
-    return Record({"by": by, "groups": {g: record.header for g, record in groups.items()}}, arrays)
+    return Record(
+        {"by": by, "groups": {g: record.header for g, record in groups.items()}},
+        arrays,
+        max(record.version for record in groups.values()),
+    )
 
 
 def parted(record: Record) -> dict[str, Record]:

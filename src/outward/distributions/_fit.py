@@ -1,13 +1,29 @@
-"""From a sample to its Distribution."""
+"""From a sample to its Distribution: the paper's exact one, or the soft one."""
 
-from outward._base.validation import Data, NanPolicy, Seed, check_choice
+import numpy as np
+
+from outward._base.validation import (
+    Data,
+    NanPolicy,
+    Seed,
+    as_sample,
+    check_bandwidth,
+    check_choice,
+    kept_rows,
+)
+from outward._base.weights import as_weights, effective_size
 from outward.distributions._interface import Distribution
 from outward.distributions._interpolating import InterpolatingDistribution
 from outward.distributions._matching import Matching
+from outward.distributions._soft import SoftDistribution, soft_distribution
+from outward.distributions._soft_model import SoftOptions
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
-from outward.ranks._standardize import Standardize
+from outward.ranks._standardize import Standardize, check_standardize
 from outward.transport._moreau import Interpolation
+
+_FEWEST_ROWS = 3
+_NEGLIGIBLE = 1e-100  # beside the largest weight; its square would underflow
 
 
 def fit(
@@ -55,3 +71,65 @@ def fit(
         progress=progress,
     )
     return InterpolatingDistribution(Matching.of(x, interpolation, options))
+
+
+def soft_fit(
+    x: Data,
+    *,
+    weights: Data | None = None,
+    bandwidth: float | None = None,
+    standardize: Standardize = "whiten",
+    nan_policy: NanPolicy = "raise",
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> SoftDistribution:
+    """Fit smooth contours, levels that hold for new points, and a density. It needs no options.
+
+    It is regularized, and not the paper's exact map: each row is shared among some hundred points
+    of a normal law, by entropic transport. Their masses are balanced to 1 part in 100,000, or an
+    error is raised. Time and memory are linear in n, and the order of the rows does not matter.
+
+    `nan_policy`, `workers` and `progress` are as in `rank`.
+
+    Parameters
+    ----------
+    x : array_like or data frame, shape (n, d) or (n,)
+    weights : array_like, shape (n,), optional
+        How much each row counts, as in a survey. Only their ratios matter, and 0 drops a row.
+    bandwidth : float, optional
+        The larger, the closer the contours are to ellipses. By default held-out rows choose
+        between about ``0.35 d / n^(1/4)`` and one other value.
+    standardize : {"whiten", "scale", None}
+        Remove the columns' units and correlations, their units only, or just a common scale.
+
+    Examples
+    --------
+    How much of the law does the central 90% of fifty rows hold?
+
+    >>> import outward as ow
+    >>> soft = ow.soft_fit(ow.datasets.banana(50, rng=0))
+    >>> new = ow.datasets.banana(10_000, rng=1)
+    >>> round(float(soft.contains(new, 0.9).mean()), 1)
+    0.9
+    """
+    check_standardize(standardize)
+    options = SoftOptions(
+        bandwidth=None if bandwidth is None else check_bandwidth(bandwidth),
+        standardize=standardize,
+        workers=workers,
+    )
+    table, complete = as_sample(x, nan_policy)
+    shares = np.ones(len(table.values)) if weights is None else as_weights(weights, table)
+    rows = kept_rows(table, complete)
+    rows = rows[shares[rows] > _NEGLIGIBLE]
+    data, shares = table.values[rows], shares[rows]
+    if len(rows) < _FEWEST_ROWS or effective_size(shares) < _FEWEST_ROWS - 1:
+        count = (
+            f"{len(rows)}"
+            if len(rows) < _FEWEST_ROWS
+            else f"weights worth {effective_size(shares):.2g}"
+        )
+        raise ValueError(f"A soft fit needs {_FEWEST_ROWS} complete rows or more, and has {count}.")
+    if (data == data[0]).all():
+        raise ValueError("All rows are equal, so they have no contours.")
+    return soft_distribution(data, shares, table.columns, options, progress)

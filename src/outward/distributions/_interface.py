@@ -2,10 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from os import PathLike
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths, read
 from outward._base.validation import Columns, Data, Seed, as_points, check_count, check_level
 from outward.distributions._archive import Record, write_model
 from outward.distributions._figures import figures
+from outward.distributions._lazy import is_lazy, lazily
+from outward.distributions._reasons import reasons
 from outward.distributions._volume import volume_within
 from outward.ranks._directions import circle_directions, regular_directions
 from outward.ranks._result import Ranks
@@ -30,7 +32,8 @@ class Distribution(Frozen, ABC):
     back to its row. Both are continuous gradients of convex functions, built on first use.
 
     Points `z` are (m, d) or one point (d,), in the data's own units. A frame's columns are matched
-    by name. A level is a probability content.
+    by name. A level is a probability content. For a Dask array or frame, the answers at the points
+    are lazy too, and come a partition at a time.
     """
 
     @property
@@ -65,13 +68,11 @@ class Distribution(Frozen, ABC):
 
     def cdf(self, z: Data) -> Floats:
         """F at the points z: vectors in the grid's hull, shape (m, d)."""
-        points, unbatch = self._points(z)
-        return floats(unbatch(self._forward(points)))
+        return self._at(z, self._forward, are_vectors=True)
 
     def step_cdf(self, z: Data) -> Floats:
         """F with its length rounded down to a ring: the paper's step function. Shape (m, d)."""
-        points, unbatch = self._points(z)
-        return floats(unbatch(self._round_down(self._forward(points))))
+        return self._at(z, self._step, are_vectors=True)
 
     def quantile(self, u: Data) -> Floats:
         """Q at (m, d) points of the unit ball, or of the grid's own domain. Shape (m, d)."""
@@ -83,8 +84,7 @@ class Distribution(Frozen, ABC):
 
         It stops growing at the outer ring's level, however far out the point is.
         """
-        points, unbatch = self._points(z)
-        return floats(unbatch(self.level_of_cdf(self._forward(points))))
+        return self._at(z, self._level)
 
     @abstractmethod
     def level_of_cdf(self, values: Floats) -> Floats:
@@ -162,8 +162,7 @@ class Distribution(Frozen, ABC):
 
         With `standardize`, the gradient is taken in the standardized coordinates.
         """
-        points, unbatch = self._points(z)
-        return floats(unbatch(self._forward_potential(points)))
+        return self._at(z, self._forward_potential)
 
     def quantile_potential(self, u: Data) -> Floats:
         """The convex function whose gradient is Q, in standardized coordinates. Shape (m,)."""
@@ -176,8 +175,14 @@ class Distribution(Frozen, ABC):
         It is the rise of `potential`, so unlike `level` it keeps growing beyond the data. A
         grid with few rays has blind directions, so the distance from the rows' box is added.
         """
-        points, unbatch = self._points(z)
-        return floats(unbatch(self._outlyingness(points)))
+        return self._at(z, self._outlyingness)
+
+    def unusual_columns(self, z: Data) -> list[str]:
+        """For each point, the columns that add most to its `outlyingness`, and which way.
+
+        An answer reads "weight high, height low". High means higher than the other columns suggest.
+        """
+        return self._explain(z, self.outlyingness)
 
     def volume(self, level: float) -> float:
         """The length, area or volume of the central region of this level.
@@ -297,6 +302,11 @@ class Distribution(Frozen, ABC):
     def _draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Random values of F."""
 
+    @property
+    @abstractmethod
+    def _middle_and_spreads(self) -> tuple[Floats, Floats]:
+        """Of each column, in the data's units."""
+
     @abstractmethod
     def _remedy(self, level: float) -> str:
         """What to do about a level that is out of reach."""
@@ -315,6 +325,26 @@ class Distribution(Frozen, ABC):
         return floats(np.linspace(0, top, 60))
 
     # Shared steps.
+
+    def _at(
+        self, z: Data, function: Callable[[Floats], Floats], *, are_vectors: bool = False
+    ) -> Floats:
+        """The function of standardized points at z. Dask's collections stay lazy."""
+        if is_lazy(z):
+            answer = partial(self._at, function=function)
+            return cast(Floats, lazily(answer, z, self.columns, self.data.shape[1], are_vectors))
+        points, unbatch = self._points(z)
+        return floats(unbatch(function(points)))
+
+    def _level(self, points: Floats) -> Floats:
+        return self.level_of_cdf(self._forward(points))
+
+    def _step(self, points: Floats) -> Floats:
+        return self._round_down(self._forward(points))
+
+    def _explain(self, z: Data, score: Callable[[Data], Floats]) -> list[str]:
+        points = as_points(z, self.data.shape[1], self.columns)[0]
+        return reasons(score, points, *self._middle_and_spreads, self.columns)
 
     def _mean_along_rays(self, u: Data, *, outwards: bool) -> Floats:
         points, unbatch = self._grid_points(u)

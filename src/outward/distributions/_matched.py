@@ -14,7 +14,7 @@ from outward.distributions._matching import Matching
 from outward.distributions._risk import maximal_correlation, ray_means
 from outward.ranks._grids import Grid
 from outward.ranks._result import Ranks
-from outward.ranks._standardize import Standardizer
+from outward.ranks._standardize import Standardizer, robust_scales
 from outward.transport._coupling import Coupling
 from outward.transport._moreau import Interpolation
 
@@ -71,6 +71,10 @@ class MatchedDistribution(Distribution):
     @property
     def _rays(self) -> Floats:
         return self._grid.directions
+
+    @property
+    def _middle_and_spreads(self) -> tuple[Floats, Floats]:
+        return np.median(self.data, axis=0), robust_scales(self.data)
 
     def _describe(self, kind: str) -> str:
         names = "" if self.columns is None else f", columns={list(self.columns)}"

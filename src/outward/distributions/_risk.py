@@ -11,14 +11,19 @@ _NODES = 500
 _RAYS_PER_BATCH = 400
 
 
+def check_off_center(offsets: Floats) -> None:
+    if not offsets.any(axis=1).all():
+        raise ValueError(
+            f"Row {offsets.any(axis=1).argmin()} of u is the center, which has no direction. "
+            "Give a level above 0."
+        )
+
+
 def ray_means(quantile: MoreauMap, grid: Grid, u: Floats, outwards: bool) -> Floats:
     """The mean of Q over the levels above or below each u, on its ray, by the midpoint rule."""
     directions, radii, levels = unit_vectors(u - grid.center), grid.rings.radii, grid.rings.levels
-    if outwards and not directions.any(axis=1).all():
-        raise ValueError(
-            f"Row {directions.any(axis=1).argmin()} of u is the center, which has no direction. "
-            "Give a level above 0."
-        )
+    if outwards:
+        check_off_center(u - grid.center)
     own = lengths(u - grid.center)[:, None]
     if grid.kind != "spherical":
         own = floats(np.interp(own, radii, levels))

@@ -1,20 +1,20 @@
 """The smoothed distribution, whose cdf and quantile function are true inverses."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.validation import check_bandwidth
 from outward.distributions._archive import Record
 from outward.distributions._interface import Distribution
 from outward.distributions._matched import MatchedDistribution
 from outward.distributions._matching import Matching
 from outward.ranks._directions import regular_directions
-from outward.transport._soft_map import OutsideRange, SoftMap, default_bandwidth
+from outward.transport._inversion import OutsideRange
+from outward.transport._smooth_map import SmoothMap, default_bandwidth
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,8 +94,8 @@ class SmoothDistribution(MatchedDistribution):
         return radii * unit_vectors(rng.standard_normal((count, self.data.shape[1])))
 
     @cached_property
-    def _soft_map(self) -> SoftMap:
-        return SoftMap(self._pairs, self.bandwidth, self._matching.workers)
+    def _smooth_map(self) -> SmoothMap:
+        return SmoothMap(self._pairs, self.bandwidth, self._matching.workers)
 
     @cached_property
     def _calibration(self) -> tuple[Floats, Floats]:
@@ -106,11 +106,11 @@ class SmoothDistribution(MatchedDistribution):
         return np.append(0.0, radii[radii > 0]), np.append(0.0, levels[radii > 0])
 
     def _forward(self, points: Floats) -> Floats:
-        return self._soft_map(points)
+        return self._smooth_map(points)
 
     def _backward(self, u: Floats) -> Floats:
         try:
-            return self._soft_map.invert(u)
+            return self._smooth_map.invert(u)
         except OutsideRange as error:
             raise ValueError(
                 f"The smooth F does not reach {u[error.args[0]].round(6).tolist()}: its values lie "
@@ -118,7 +118,7 @@ class SmoothDistribution(MatchedDistribution):
             ) from None
 
     def _forward_potential(self, points: Floats) -> Floats:
-        return self._soft_map.potential(points)
+        return self._smooth_map.potential(points)
 
     def _backward_potential(self, u: Floats) -> Floats:
         points = self._backward(u)
@@ -147,8 +147,4 @@ def _inradius(offsets: Floats) -> float:
 def smoothed(matching: Matching, bandwidth: float | None) -> SmoothDistribution:
     if bandwidth is None:
         bandwidth = default_bandwidth(matching.pairs, matching.workers)
-    elif isinstance(bandwidth, bool) or not isinstance(bandwidth, Real):
-        raise TypeError(f"bandwidth must be a number or None, not {bandwidth!r}.")
-    elif not 0 < bandwidth < math.inf:
-        raise ValueError(f"bandwidth must be positive and finite, not {bandwidth}.")
-    return SmoothDistribution(matching, bandwidth=float(bandwidth))
+    return SmoothDistribution(matching, bandwidth=check_bandwidth(bandwidth))

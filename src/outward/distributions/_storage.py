@@ -2,30 +2,33 @@
 
 import os
 from collections.abc import Mapping
+from typing import Any
 
 from outward.distributions._archive import Record, joined, parted, read_model, write_model
 from outward.distributions._interface import Distribution
 from outward.distributions._interpolating import InterpolatingDistribution
 from outward.distributions._matching import Matching
 from outward.distributions._smooth import smoothed
+from outward.distributions._soft import stored_soft_distribution
 
 
 def _distribution(record: Record) -> Distribution:
+    if record.header.get("kind") == "soft":
+        return stored_soft_distribution(record)
     matching, bandwidth = Matching.from_record(record), record.header["bandwidth"]
     return (
         InterpolatingDistribution(matching) if bandwidth is None else smoothed(matching, bandwidth)
     )
 
 
-def load(path: str | os.PathLike[str]) -> Distribution:
-    """Read a model that `Distribution.save` wrote, in this or any earlier release.
+def load(path: str | os.PathLike[str]) -> Distribution | Any:
+    """Read a model that `Distribution.save` or `outward fit` wrote, in this or any earlier release.
 
-    The file holds no pickle, so reading it runs no code.
+    A file from `outward fit --by` gives a dict of models, by the names of the groups. The file
+    holds no pickle, so reading it runs no code.
     """
     by, groups = load_groups(path)
-    if by is not None:
-        raise ValueError(f"{path} holds one model for each {by}. Use it with `outward score`.")
-    return groups[""]
+    return groups[""] if by is None else groups
 
 
 def load_groups(path: str | os.PathLike[str]) -> tuple[str | None, dict[str, Distribution]]:

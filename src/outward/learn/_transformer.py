@@ -9,7 +9,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward._base.validation import Data, as_points, check_choice
-from outward.distributions._fit import fit
+from outward.distributions._fit import fit, soft_fit
+from outward.distributions._interface import Distribution
 from outward.ranks._grids import GridLike
 from outward.ranks._scores import score_lengths
 from outward.ranks._standardize import Standardize
@@ -29,6 +30,9 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
     smooth : bool
         Use `Distribution.smooth`. Then `inverse_transform` undoes `transform` for new points too,
         within the data's range. Otherwise it does so for the distinct training rows.
+    soft : bool
+        Use `outward.soft_fit`, which whitens unless `standardize` is "scale". Then new rows get
+        levels that hold for them, and `inverse_transform` undoes `transform` beyond the data too.
 
     Attributes
     ----------
@@ -42,17 +46,21 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
     array([1., 1.])
     """
 
+    soft = False  # an estimator that 0.1.0 pickled does not have it
+
     def __init__(
         self,
         output_distribution: Literal["ball", "normal"] = "ball",
         *,
         smooth: bool = False,
+        soft: bool = False,
         grid: GridLike = None,
         standardize: Standardize = None,
         workers: int | None = None,
     ) -> None:
         self.output_distribution = output_distribution
         self.smooth = smooth
+        self.soft = soft
         self.grid = grid
         self.standardize = standardize
         self.workers = workers
@@ -60,7 +68,17 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
     def fit(self, X: Data, y: Any = None) -> Self:
         """Rank the rows of X, shape (n, d). y is ignored."""
         check_choice("output_distribution", self.output_distribution, ("ball", "normal"))
-        X = validate_data(self, X, ensure_min_samples=2)
+        if self.soft and (self.smooth or self.grid is not None):
+            raise ValueError(
+                "soft=True takes neither smooth nor grid, which belong to the exact fit."
+            )
+        X = validate_data(self, X, ensure_min_samples=3 if self.soft else 2)
+        self.distribution_: Distribution
+        if self.soft:
+            self.distribution_ = soft_fit(
+                X, standardize=self.standardize or "whiten", workers=self.workers
+            )
+            return self
         dist = fit(X, grid=self.grid, standardize=self.standardize, workers=self.workers)
         self.distribution_ = dist.smooth() if self.smooth else dist
         return self
@@ -87,5 +105,5 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
             raise ValueError(
                 f"Row {levels.argmax()} of X lies outside the unit ball, so it is no image."
             )
-        radii = dist.radius_of_level(np.minimum(levels, dist.top_level))
+        radii = dist.radius_of_level(np.minimum(levels, min(dist.top_level, 1 - 1e-15)))
         return floats(dist.quantile(dist.center + radii[:, None] * unit_vectors(images)))

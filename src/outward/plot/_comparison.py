@@ -17,12 +17,6 @@ class Arrow:
     reach: Floats  # half the width of its interval
 
 
-def _spread_out(values: Floats, height: int) -> Floats:
-    """One column as a band of points at this height."""
-    jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(values))
-    return np.column_stack([values[:, 0], height + jitter])
-
-
 def draw_comparison(
     samples: Sequence[Floats],
     names: Sequence[str],
@@ -34,7 +28,7 @@ def draw_comparison(
     """`samples` have one column or two, of the d that were compared."""
     ax, start = _style.new_axes(ax), np.median(samples[0], axis=0)
     if d == 1:
-        samples = [_spread_out(sample, k) for k, sample in enumerate(samples)]
+        samples = [_style.band(sample, k) for k, sample in enumerate(samples)]
         arrows = {k: Arrow(np.r_[a.shift, k], np.r_[a.reach, 0]) for k, a in arrows.items()}
         start = np.r_[start, 0]
         ax.set_yticks(range(len(names)), list(map(_style.plain, names)))

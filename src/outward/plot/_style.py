@@ -75,7 +75,8 @@ def note(ax: Any, text: str) -> None:
 
 def draw_points(ax: Any, points: Floats, colour: str = "0.45", marker: str = "o") -> str:
     """Scatter the points, or a fixed random share of very many. Returns a remark if the latter."""
-    n = len(points)
+    if (n := len(points)) == 0:
+        return ""
     if n > MOST_POINTS:
         points = points[np.random.default_rng(0).choice(n, MOST_POINTS, replace=False)]
     ax.plot(
@@ -92,6 +93,12 @@ def draw_points(ax: Any, points: Floats, colour: str = "0.45", marker: str = "o"
     return f"{MOST_POINTS:,} of {n:,} points drawn" if n > MOST_POINTS else ""
 
 
+def band(values: Floats, height: int) -> Floats:
+    """One column as a band of points at this height."""
+    jitter = np.random.default_rng(0).uniform(-0.25, 0.25, len(values))
+    return np.column_stack([values[:, 0], height + jitter])
+
+
 def draw_surface(ax: Any, points: Floats, colour: Any, label: str, depth: int = 0) -> None:
     """A surface with one point for each regular direction. Outer ones are fainter."""
     from scipy.spatial import ConvexHull
@@ -104,6 +111,8 @@ def draw_surface(ax: Any, points: Floats, colour: Any, label: str, depth: int = 
 
 def set_view(ax: Any, data: Floats, outlines: Sequence[Floats], remark: str = "") -> None:
     """Show all the data, unless far points would shrink the contours to a dot."""
+    if len(data) == 0:
+        return
     bulk = np.concatenate([np.quantile(data, [0.05, 0.95], axis=0), *outlines])
     low, high = bulk.min(axis=0), bulk.max(axis=0)
     reach = np.where(high > low, 1.25 * (high - low), np.inf)

@@ -9,7 +9,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, read_only, unit_vectors
 from outward._base.rows import with_gaps
-from outward._base.validation import check_count
+from outward._base.validation import Columns, check_count
 from outward.ranks._grids import Grid
 from outward.ranks._patches import Patches
 from outward.ranks._scores import Score, signed_scores
@@ -108,14 +108,8 @@ class Ranks(Frozen):
 
     def to_frame(self) -> "pd.DataFrame":
         """A pandas frame with the columns ``rank``, ``level``, ``sign_*`` and ``f_*``."""
-        import pandas as pd
-
-        names = range(self.values.shape[1]) if self.columns is None else self.columns
-        return pd.DataFrame(
-            np.column_stack([self.ranks, self.levels, self.signs, self.values]),
-            index=self.index,
-            columns=["rank", "level", *(f"{part}_{n}" for part in ("sign", "f") for n in names)],
-        )
+        table = rank_table(self.ranks, self.levels, self.signs, self.values, self.columns)
+        return table if self.index is None else table.set_axis(self.index.copy())
 
     def _checked_ring(self, j: int) -> int:
         if check_count("j", j, minimum=0) > self.grid.n_radii:
@@ -140,3 +134,15 @@ class Ranks(Frozen):
     def __repr__(self) -> str:
         names = "" if self.columns is None else f", columns={list(self.columns)}"
         return f"Ranks(n={len(self)}{names}, grid={self.grid})"
+
+
+def rank_table(
+    ranks: Floats, levels: Floats, signs: Floats, values: Floats, columns: Columns
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    names = range(values.shape[1]) if columns is None else columns
+    return pd.DataFrame(
+        np.column_stack([ranks, levels, signs, values]),
+        columns=["rank", "level", *(f"{part}_{name}" for part in ("sign", "f") for name in names)],
+    )

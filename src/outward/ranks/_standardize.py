@@ -10,7 +10,7 @@ from outward._base.validation import Table, check_choice
 
 Standardize: TypeAlias = Literal["scale", "whiten"] | None
 
-_MAD_OF_NORMAL = 0.6744897501960817
+MAD_OF_NORMAL = 0.6744897501960817
 _FARTHEST = 900  # as a power of two
 
 
@@ -25,6 +25,12 @@ class Standardizer(Frozen):
     @property
     def method(self) -> Standardize:
         return "scale" if self.mixing is None else "whiten"
+
+    @property
+    def log_jacobian(self) -> float:
+        """The logarithm of the factor by which `apply` enlarges volumes."""
+        mixed = 0.0 if self.mixing is None else np.linalg.slogdet(self.mixing)[1]
+        return float(mixed - np.log(self.scale).sum())
 
     def apply(self, x: Floats) -> Floats:
         """Rows that would overflow are pulled in along their rays, and stay far beyond the rest."""
@@ -65,7 +71,7 @@ def robust_scales(x: Floats) -> Floats:
     scales = np.median(deviations, axis=0)
     for k in np.flatnonzero((scales == 0) & deviations.any(axis=0)):
         scales[k] = np.median(deviations[deviations[:, k] > 0, k])
-    return floats(scales / _MAD_OF_NORMAL)
+    return floats(scales / MAD_OF_NORMAL)
 
 
 def inverse_root(scatter: Floats) -> Floats:

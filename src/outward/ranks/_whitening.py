@@ -11,8 +11,8 @@ import numpy as np
 from outward._base.arrays import Floats, floats
 from outward.ranks._standardize import Standardizer, robust_scales
 
-_DEGREES = 3.0
-_STEPS = 4
+DEGREES = 3.0
+STEPS = 4
 _FAR = 1e4  # in robust standard deviations
 _FLAT = 1e-12  # a variance, beside the largest
 _RESOLUTION = 2.0**-32
@@ -73,7 +73,7 @@ def fit_whitening(z: Floats, caution: float = 1) -> Whitening:
     white, share = z[:, np.ptp(z, axis=0) > 0], 0.0
     if white.size == 0:
         return Whitening(z[0], np.zeros((d, 0)), share)
-    for _ in range(_STEPS):
+    for _ in range(STEPS):
         weights = student_weights(white)
         center = weights @ z / weights.sum()
         weighted = (z - center) * np.sqrt(weights)[:, None]
@@ -90,7 +90,7 @@ def fit_whitening(z: Floats, caution: float = 1) -> Whitening:
 def student_weights(offsets: Floats) -> Floats:
     """Weights that fall as the squared length of a far row, so that none has much influence."""
     squares = np.square(offsets).sum(axis=1)
-    return floats(1 / (_DEGREES + offsets.shape[1] * squares / _typical(squares)))
+    return floats(1 / (DEGREES + offsets.shape[1] * squares / _typical(squares)))
 
 
 def _typical(sizes: Floats) -> float:

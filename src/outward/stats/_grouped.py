@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from outward._base.alignment import check_lined_up
 from outward._base.arrays import Floats, Frozen, Integers
 from outward._base.rows import equal_rows
 from outward._base.validation import Columns, Data, NanPolicy, Table, as_sample, kept_rows
 from outward._base.words import counted, is_identifier_name, listing, printable
 from outward.stats._layout import Layout
-from outward.stats._samples import check_lined_up, pooled
+from outward.stats._samples import pooled
 
 _MOST_GROUPS = 100
 

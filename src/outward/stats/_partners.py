@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
+from outward._base.rows import lots
 
 _MOST_PARTNERS, _FEWEST_PARTNERS = 40, 8
 _CELLS_WANTED = 2_000_000
@@ -45,11 +46,6 @@ def _partner_count(n: int, d: int) -> int:
     return int(np.clip(_CELLS_WANTED // (n * d), _FEWEST_PARTNERS, _MOST_PARTNERS))
 
 
-def _scattered(n: int) -> Floats:
-    """Keys that put sorted rows in a fixed order that is as good as random."""
-    return np.random.Generator(np.random.PCG64(0)).random(n)
-
-
 def _counting(counts: Integers) -> tuple[Integers, Integers]:
     """Each k `counts[k]` times, and the numbers from 0 beside them."""
     owner = np.repeat(np.arange(len(counts)), counts)
@@ -59,7 +55,7 @@ def _counting(counts: Integers) -> tuple[Integers, Integers]:
 def across_groups(is_second: Integers, stratum: Integers, d: int) -> Pairs:
     """Within each stratum, every row of the larger group with some or all rows of the other."""
     n, cell = len(stratum), 2 * stratum + is_second
-    rows = np.lexsort((_scattered(n), cell))
+    rows = np.lexsort((lots(n), cell))
     sizes = np.bincount(cell, minlength=2 * stratum.max() + 2).reshape(-1, 2)
     starts = (np.cumsum(sizes) - sizes.ravel()).reshape(-1, 2)
     large, small = sizes.max(axis=1), sizes.min(axis=1)
@@ -80,7 +76,7 @@ def across_groups(is_second: Integers, stratum: Integers, d: int) -> Pairs:
 
 def within_sample(n: int, d: int) -> Pairs:
     """Every row with some or all of the others, each pair once."""
-    rows, turns = np.argsort(_scattered(n)), min(n // 2, _partner_count(n, d))
+    rows, turns = np.argsort(lots(n)), min(n // 2, _partner_count(n, d))
     turn, place = np.divmod(np.arange(n * turns), n)
     once = (2 * (turn + 1) < n) | (2 * place < n)
     return Pairs(rows[place[once]], rows[(place + turn + 1)[once] % n], np.ones(once.sum()), n)

@@ -1,6 +1,5 @@
 """The scores that `compare` and `relate` give to rows: refined ranks of the whitened sample."""
 
-import functools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,9 +8,8 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward._base.rows import equal_rows
-from outward.ranks._directions import halton_points
+from outward.ranks._normal_points import mirrored_points
 from outward.ranks._patches import patches_of, rounding_noise
-from outward.ranks._standardize import inverse_root
 from outward.ranks._whitening import fit_whitening, shrunk_root
 from outward.stats._pairings import Effort
 from outward.transport._solver import match
@@ -43,32 +41,18 @@ def whitened(centred: Floats, shrinkage: float) -> Floats:
     return floats(centred @ shrunk_root(centred, shrinkage)) if centred.size else centred
 
 
-@functools.lru_cache(maxsize=8)
-def _normal_points(count: int, d: int) -> Floats:
-    """Evenly spread points of the standard normal law, closed under negation."""
-    from scipy.special import ndtri
-
-    cube = halton_points(count // 2, d)
-    if d == 1:
-        cube = (np.arange(count // 2)[:, None] + 0.5) / (count // 2)
-    cube[:, 0] = (1 + cube[:, 0]) / 2
-    half = ndtri(cube)
-    half = half @ inverse_root(half.T @ half / len(half))
-    return np.concatenate([half, -half, np.zeros((count % 2, d))])
-
-
 def _grid(n: int, d: int) -> tuple[Floats, float]:
     """A whole number of points for each row, and the share of noise that they leave in a score.
 
     Very many rows need no point of their own. They share a coarse grid, which is quicker.
     """
     if n > _ROWS_FOR_A_COARSE_GRID and 4 * d < _COARSE_POINTS:
-        return np.resize(_normal_points(_COARSE_POINTS, d), (n, d)), rounding_noise(
+        return np.resize(mirrored_points(_COARSE_POINTS, d), (n, d)), rounding_noise(
             _COARSE_POINTS, d
         )
     fewest = math.ceil(max(_FEWEST_POINTS, 4 * d) / n)
     refine = max(fewest, min(_MOST_REFINEMENT, math.ceil(_POINTS_WANTED / n)))
-    return _normal_points(n * refine, d), rounding_noise(n, d, refine)
+    return mirrored_points(n * refine, d), rounding_noise(n, d, refine)
 
 
 def _levels_of_lengths(vectors: Floats) -> Floats:

@@ -10,7 +10,7 @@ from typing import Any
 
 from outward._base.words import listing
 
-_EXTRAS = {"openpyxl": "excel", "pyarrow": "parquet"}
+_EXTRAS = {"openpyxl": "excel", "pyarrow": "parquet", "distributed": "dask"}
 
 
 def need(module: str, purpose: str) -> Any:

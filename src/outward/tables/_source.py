@@ -151,6 +151,15 @@ class Source:
             self.tell(f"Gaps: {counted(count, 'row')} without a result{where}.")
         return frame
 
+    def weights(self, column: int, rows: Integers) -> Floats:
+        """A column of weights, of which those in these rows must be there and not be negative."""
+        values = self._values(column)
+        if len(bad := rows[~(values[rows] >= 0)]):
+            fault = "negative" if values[bad.min()] < 0 else "missing"
+            where = self.sheet.where(int(bad.min()), column)
+            raise ValueError(f"The weight at {where} is {fault}. Give 0 to leave a row out.")
+        return values
+
     def labels(self, column: int) -> "pd.Categorical[str]":
         """Each row's text in a column of groups, or a gap. Numbers are sorted by their values."""
         text = self.texts[column]

@@ -1,0 +1,178 @@
+"""Entropic transport from weighted points to a few weighted sites.
+
+The unknowns are the sites' prices, and they minimise a smooth convex function whose gradient is the
+lack of mass at each site. Sinkhorn's steps find them slowly at a low heat. So those only come near,
+and a quasi-Newton method finishes, from a Hessian of some of the points.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from outward._base import _core
+from outward._base.arrays import Floats, floats, lengths
+from outward._base.rows import equal_rows, thinned
+
+TOLERANCE = 1e-5  # of each site's mass
+
+_MOST_STEPS = 400
+_ROWS_FOR_HESSIAN = 4096
+_ROWS_PER_BLOCK = 512
+_THINNING = 24
+_NEAR = 0.7  # an error in the logarithm of a mass, from which Newton's steps do well
+
+
+@dataclass(frozen=True)
+class Problem:
+    points: Floats
+    weights: Floats  # they add up to 1
+    sites: Floats
+    masses: Floats  # and so do these
+    heat: float
+    threads: int
+
+    def weigh(self, prices: Floats) -> tuple[float, Floats]:
+        """The objective, and each site's load over its mass."""
+        softmax = _core.Softmax(self.sites, prices, self.heat)
+        value, shares = softmax.loads(self.points, self.weights, self.threads)
+        return value + float(prices @ self.masses), shares / self.masses
+
+    def thinned(self, count: int) -> "Problem":
+        """A like problem with at most so many points."""
+        if len(self.points) <= count:
+            return self
+        if self.points.shape[1] <= 2:
+            return self._merged(count)
+        # The light sites at the rim are fed by the few far points, so those are favoured.
+        favour = 1 + np.minimum(np.square(self.points).mean(axis=1), 8) ** 2
+        rows, weights = thinned(self.weights * favour, count)
+        weights = weights / favour[rows]
+        return replace(self, points=self.points[rows], weights=weights / weights.sum())
+
+    @cached_property
+    def _few(self) -> "Problem":
+        return self.thinned(_ROWS_FOR_HESSIAN)
+
+    def _merged(self, count: int) -> "Problem":
+        """The mean of the points in each small cell, which is far closer than a sample of them."""
+        side = 7 * count ** (-1 / self.points.shape[1])
+        while (cell := equal_rows(np.floor(self.points / side), self.threads)).max() >= count:
+            side *= 1.1 * ((cell.max() + 1) / count) ** 0.7
+        weights = floats(np.bincount(cell, self.weights))
+        sums = np.column_stack([np.bincount(cell, self.weights * axis) for axis in self.points.T])
+        return replace(self, points=sums / weights[:, None], weights=weights)
+
+    def inverse_hessian(self, prices: Floats, loads: Floats, damping: float) -> Floats:
+        """The sites are linked by the points that they share, as in a graph's Laplacian."""
+        some, m = self._few, len(prices)
+        softmax, links = _core.Softmax(self.sites, prices, self.heat), np.zeros((m, m))
+        for first in range(0, len(some.points), _ROWS_PER_BLOCK):
+            block = slice(first, first + _ROWS_PER_BLOCK)
+            shares = softmax.shares(some.points[block], self.threads)
+            shares *= np.sqrt(some.weights[block, None])
+            # Single precision will do for a search direction, and is twice as fast.
+            single = np.maximum(shares, 1e-12).astype(np.float32)
+            links += single.T @ single
+        # Some of the points load a light site too much or too little.
+        correction = np.sqrt(loads * self.masses / links.sum(axis=1))
+        links *= np.outer(correction, correction)
+        hessian = np.diag(links.sum(axis=1) + damping * self.masses) - links
+        hessian += np.outer(self.masses, self.masses)  # a common price changes nothing
+        return floats(np.linalg.inv(hessian))
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Prices, and the curvature that was learnt on the way: a start for a like problem."""
+
+    prices: Floats
+    inverse_hessian: Floats | None = None
+
+
+def _error(loads: Floats) -> float:
+    return float(np.abs(loads - 1).max())
+
+
+def _sinkhorn(problem: Problem, prices: Floats, loads: Floats) -> Floats:
+    return floats(prices + problem.heat * np.log(loads))
+
+
+def reheated(prices: Floats, masses: Floats, old: float, new: float) -> Floats:
+    """A part of each price only makes up for the site's mass, in proportion to the heat."""
+    return floats(prices + (old - new) * np.log(masses))
+
+
+def _updated(inverse: Floats, step: Floats, change: Floats) -> Floats:
+    """Broyden, Fletcher, Goldfarb and Shanno's update of an inverse Hessian."""
+    if (curvature := step @ change) <= 1e-300:
+        return inverse
+    image = inverse @ change
+    half = (step * (1 + change @ image / curvature) / 2 - image) / curvature
+    both = np.array([half, step])
+    return floats(inverse + both.T @ both[::-1])
+
+
+def rebalance(
+    problem: Problem,
+    start: Balance,
+    tolerance: float,
+    report: Callable[[float], None] | None = None,
+) -> Balance:
+    """Balance from prices that are nearly right. `report` gets the error after each step."""
+    prices, inverse, heat = start.prices, start.inverse_hessian, problem.heat
+    value, loads = problem.weigh(prices)
+    reach = 4.0  # the longest step, in units of the heat
+    measured_at, poor_steps = prices, 0
+    for number in range(_MOST_STEPS):
+        if (error := _error(loads)) <= tolerance:
+            return Balance(prices, inverse)
+        if report:
+            report(error)
+        if np.abs(np.log(loads)).max() > _NEAR and number % 4 < 3:
+            prices = _sinkhorn(problem, prices, loads)
+            value, loads = problem.weigh(prices)
+            continue
+        is_stale = poor_steps >= 4 and np.ptp(prices - measured_at) > 2 * heat
+        if inverse is None or is_stale:
+            inverse = problem.inverse_hessian(prices, loads, 1e-5 + min(error, 1) / reach / 20)
+            measured_at, poor_steps = prices, 0
+        step = inverse @ ((loads - 1) * problem.masses)
+        longest = float(np.abs(step).max())
+        step *= min(1, reach / longest)
+        new_value, new_loads = problem.weigh(prices + heat * step)
+        if _error(new_loads) <= tolerance:
+            return Balance(prices + heat * step, inverse)
+        inverse = _updated(inverse, step, (loads - new_loads) * problem.masses)
+        is_lower = new_value <= value + 1e-12 * (1 + abs(value))
+        poor_steps += _error(new_loads) > 0.6 * error
+        if is_lower:
+            prices, value, loads = prices + heat * step, new_value, new_loads
+        reach = max(reach, 2 * min(reach, longest)) if is_lower else min(reach, longest) / 3
+    raise ValueError(
+        f"The masses did not balance: one is off by {_error(loads):.2g}, and the tolerance is "
+        f"{tolerance:g}. Give a larger bandwidth."
+    )
+
+
+def balance(
+    problem: Problem, tolerance: float = TOLERANCE, report: Callable[[float], None] | None = None
+) -> Balance:
+    """Prices at which every site's mass is right within this share of it, or else an error.
+
+    It starts from fewer points, and those from a greater heat.
+    """
+    if len(problem.points) > 2 * _ROWS_FOR_HESSIAN:
+        fewer = problem.thinned(max(_ROWS_FOR_HESSIAN, len(problem.points) // _THINNING))
+        return rebalance(problem, balance(fewer, max(tolerance, 1e-4)), tolerance, report)
+    heat = max(problem.heat, float(lengths(problem.points).max()) / 8)
+    prices = (np.hypot(heat, 2) - heat) / 4 * np.square(problem.sites).sum(axis=1)  # if Gaussian
+    prices = reheated(prices, problem.masses, 0, heat)
+    while heat > 1.5 * problem.heat:
+        prices = rebalance(replace(problem, heat=heat), Balance(prices), 0.2).prices
+        cooler = max(heat / 2.5, problem.heat)
+        prices, heat = reheated(prices, problem.masses, heat, cooler), cooler
+    return rebalance(
+        problem, Balance(reheated(prices, problem.masses, heat, problem.heat)), tolerance, report
+    )
