@@ -38,7 +38,7 @@ def _flagged(method, n, d, seed):
 def false_flags(full):
     header("Lognormal rows, columns", "rank", "density")
     for n, d in [(60, 2), (200, 5)]:
-        rates = (simulated(_flagged, 150 if full else 30, m, n, d) for m in ("rank", "density"))
+        rates = (simulated(_flagged, 100 if full else 20, m, n, d) for m in ("rank", "density"))
         row(f"{n}, {d}", *percents(rates, 1))
 
 

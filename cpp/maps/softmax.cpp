@@ -1,4 +1,4 @@
-// The same loops are compiled for the baseline processor and for AVX2, and chosen at run time.
+// The same loops are compiled for the baseline processor, AVX2 and AVX-512, and chosen at run time.
 // Sums run in fixed lanes and pieces, so neither the processor nor the threads change a bit.
 #include "maps/softmax.hpp"
 
@@ -41,9 +41,9 @@ OUTWARD_INLINE double sum_of(int count, const Term& term) {
     double sums[lanes] = {};
     for (int j = 0; j < count; j += lanes)
         for (int lane = 0; lane < lanes; ++lane) sums[lane] += term(j + lane);
-    double sum = 0;
-    for (double part : sums) sum += part;
-    return sum;
+    for (int half = lanes / 2; half > 0; half /= 2)
+        for (int lane = 0; lane < half; ++lane) sums[lane] += sums[half + lane];
+    return sums[0];
 }
 
 // One point's weights, not yet divided by their total.
@@ -64,18 +64,21 @@ struct Choice {
             const double coordinate = point[k], *const axis = axes[k];
             for (int j = 0; j < count; ++j) value[j] += coordinate * axis[j];
         }
-        // Folding halves finds the largest with plain loops, which a compiler can vectorise.
-        double* const tops = spare.data();
-        const double* from = value;
-        for (int size = count; size > 1; size = (size + 1) / 2, from = tops) {
-            const int half = (size + 1) / 2;
-            tops[half - 1] = from[half - 1];
-            for (int j = 0; j < size / 2; ++j) tops[j] = std::max(from[j], from[half + j]);
-        }
+        double tops[lanes];
+        std::copy_n(value, lanes, tops);
+        for (int j = lanes; j < count; j += lanes)
+            for (int lane = 0; lane < lanes; ++lane)
+                tops[lane] = tops[lane] > value[j + lane] ? tops[lane] : value[j + lane];
+        for (int half = lanes / 2; half > 0; half /= 2)
+            for (int lane = 0; lane < half; ++lane)
+                tops[lane] = tops[lane] > tops[half + lane] ? tops[lane] : tops[half + lane];
         const double top = best = tops[0], coldness = 1 / heat;
         // The floor keeps products of weights clear of slow, subnormal numbers.
-        for (int j = 0; j < count; ++j)
-            value[j] = decay(std::max((value[j] - top) * coldness, -200.0));
+        for (int j = 0; j < count; ++j) {
+            const double loss = (value[j] - top) * coldness;
+            value[j] = loss > -200 ? loss : -200;
+        }
+        for (int j = 0; j < count; ++j) value[j] = decay(value[j]);
         total = sum_of(count, [&](int j) { return value[j]; });
     }
 
@@ -90,7 +93,13 @@ __attribute__((target("avx2"), flatten)) void with_avx2(const Work& work) {
 }
 
 template <class Work>
+__attribute__((target("avx512f"), flatten)) void with_avx512(const Work& work) {
+    work();
+}
+
+template <class Work>
 void at_full_width(const Work& work) {
+    if (__builtin_cpu_supports("avx512f")) return with_avx512(work);
     __builtin_cpu_supports("avx2") ? with_avx2(work) : work();
 }
 #else

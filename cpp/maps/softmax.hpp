@@ -10,7 +10,7 @@ namespace outward {
 class Softmax {
 public:
     // The number of sites must be a multiple of this.
-    static constexpr int lanes = 8;
+    static constexpr int lanes = 32;
 
     Softmax(const Points& sites, const std::vector<double>& prices, double heat);
 

@@ -77,7 +77,7 @@ void sum_distances(const Points& x, Workers& workers) {
 
 // A digest of the bits of the softmax kernel's sums.
 std::uint64_t share_out(const Points& points, std::mt19937_64& random, Workers& workers) {
-    const Points sites = sample(72, points.dim(), uniform, random);
+    const Points sites = sample(96, points.dim(), uniform, random);
     const Softmax softmax(sites, std::vector<double>(sites.size(), 0.25), 0.05);
     const Softmax::Loads loads =
         softmax.loads(points, std::vector<double>(points.size(), 1), workers);

@@ -16,7 +16,7 @@ def problem_of(points, weights, heat, threads=1):
     )
 
 
-@pytest.mark.parametrize(("d", "m", "heat"), [(1, 8, 1.0), (2, 136, 0.01), (7, 512, 0.3)])
+@pytest.mark.parametrize(("d", "m", "heat"), [(1, 32, 1.0), (2, 160, 0.01), (7, 512, 0.3)])
 def test_the_kernel_equals_the_dense_formulas(d, m, heat, rng):
     points, sites, prices = rng.standard_t(2, (700, d)), rng.normal(size=(m, d)), rng.normal(size=m)
     values, weights = (points @ sites.T - prices) / heat, rng.random(700)

@@ -153,7 +153,7 @@ def _site_count(n: float, d: int) -> int:
     """In one or two dimensions, the wide bandwidth of a small sample needs few."""
     if d == 1 or (d == 2 and n <= 400):
         return 128
-    return 256 if d == 2 and n <= 2000 else max(512, 8 * d)
+    return 256 if d == 2 and n <= 2000 else max(512, 32 * math.ceil(d / 4))
 
 
 def _best_trial(folds: _Folds, heat: float, other: float | None = None) -> _Trial:
