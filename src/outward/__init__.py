@@ -1,6 +1,7 @@
 """Center-outward ranks, signs, quantiles and distribution functions of multivariate data."""
 
 from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
 from outward import _old_pickles, datasets
@@ -17,6 +18,9 @@ from outward.ranks._ranking import rank
 from outward.ranks._result import Ranks
 from outward.transport._assignment import Assignment, assign
 from outward.transport._interpolation import MonotoneMap, interpolate
+
+if _TYPE_CHECKING:
+    from outward.tables._frames import read_table
 
 __version__ = _version.VERSION
 
@@ -41,13 +45,16 @@ __all__ = [
     "mahalanobis_rank",
     "prediction_region",
     "rank",
+    "read_table",
     "soft_fit",
     "spherical_grid",
 ]
 
 
 def __getattr__(name: str) -> _Any:
-    # These load on first use: scikit-learn alone takes seconds to import.
+    # These load on first use: pandas and scikit-learn take seconds to import.
     if name in ("learn", "stats"):
         return _import_module(f"outward.{name}")
+    if name == "read_table":
+        return _import_module("outward.tables._frames").read_table
     raise AttributeError(f"module 'outward' has no attribute {name!r}")

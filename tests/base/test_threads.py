@@ -1,4 +1,5 @@
 import _thread
+import signal
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +13,15 @@ import outward as ow
 from outward._base import _core, threads
 
 
-def test_ctrl_c_stops_a_solve_while_another_thread_runs(monkeypatch):
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell starts its background jobs with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_stops_a_solve_while_another_thread_runs(monkeypatch, heeding_ctrl_c):
     solve, finished = _core.assign, []
 
     def interrupted(*arguments):

@@ -102,3 +102,30 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         ow.fit([1, 2, 3]).save(tmp_path / "model")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.slow
+def test_every_flipped_bit_of_the_structure_gives_the_same_answers_or_the_clear_error(tmp_path):
+    z, path = [[0.5, 20.0], [2, 1]], tmp_path / "model"
+    ow.soft_fit([[0, 10], [1, 30], [2, 15], [3, 70]]).save(path)
+    whole, expected = path.read_bytes(), ow.load(path).cdf(z)
+    first_array = whole.index(b"NUMPY")
+    for place in [
+        *range(first_array - 60, first_array + 70),
+        *range(whole.index(b"PK\1\2"), len(whole)),
+    ]:
+        for bit in range(8):
+            path.write_bytes(whole[:place] + bytes([whole[place] ^ 1 << bit]) + whole[place + 1 :])
+            try:
+                outcome = np.array_equal(ow.load(path).cdf(z), expected)
+            except ValueError as error:
+                outcome = "damaged" in str(error)
+            assert outcome, (place, bit)
+
+
+def test_a_loaded_model_keeps_its_weights_in_a_pickle(monkeypatch):
+    loaded = ow.load(FIXTURES / "format-1-sharp.outward")
+    monkeypatch.delattr("outward.distributions._matching.build_map")
+    assert np.array_equal(
+        pickle.loads(pickle.dumps(loaded)).cdf([0.3, 0.1]), loaded.cdf([0.3, 0.1])
+    )

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import outward as ow
-from outward.tables import _reading
+from outward.tables import _limits
 
 NUMBERS = np.array([[1.5, 1200], [-0.25, 3400], [2.75, 560], [4, 78_900], [0.5, 1], [3.25, 2300]])
 FRAME = pd.DataFrame(NUMBERS, columns=["a", "b c"]).assign(name=list("pqrstü"))
@@ -184,12 +184,13 @@ def test_size_limit_counts_unpacked_bytes(run, monkeypatch):
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("xl/workbook.xml", bytes(100_000))
 
-    monkeypatch.setattr(_reading, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(_limits, "MAX_BYTES", 10_000)
     for content in (b"1\n" * 6000, gzip.compress(b"1\n" * 60_000), binary(workbook)):
         assert "which is the limit" in run("rank", "in.csv", content=content).err
 
 
-@pytest.mark.parametrize(("form", "module"), [("xlsx", "openpyxl"), ("parquet", "pyarrow.parquet")])
-def test_a_missing_library_names_its_install_command(form, module, run, monkeypatch):
-    monkeypatch.setitem(sys.modules, module, None)
-    assert f"pip install {module.split('.')[0]}" in run("rank", "in.csv", content=SAVED[form]).err
+def test_a_missing_library_names_its_install_command(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyreadstat", None)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    assert "pip install pyreadstat" in run("rank", "in.csv", content=b"$FL2@(#) SPSS").err
+    assert np.array_equal(values_of(run("rank", "in.csv", content=SAVED["xlsx"])), EXPECTED)

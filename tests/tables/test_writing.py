@@ -5,11 +5,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from python_calamine import CalamineWorkbook
 
+from outward._base.files import atomic_write
 from outward.tables import _writing
+from outward.tables._csv_output import number_fields
 
 CONTENT = 'code,=note,x,rank\n007,=1+1,-1.50,a\n010, @SUM(A1),NA,b\n123,"two\nlines ",2e0,-c\n'
 COMMAND = [sys.executable, "-m", "outward"]
@@ -79,7 +83,7 @@ def test_a_failed_write_leaves_the_old_file(error, status, run, monkeypatch):
         raise error
 
     Path("out.csv").write_text("old")
-    monkeypatch.setattr(_writing, "_write_csv", fail)
+    monkeypatch.setattr(_writing, "write_csv", fail)
     assert run("rank", "in.csv", "-o", "out.csv", content=CONTENT).status == status
     assert Path("out.csv").read_text() == "old"
     assert sorted(path.name for path in Path().iterdir()) == ["in.csv", "out.csv"]
@@ -102,3 +106,69 @@ def test_a_full_disk_on_standard_output(birds, tmp_path):
         result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
     assert result.returncode == 1
     assert result.stderr.splitlines()[-1] == "Error: No space left on device."
+
+
+ODD = [
+    "-1234567890123456780",
+    "1700000000.123456789",
+    "-007",
+    "1E1",
+    "1.10",
+    "Order_x0020_Date",
+    "<r>x</r>",
+]
+
+
+@pytest.mark.parametrize("ending", ["json", "parquet", "xlsx"])
+def test_an_unused_column_comes_back_as_it_was(ending, run):
+    names = [f"c{k}" for k in range(len(ODD))]
+    content = ",".join(["x", "plain", *names]) + "".join(
+        f"\n{x},0.25,{','.join(ODD)}" for x in (1, 2)
+    )
+    assert (
+        run(
+            "rank", "in.csv", "-c", "x", "--header-line", 1, "-o", f"out.{ending}", content=content
+        ).status
+        == 0
+    )
+    if ending == "xlsx":
+        first = CalamineWorkbook.from_path("out.xlsx").get_sheet_by_index(0).to_python()[1]
+    elif ending == "json":
+        first = list(json.loads(Path("out.json").read_text())[0].values())
+    else:
+        first = pd.read_parquet("out.parquet").iloc[0].tolist()
+    assert first[1 : 2 + len(ODD)] == [0.25, *ODD]
+
+
+def test_what_xlsx_cannot_hold_is_kept_as_text_or_refused_before_the_solve(run):
+    pd.DataFrame({"x": [1.5, 2], "day": pd.to_datetime(["1850-05-01", "2020-01-01"])}).to_parquet(
+        "in.parquet"
+    )
+    run("rank", "in.parquet", "-o", "out.xlsx")
+    assert openpyxl.load_workbook("out.xlsx").active["B2"].value == "1850-05-01 00:00:00"
+    refused = run("rank", "in.csv", "-o", "out.xlsx", content="x,t\n1.5,a\uffff\n2,b\n")
+    assert "cannot hold" in refused.err
+    assert "Grid" not in refused.err
+
+
+def test_numbers_are_written_as_python_prints_them(rng):
+    values = np.r_[
+        rng.normal(size=3000) * 10.0 ** rng.integers(-9, 23, 3000), 0, -0.0, 3, 1e-4, np.inf
+    ]
+    assert number_fields(values, False).to_pylist() == list(map(str, values.tolist()))
+
+
+def test_text_is_inert_in_a_spreadsheet_and_a_terminal(run):
+    done = run("rank", "in.csv", "--by", "g", content="g,x\nx;=1+1,1.5\n\x1b[2J,2\n")
+    assert '\n"x;=1+1",' in done.out
+    assert "\x1b" not in done.err
+    assert "\\x1b[2J" in done.err
+
+
+def test_rights_of_the_target_are_respected(run):
+    Path("out.csv").touch(0o400)
+    refused = run("rank", "in.csv", "-o", "out.csv", content=CONTENT)
+    assert refused.err == "Error: Cannot write out.csv: it is read-only.\n"
+    Path("out.csv").chmod(0o600)
+    with atomic_write("out.csv") as draft:
+        assert Path(draft.name).stat().st_mode & 0o777 == 0o600

@@ -93,9 +93,10 @@ def as_table(data: Data, name: str = "x", *, allow_nan: bool = False, remedy: st
     shape = getattr(data, "shape", None)
     if isinstance(shape, tuple):
         _check_shape(shape, name)
-    library = type(data).__module__.partition(".")[0]
-    if isinstance(shape, tuple) and (library in ("pandas", "polars") or hasattr(data, "iloc")):
+    if hasattr(data, "iloc") and isinstance(shape, tuple):
         table = _from_frame(data, name)
+    elif (frame := other_frame(data)) is not None:
+        table = _from_frame(frame, name)
     else:
         array = _as_array(data, name)
         _check_shape(array.shape, name)
@@ -160,7 +161,44 @@ def _as_array(data: Data, name: str) -> NDArray[Any]:
             "Give every row the same length."
         ) from None
     # NumPy turns a whole list into text for one word, which would hide where the word is.
-    return np.asarray(data, dtype=object) if array.dtype.kind in "USc" else array
+    # It also rounds a large integer that stands beside a float.
+    is_rounded = (
+        isinstance(data, Sequence) and array.dtype.kind == "f" and (np.abs(array) >= 2.0**53).any()
+    )
+    return np.asarray(data, dtype=object) if array.dtype.kind in "USc" or is_rounded else array
+
+
+def other_frame(data: Data) -> Any:
+    """A frame or series of polars, Arrow or the like, as narwhals wraps it. None for other data."""
+    if (
+        isinstance(data, np.ndarray | Sequence)
+        or hasattr(data, "iloc")
+        or type(data).__module__.startswith("dask")
+    ):
+        return None
+    import narwhals
+
+    wrapped = narwhals.from_native(data, eager_only=True, allow_series=True, pass_through=True)
+    return wrapped if isinstance(wrapped, narwhals.DataFrame | narwhals.Series) else None
+
+
+def _cells_of(column: Any, is_pandas: bool) -> NDArray[Any]:
+    """Gaps become NaN. Integers beside them become doubles only if none loses a digit."""
+    if is_pandas and not isinstance(column.dtype, np.dtype):
+        if column.dtype.kind in "iuf":
+            numbers: NDArray[Any] = column.to_numpy(dtype=float, na_value=np.nan)
+            if column.dtype.kind == "f" or not (np.abs(numbers) >= 2.0**53).any():
+                return numbers
+        return np.asarray(column.to_numpy(dtype=object, na_value=np.nan))
+    cells: NDArray[Any] = column.to_numpy()
+    if (
+        not is_pandas
+        and cells.dtype.kind == "f"
+        and column.dtype.is_integer()
+        and (np.abs(cells) >= 2.0**53).any()
+    ):
+        return np.array(column.to_list(), dtype=object)
+    return cells
 
 
 def _from_frame(frame: Data, name: str) -> Table:
@@ -170,14 +208,10 @@ def _from_frame(frame: Data, name: str) -> Table:
         series, columns = [frame], None if label in (None, "") else (label,)
     else:
         columns = tuple(frame.columns)
-        series = [frame.iloc[:, k] if is_pandas else frame[:, k] for k in range(len(columns))]
+        series = [frame.iloc[:, k] if is_pandas else frame[columns[k]] for k in range(len(columns))]
     values = np.empty((frame.shape[0], len(series)))
     for k, column in enumerate(series):
-        if is_pandas and not isinstance(column.dtype, np.dtype):
-            numeric = column.dtype.kind == "f"
-            cells = column.to_numpy(dtype=float if numeric else object, na_value=np.nan)
-        else:
-            cells = column.to_numpy()
+        cells = _cells_of(column, is_pandas)
         if cells.ndim != 1:
             raise TypeError(f"{name} has nested values in {_column_name(columns, k)}. Unnest it.")
         values[:, k] = _as_doubles(cells[:, None], name, columns, k)[:, 0]
@@ -253,20 +287,37 @@ def as_point(data: Data, d: int, name: str, columns: Columns = None) -> Floats:
     return point
 
 
+def column_names(data: Data) -> tuple[Hashable, ...]:
+    """Those of a frame of any library, and none for other data."""
+    frame = other_frame(data)
+    return tuple(getattr(data if frame is None else frame, "columns", ()))
+
+
 def select_by_name(data: Data, columns: tuple[Hashable, ...], name: str) -> Data:
     is_row = hasattr(data, "iloc") and data.ndim == 1 and len(columns) > 1
-    given = tuple(data.index if is_row else getattr(data, "columns", ()))
+    given = tuple(data.index) if is_row else column_names(data)
     if given == columns or not given:
         return data
-    missing = [column for column in columns if column not in given]
-    if missing and given == tuple(range(len(given))):
+    # A model file holds a name such as a timestamp as text.
+    places: dict[Hashable, int] = {str(c): k for k, c in enumerate(given) if not isinstance(c, int)}
+    places.update(zip(given, range(len(given)), strict=True))
+    missing = [column for column in columns if column not in places]
+    if missing and all(type(label) is int for label in given) and given == tuple(range(len(given))):
         return data  # pandas' default labels name nothing
-    if missing or len(set(columns)) < len(columns):
+    if (
+        missing
+        or len(set(columns)) < len(columns)
+        or any(given.count(column) > 1 for column in columns)
+    ):
         raise ValueError(
             f"{name} has the columns {list(given)}, where {list(columns)} are expected. "
             "Give the same names, or a plain array in that order."
         )
-    return data[list(columns)]
+    positions = [places[column] for column in columns]
+    if hasattr(data, "iloc"):
+        return data.iloc[positions] if is_row else data.iloc[:, positions]
+    frame = other_frame(data)
+    return data[list(columns)] if frame is None else frame[:, positions].to_native()
 
 
 def as_points(

@@ -17,14 +17,7 @@ _IDENTIFIER = re.compile(
 def warn(message: str) -> None:
     """Issue a warning that points at the user's line, however deep the call."""
     package, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 1
-    while (
-        frame
-        and frame.f_back
-        and (
-            frame.f_code.co_filename.startswith(package)
-            or frame.f_globals["__name__"] == "functools"
-        )
-    ):
+    while frame and frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)
 

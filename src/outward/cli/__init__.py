@@ -1,26 +1,30 @@
 """The `outward` command. Every way of ending is turned into a message and a status here."""
 
-import gc
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
 
 import click
 
 from outward.cli._commands import commands
 from outward.cli._messages import report
+from outward.cli._process import Terminated, as_a_command
 
 __all__ = ["main"]
 
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_INTERRUPTED, _PIPE_CLOSED, _TERMINATED = 130, 141, 143
 
 
 def _abandon_stdout() -> None:
     """Keeps Python from failing again when it flushes at exit."""
     with suppress(OSError, ValueError):
-        sys.stdout.flush()
+        if sys.stdout:
+            sys.stdout.flush()
         return
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
@@ -32,11 +36,22 @@ def _cause(error: OSError) -> str:
     return f"{error.strerror}: {error.filename}." if is_users_file else f"{error.strerror}."
 
 
+def _with_bare_flag_spelled_out(arguments: Sequence[str]) -> list[str]:
+    """--standardize may stand without a value, and must not then take FILE for one."""
+    words = list(arguments)
+    for k, (flag, following) in enumerate(pairwise(arguments)):
+        is_bare = flag == "--standardize" and following not in ("scale", "whiten", "none")
+        if is_bare and (following == "-" or Path(following).exists()):
+            words[k] = "--standardize=scale"
+    return words
+
+
 def _run(arguments: Sequence[str]) -> int:
     try:
-        with commands.make_context("outward", list(arguments)) as context:
+        with commands.make_context("outward", _with_bare_flag_spelled_out(arguments)) as context:
             commands.invoke(context)
-        sys.stdout.flush()
+        if sys.stdout:
+            sys.stdout.flush()
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as error:
@@ -45,6 +60,11 @@ def _run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         report("Stopped", "nothing was saved.")
         return _INTERRUPTED
+    except Terminated:
+        report("Stopped", "nothing was saved.")
+        return _TERMINATED
+    except BrokenExecutor:
+        report("Error", "A worker was killed, perhaps for want of memory. Give fewer --n-jobs.")
     except BrokenPipeError:
         _abandon_stdout()
         return _PIPE_CLOSED
@@ -62,12 +82,9 @@ def _run(arguments: Sequence[str]) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command on these arguments, or the process's own, and return its exit status."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(1_000_000)  # a large table is millions of lists, and none of them garbage
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("default", category=UserWarning)
-            warnings.showwarning = lambda message, *_, **__: report("Warning", message)
-            return _run(sys.argv[1:] if arguments is None else arguments)
-    finally:
-        gc.set_threshold(*thresholds)
+    if "_OUTWARD_COMPLETE" in os.environ:
+        commands.main(prog_name="outward")  # a shell asks what could follow, and click exits
+    with as_a_command(), warnings.catch_warnings():
+        warnings.filterwarnings("default", category=UserWarning)
+        warnings.showwarning = lambda message, *_, **__: report("Warning", message)
+        return _run(sys.argv[1:] if arguments is None else arguments)

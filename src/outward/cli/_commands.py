@@ -20,8 +20,8 @@ from outward.cli._testing import test
 def commands() -> None:
     """Rank the rows of a table from its center outwards, by several columns at once.
 
-    FILE is CSV, TSV, a whitespace table, xlsx, Parquet or npy, perhaps gzipped. Give - for
-    standard input.
+    FILE is delimited text, ARFF, a workbook, Parquet, npy, Stata, SAS or SPSS, perhaps compressed.
+    Give - for standard input.
 
     \b
     Examples:

@@ -9,7 +9,7 @@ import click
 
 from outward._base.words import printable
 from outward.cli import _options
-from outward.cli._messages import report
+from outward.cli._messages import report, show
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
@@ -127,6 +127,6 @@ def compare(
             {"strata": blocks[0]} if strata else {"paired": blocks[0] if blocks else bool(paired)}
         )
         result = stats.compare(frame, by=by, columns=list(frame), **design, **shared)
-    click.echo(_as_json(result) if as_json else _in_words(result))
+    show(_as_json(result) if as_json else _in_words(result))
     if output:
         _pictures.save(result.plot(), output)

@@ -1,6 +1,7 @@
-"""What the command says on standard error."""
+"""What the command says on standard error, and in words on standard output."""
 
 import re
+import sys
 from contextlib import suppress
 
 import click
@@ -10,6 +11,13 @@ from outward._base.words import printable
 
 def say(message: str) -> None:
     click.echo(printable(message), err=True)
+
+
+def show(text: str) -> None:
+    """The result in words, on standard output."""
+    if sys.stdout is None:
+        raise ValueError("Standard output is closed, so the result has nowhere to go.")
+    click.echo("\n".join(map(printable, text.split("\n"))))
 
 
 def _in_command_terms(message: str) -> str:

@@ -1,5 +1,6 @@
 """The options that several commands share. Nothing heavy is imported here."""
 
+import csv
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -25,6 +26,10 @@ def _separator(context: click.Context, option: click.Parameter, value: str | Non
     if value is not None and (len(value) != 1 or value in '"\r\n'):
         raise click.BadParameter("give one character, or tab, space, comma or semicolon.")
     return value
+
+
+def _names(context: click.Context, option: click.Parameter, value: str | None) -> list[str] | None:
+    return None if value is None else next(csv.reader([value], skipinitialspace=True), [""])
 
 
 def _refinement(context: click.Context, option: click.Parameter, value: str) -> int | str:
@@ -70,6 +75,11 @@ class Settings:
     decimal: str | None = None
     encoding: str | None = None
     header_line: int | None = None
+    data_line: int | None = None
+    last_line: int | None = None
+    names: list[str] | None = None
+    not_na: tuple[str, ...] = ()
+    below_limit: str | None = None
     by: str | None = None
     standardize: Any = None
     ties: Any = "average"
@@ -115,9 +125,20 @@ reading = _together(
         "--na",
         multiple=True,
         metavar="VALUE",
-        help="Another mark for a missing value, such as -200. May be repeated.",
+        help="A mark for a gap, such as -200, or height=99 for one column. May be repeated.",
     ),
-    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx file, by name or number."),
+    click.option(
+        "--not-na",
+        multiple=True,
+        metavar="LABEL",
+        help="A group's label, such as NA, that is no gap.",
+    ),
+    click.option(
+        "--below-limit",
+        type=click.Choice(["half", "limit", "missing"]),
+        help="What a cell such as <0.5 or n.d. counts as.",
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
     click.option(
         "--separator",
         metavar="MARK",
@@ -132,6 +153,13 @@ reading = _together(
         metavar="N",
         help="The line with the column names, or 0 if there is none.",
     ),
+    click.option(
+        "--data-line", type=click.IntRange(min=1), metavar="N", help="The line of the first row."
+    ),
+    click.option(
+        "--last-line", type=click.IntRange(min=1), metavar="N", help="The line of the last row."
+    ),
+    click.option("--names", metavar="A,B", callback=_names, help="A name for every column."),
 )
 
 running = _together(

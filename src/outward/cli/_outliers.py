@@ -80,13 +80,15 @@ def outliers(
       outward outliers people.csv --columns weight,height --top 10
     """
     from outward.cli import _samples
-    from outward.tables._writing import TABLE_FORMATS, check_output, write_table
+    from outward.tables._writing import TABLE_FORMATS, check_output, check_room, write_table
 
     if is_soft := method == "density" or options["weights"] is not None:
         _options.check_soft("--method density" if method == "density" else "--weights")
     settings = Settings.take(options, standardize="whiten" if is_soft else "scale")
     check_output(output, [settings.file], TABLE_FORMATS)
     source, frame, groups = _samples.open_samples(settings)
+    if top is None:
+        check_room(output, source, 6)
     models: Mapping[str, Distribution]
     if is_soft:
         models = _samples.soft_fit_groups(source, frame, groups, settings)

@@ -31,11 +31,12 @@ def rank(output: str, **options: Any) -> None:
       outward rank air.csv --columns T,RH --na -200
     """
     from outward.cli import _samples
-    from outward.tables._writing import TABLE_FORMATS, check_output, write_table
+    from outward.tables._writing import TABLE_FORMATS, check_output, check_room, write_table
 
     settings = Settings.take(options)
     check_output(output, [settings.file], TABLE_FORMATS)
     source, frame, groups = _samples.open_samples(settings)
+    check_room(output, source, 2 + 2 * frame.shape[1])
     ranks = _samples.for_each_group(
         partial(_ranking.rank, refine=settings.refine), frame, groups, settings
     )

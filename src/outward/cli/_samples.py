@@ -4,6 +4,7 @@ It loads pandas, so a command imports it only when it runs.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from functools import partial
 from typing import Any, TypeVar
 
@@ -21,6 +22,7 @@ from outward.distributions._soft import SoftDistribution
 from outward.ranks._grids import Grid, as_grid, spherical_grid
 from outward.ranks._options import RankOptions
 from outward.ranks._standardize import robust_scales
+from outward.tables._options import ReadOptions
 from outward.tables._reading import read_sheet
 from outward.tables._sheet import need
 from outward.tables._source import Source
@@ -31,18 +33,12 @@ _SECONDS_TO_CONNECT = 10
 
 
 def open_source(settings: Settings) -> Source:
-    sheet = read_sheet(
-        settings.file,
-        sheet=settings.sheet,
-        encoding=settings.encoding,
-        separator=settings.separator,
-        header_line=settings.header_line,
+    options = ReadOptions(
+        **{field.name: getattr(settings, field.name) for field in fields(ReadOptions)}
     )
-    if not sheet.lines or not sheet.names:
-        raise ValueError("The table is empty.")
-    notes = f" ({'; '.join(sheet.notes)})" if sheet.notes else ""
-    say(f"Read {counted(len(sheet.lines), 'row')} of {counted(len(sheet.names), 'column')}{notes}.")
-    return Source(sheet, settings.decimal, settings.na, say)
+    sheet = read_sheet(settings.file, options)
+    say(sheet.summary())
+    return Source(sheet, options, say)
 
 
 def describe_values(frame: pd.DataFrame, settings: Settings) -> None:

@@ -63,7 +63,7 @@ def score(model: str, output: str, **options: Any) -> None:
       outward score new.csv --model reference.outward -o scored.csv
     """
     from outward.cli import _samples
-    from outward.tables._writing import TABLE_FORMATS, check_output, write_table
+    from outward.tables._writing import TABLE_FORMATS, check_output, check_room, write_table
 
     settings = Settings.take(options)
     check_output(output, [settings.file, model], TABLE_FORMATS)
@@ -81,7 +81,10 @@ def score(model: str, output: str, **options: Any) -> None:
     frame = source.frame(columns)
     if set(frame.columns) == set(first.columns or ()):
         frame = frame[list(first.columns or ())]
-    groups = source.groups(None if by is None else source.sheet.find(by, or_position=False), frame)
+    groups = source.groups(
+        None if by is None else source.sheet.find(by, or_position=False), frame, list(models)
+    )
+    check_room(output, source, 4 + 2 * d)
     unknown = [name for name in groups if name not in models]
     if len(unknown) == len(groups):
         raise ValueError(f"The model knows none of these groups, only {listing(list(models))}.")

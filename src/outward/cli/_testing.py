@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from outward.cli import _options
-from outward.cli._messages import report
+from outward.cli._messages import report, show
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
@@ -91,12 +91,12 @@ def test(as_json: bool, **options: Any) -> None:
         fields = {
             n: getattr(result, n) for n in ("name", "n", "statistic", "df", "pvalue", "method")
         }
-        click.echo(json.dumps({**fields, "n_resamples": draws, "null_hypothesis": hypothesis}))
+        show(json.dumps({**fields, "n_resamples": draws, "null_hypothesis": hypothesis}))
         return
     is_floor = result.method == "monte_carlo" and result.pvalue * ((draws or 0) + 1) < 1.5
     pvalue = f"{result.pvalue:.3g}" if result.pvalue else "below 1e-300"
     how = result.method_in_words + (", of which none was as extreme" if is_floor else "")
-    click.echo(
+    show(
         f"{result.name}, on {result.n:,} rows\n"
         f"Hypothesis: {hypothesis}.\n"
         f"Statistic:  {result.statistic:.4g}\n"

@@ -4,7 +4,9 @@ Every name written into a record is part of the format. A change needs a new ver
 migration.
 """
 
+import io
 import json
+import lzma
 import os
 import zipfile
 import zlib
@@ -12,7 +14,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -25,6 +27,8 @@ _HEADER = "outward.json"
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
+    lzma.LZMAError,
+    OverflowError,
     EOFError,
     KeyError,
     OSError,
@@ -103,6 +107,22 @@ class _Unreadable(ValueError):
     """Already says what is wrong with the file."""
 
 
+def _arrays(archive: zipfile.ZipFile, file: BinaryIO) -> dict[str, Floats]:
+    """Each member is read whole first, which checks its name and its checksum."""
+    members = archive.infolist()
+    file.seek(-12, os.SEEK_END)
+    # A damaged entry of the directory can swallow the next. The end of the file counts them.
+    if not archive.comment and int.from_bytes(file.read(2), "little") != min(len(members), 0xFFFF):
+        raise ValueError("its directory lacks a member")
+    return {
+        member.filename.removesuffix(".npy"): np.load(
+            io.BytesIO(archive.read(member)), allow_pickle=False
+        )
+        for member in members
+        if member.filename != _HEADER
+    }
+
+
 @contextmanager
 def read_model(path: str | os.PathLike[str]) -> Iterator[Record]:
     """Yield the file's record. Whatever then proves wrong with it is reported as damage."""
@@ -114,14 +134,14 @@ def read_model(path: str | os.PathLike[str]) -> Iterator[Record]:
             )
         file.seek(0)
         try:
-            with np.load(file, allow_pickle=False) as stored:
-                header = json.loads(stored[_HEADER])
+            with zipfile.ZipFile(file) as archive:
+                header = json.loads(archive.read(_HEADER))
                 if header["version"] > FORMAT_VERSION:
                     raise _Unreadable(
                         f"{path} has format {header['version']}, and this release reads up to "
                         f"{FORMAT_VERSION}. Upgrade outward to a newer one."
                     )
-                yield Record(header, {name: stored[name] for name in stored if name != _HEADER})
+                yield Record(header, _arrays(archive, file))
         except _Unreadable:
             raise
         except _DAMAGE as error:

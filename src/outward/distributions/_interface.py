@@ -3,14 +3,23 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from os import PathLike
 from typing import Any, cast
 
 import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths, read_only
-from outward._base.validation import Columns, Data, Seed, as_points, check_count, check_level
+from outward._base.caching import cached_property
+from outward._base.validation import (
+    Columns,
+    Data,
+    Seed,
+    as_points,
+    check_count,
+    check_level,
+    column_names,
+)
 from outward.distributions._archive import Record, write_model
 from outward.distributions._figures import figures
 from outward.distributions._lazy import is_lazy, lazily
@@ -358,7 +367,7 @@ class Distribution(Frozen, ABC):
         return points if self._standardizer is None else self._standardizer.undo(points)
 
     def _grid_points(self, u: Data) -> tuple[Floats, Any]:
-        columns, given = self.columns, getattr(u, "columns", ())
+        columns, given = self.columns, column_names(u)
         if columns is not None and not set(columns) <= set(given):
             as_in_ranks = tuple(f"f_{name}" for name in columns)
             columns = as_in_ranks if set(as_in_ranks) <= set(given) else None

@@ -44,11 +44,18 @@ def _encode_index(index: Any) -> dict[str, Any]:
     return encoded
 
 
+def _survives(encoded: dict[str, Any], index: Any) -> bool:
+    try:
+        return bool(decode_index(encoded).equals(index))
+    except (TypeError, ValueError, ArithmeticError):
+        return False
+
+
 def encode_index(index: Any) -> dict[str, Any] | None:
     if index is None:
         return None
     encoded = _encode_index(index)
-    if not decode_index(encoded).equals(index):
+    if not _survives(encoded, index):
         warn("The row labels are of a kind that the file cannot hold, and are saved as text.")
     return encoded
 
@@ -72,5 +79,5 @@ def decode_index(encoded: dict[str, Any] | None) -> Any:
             return plain.astype(categories.dtype).astype(kind)
         typed: Any = plain.astype(encoded["dtype"])
         return type(typed)(typed, freq=encoded["freq"]) if encoded.get("freq") else typed
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, ArithmeticError, NotImplementedError):
         return plain

@@ -1,12 +1,12 @@
 """What the distributions of an exact matching share: the interpolating and the smoothed one."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.caching import cached_property
 from outward._base.validation import Columns
 from outward.distributions._archive import Record
 from outward.distributions._interface import Distribution

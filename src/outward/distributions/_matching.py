@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen
+from outward._base.caching import cached_property
 from outward._base.validation import Data, Table
 from outward.distributions._archive import Record, standardizer_arrays, stored_standardizer
 from outward.distributions._labels import decode_columns, decode_index, encode_index, encode_label

@@ -1,12 +1,12 @@
 """Prediction regions with a guaranteed coverage, from one sample and no split."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, Integers, floats, lengths
+from outward._base.caching import cached_property
 from outward._base.validation import (
     Columns,
     Data,
@@ -63,6 +63,7 @@ class PredictionRegion(Frozen):
     _offers: Offers
     _units: Units
     _standardizer: Standardizer | None
+    _asked: float | None = None  # the coverage before it was rounded up
 
     @property
     def coverage(self) -> float:
@@ -93,7 +94,9 @@ class PredictionRegion(Frozen):
         """
         d = self.data.shape[1]
         if not self.bounded:
-            raise ValueError(f"This region has no boundary. {_why_unbounded(self.coverage, d)}")
+            raise ValueError(
+                f"This region has no boundary. {_why_unbounded(self._asked or self.coverage, d)}"
+            )
         if d == 2:
             gap = np.full((1, 2), np.nan)
             return np.concatenate([part for line in self._outlines for part in (gap, line)][1:])
@@ -245,7 +248,9 @@ def prediction_region(
         progress,
         lambda row: table.locate(int(rows[min(row, n - 1)])),
     )
-    region = PredictionRegion(data, grid, n_inner, table.columns, offers, units, standardizer)
+    region = PredictionRegion(
+        data, grid, n_inner, table.columns, offers, units, standardizer, coverage
+    )
     if not region.bounded:
         warn(f"With {n:,} rows, the region is unbounded. {_why_unbounded(coverage, d)}")
     return region

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.caching import cached_property
 from outward._base.validation import check_bandwidth
 from outward.distributions._archive import Record
 from outward.distributions._interface import Distribution

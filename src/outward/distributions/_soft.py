@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from os import PathLike
 from typing import Literal, NoReturn
 
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.caching import cached_property
 from outward._base.progress import progress_bar
 from outward._base.rows import equal_rows
 from outward._base.validation import Columns, Data, check_choice

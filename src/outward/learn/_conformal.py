@@ -11,9 +11,9 @@ from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Booleans, Floats, floats
-from outward._base.validation import Data, as_table
+from outward._base.validation import Columns, Data, as_table, column_names, select_by_name
 from outward.distributions._prediction import prediction_region
-from outward.learn._targets import checked_targets, outcomes
+from outward.learn._input import checked_targets, outcomes, unmasked
 from outward.ranks._standardize import Standardize
 
 
@@ -80,6 +80,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
     def fit(self, X: Data, y: Data) -> Self:
         """Train the estimator, unless it is prefit, and calibrate. y is (n, d) or (n,)."""
         y, columns = checked_targets(y, self)
+        X = unmasked(X)
         validate_data(self, X, skip_check_array=True)
         estimator = LinearRegression() if self.estimator is None else self.estimator
         if not (self.prefit or isinstance(estimator, FrozenEstimator)):
@@ -87,7 +88,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
                 X, y, test_size=self.calibration_size, random_state=self.random_state
             )
             estimator = clone(estimator).fit(X_train, y_train)
-        predictions, y = _predictions(estimator, X), y.reshape(len(y), -1)
+        predictions, y = _predictions(estimator, X, columns), y.reshape(len(y), -1)
         if predictions.shape != y.shape:
             raise ValueError(
                 f"The estimator predicts shape {predictions.shape}, and y has shape {y.shape}."
@@ -101,7 +102,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
     def predict(self, X: Data) -> Any:
         """The estimator's own predictions."""
         check_is_fitted(self)
-        return self.estimator_.predict(X)
+        return self.estimator_.predict(unmasked(X))
 
     def contains(self, X: Data, y: Data) -> Booleans:
         """Whether each row of y lies in the region for that row of X, shape (m,)."""
@@ -127,7 +128,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
 
     def _centers(self, X: Data) -> Floats:
         check_is_fitted(self)
-        return _predictions(self.estimator_, X)
+        return _predictions(self.estimator_, X, self.region_.columns)
 
     def _outcomes(self, y: Data, predictions: Floats) -> Floats:
         return outcomes(y, len(predictions), predictions.shape[1], self.region_.columns)
@@ -142,5 +143,9 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         return tags
 
 
-def _predictions(estimator: Any, X: Data) -> Floats:
-    return floats(as_table(estimator.predict(X), "The estimator's prediction").values)
+def _predictions(estimator: Any, X: Data, columns: Columns) -> Floats:
+    """In the order of y's columns, if the estimator predicts a frame with their names."""
+    predicted, name = estimator.predict(unmasked(X)), "The estimator's prediction"
+    if columns is not None and set(columns) & set(column_names(predicted)):
+        predicted = select_by_name(predicted, columns, name)
+    return floats(as_table(predicted, name).values)

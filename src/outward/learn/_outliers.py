@@ -14,6 +14,7 @@ from outward._base.validation import Data, check_choice, check_level
 from outward._base.words import warn
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._outliers import threshold_of
+from outward.learn._input import unmasked
 from outward.ranks._grids import GridLike
 from outward.ranks._standardize import Standardize, check_standardize
 
@@ -104,7 +105,9 @@ class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
         if not 0 < check_level(self.contamination, "contamination") <= 0.5:
             raise ValueError(f"contamination must be in (0, 0.5], not {self.contamination}.")
         is_exact = self.method == "rank" and not self.novelty
-        X = validate_data(self, X, ensure_min_samples=2 if is_exact else _FEWEST_TO_FIT + 1)
+        X = validate_data(
+            self, unmasked(X), ensure_min_samples=2 if is_exact else _FEWEST_TO_FIT + 1
+        )
         aside = (
             _calibration_rows(len(X), self.contamination)
             if self.novelty
@@ -129,7 +132,7 @@ class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
     def score_samples(self, X: Data) -> Floats:
         """Minus the outlyingness, or the log density, shape (m,): the lower, the more unusual."""
         check_is_fitted(self)
-        return self._scores(validate_data(self, X, reset=False))
+        return self._scores(validate_data(self, unmasked(X), reset=False))
 
     @available_if(_has_novelty)  # type: ignore[untyped-decorator]
     def pvalues(self, X: Data) -> Floats:

@@ -16,7 +16,7 @@ from outward._base.rows import equal_rows
 from outward._base.validation import Data, Table, check_count, check_level
 from outward.distributions._fit import fit
 from outward.distributions._interface import Distribution
-from outward.learn._targets import checked_targets, outcomes
+from outward.learn._input import checked_targets, outcomes, unmasked
 from outward.ranks._standardize import Standardize, check_standardize
 
 _MOST_DEFAULT_NEIGHBOURS = 1600
@@ -91,7 +91,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def fit(self, X: Data, y: Data) -> Self:
         """Store the rows. X is (n, m), and y is (n, d) or (n,)."""
         check_standardize(self.standardize)
-        X = validate_data(self, X, dtype=np.float64, copy=True)
+        X = validate_data(self, unmasked(X), dtype=np.float64, copy=True)
         y, columns = checked_targets(y, self)
         check_consistent_length(X, y)
         if self.n_neighbors is None:
@@ -160,7 +160,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _points(self, X: Data) -> Floats:
         check_is_fitted(self)
-        return np.asarray(validate_data(self, X, reset=False, dtype=np.float64))
+        return np.asarray(validate_data(self, unmasked(X), reset=False, dtype=np.float64))
 
     def _neighbours(self, point: Floats) -> Table:
         reach = np.ravel(self._tree.query(point, [self.n_neighbors_])[0])[0]

@@ -11,6 +11,7 @@ from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward._base.validation import Data, as_points, check_choice
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
+from outward.learn._input import unmasked
 from outward.ranks._grids import GridLike
 from outward.ranks._scores import score_lengths
 from outward.ranks._standardize import Standardize
@@ -72,7 +73,7 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
             raise ValueError(
                 "soft=True takes neither smooth nor grid, which belong to the exact fit."
             )
-        X = validate_data(self, X, ensure_min_samples=3 if self.soft else 2)
+        X = validate_data(self, unmasked(X), ensure_min_samples=3 if self.soft else 2)
         self.distribution_: Distribution
         if self.soft:
             self.distribution_ = soft_fit(
@@ -87,7 +88,7 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         """The rows' images, shape (m, d)."""
         check_is_fitted(self)
         dist = self.distribution_
-        values = dist.cdf(validate_data(self, X, reset=False))
+        values = dist.cdf(validate_data(self, unmasked(X), reset=False))
         sizes = dist.level_of_cdf(values)
         if self.output_distribution == "normal":
             sizes = score_lengths("normal", sizes, values.shape[1])

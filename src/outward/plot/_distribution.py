@@ -184,7 +184,7 @@ def draw_pairs(groups: Mapping[str, Distribution], levels: Levels, axes: Any = N
         f"of the {d}-dimensional contours"
     )
     labels, style = (
-        [handle.get_label() for handle in handles],
+        [_style.legend_label(str(handle.get_label())) for handle in handles],
         {"frameon": False, "title_fontsize": "small"},
     )
     legend = axes[0, -1].legend(handles, labels, title=title, loc="upper right", **style)

@@ -1,6 +1,7 @@
 """What all figures share: colours, labels, the points, and the view."""
 
 import itertools
+import textwrap
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from outward._base.words import counted, printable
 from outward.ranks._directions import regular_directions
 
 MOST_POINTS = 100_000
+_LEGEND_WIDTH = 96  # in characters
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 GROUP_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GROUP_MARKERS = "os^DvPX"
@@ -128,10 +130,21 @@ def set_view(ax: Any, data: Floats, outlines: Sequence[Floats], remark: str = ""
         note(ax, remark)
 
 
+def legend_label(label: str) -> str:
+    """Wrapped if long. matplotlib hides one that starts with an underscore."""
+    return textwrap.fill(label, 40).replace("_", " _", 1 if label.startswith("_") else 0)
+
+
 def legend(ax: Any, **options: Any) -> None:
     """A legend above the axes, where it hides no data."""
-    count = len(options.get("handles") or ax.get_legend_handles_labels()[0])
-    columns = count if count <= 5 else 4
+    handles, labels = ax.get_legend_handles_labels()
+    options.setdefault("handles", handles)
+    labels = options["labels"] = list(map(legend_label, options.get("labels", labels)))
+    longest = max((len(line) for label in labels for line in label.split("\n")), default=0)
+    if len(labels) <= 5 and sum(len(label) + 8 for label in labels) <= _LEGEND_WIDTH:
+        columns = len(labels)
+    else:
+        columns = max(1, min(4, _LEGEND_WIDTH // (longest + 8)))
     ax.legend(
         loc="lower center",
         bbox_to_anchor=(0.5, 1),

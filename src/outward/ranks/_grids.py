@@ -3,7 +3,6 @@
 import functools
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from outward._base import _core
 from outward._base.arrays import Floats, Frozen, unit_vectors
+from outward._base.caching import cached_property
 from outward._base.validation import Data, Seed, as_table, check_choice, check_count, check_size
 from outward.ranks._directions import halton_points, regular_directions
 from outward.ranks._rings import Rings, distinct_radii, even_rings, rings_of_points

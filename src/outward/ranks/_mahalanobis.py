@@ -4,13 +4,28 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward._base.rows import with_gaps
-from outward._base.validation import Data, NanPolicy, as_point, as_sample, as_table
+from outward._base.validation import (
+    Columns,
+    Data,
+    NanPolicy,
+    as_point,
+    as_sample,
+    as_table,
+    column_names,
+    select_by_name,
+)
 from outward.ranks._grids import Grid
 from outward.ranks._result import Ranks
 from outward.ranks._standardize import dependent_column, inverse_root
 
 
-def _checked_scatter(scatter: Data, d: int) -> Floats:
+def _checked_scatter(scatter: Data, d: int, columns: Columns) -> Floats:
+    if columns is not None and (given := column_names(scatter)):
+        has_row_names = set(getattr(scatter, "index", ())) == set(given)
+        rows = list(scatter.index) if has_row_names else list(given)
+        scatter = as_table(select_by_name(scatter, columns, "scatter"), "scatter").values
+        if set(columns) <= set(rows) and len(rows) == len(scatter):
+            scatter = scatter[[rows.index(name) for name in columns]]
     matrix = as_table(np.atleast_2d(scatter), "scatter").values
     if matrix.shape != (d, d):
         raise ValueError(f"scatter must have shape {(d, d)}, not {matrix.shape}.")
@@ -64,7 +79,9 @@ def mahalanobis_rank(
     else:
         residuals = data - as_point(location, d, "location", table.columns)
     residuals = np.ldexp(residuals, -np.frexp(np.abs(residuals).max())[1])
-    matrix = residuals.T @ residuals if scatter is None else _checked_scatter(scatter, d)
+    matrix = (
+        residuals.T @ residuals if scatter is None else _checked_scatter(scatter, d, table.columns)
+    )
     if (column := dependent_column(matrix)) is not None:
         raise ValueError(
             f"The scatter matrix is not positive definite: {table.column_name(column)} is "

@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, read_only, unit_vectors
+from outward._base.caching import cached_property
 from outward._base.rows import with_gaps
 from outward._base.validation import Columns, check_count
 from outward.ranks._grids import Grid

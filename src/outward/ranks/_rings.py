@@ -1,11 +1,11 @@
 """The rings of a grid, which turn a distance from its center into a rank and a level."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, floats, lengths, read_only
+from outward._base.caching import cached_property
 
 _ROUNDING = 2.0**-46
 _SAME_RING = 1e-12

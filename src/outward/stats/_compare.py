@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from outward._base.arrays import Frozen
+from outward._base.caching import cached_property
 from outward._base.validation import Columns, Data, NanPolicy, Seed
 from outward._base.words import counted, listing
 from outward.ranks._whitening import tamed

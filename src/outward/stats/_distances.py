@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base import _core
 from outward._base.arrays import Floats, Integers, floats
+from outward._base.caching import cached_property
 from outward.stats._arrangements import Permutations
 from outward.stats._limits import ChiSquareMixture
 from outward.stats._linear import basis, deal_to, group_kurtosis, kurtosis, limit_is_accurate

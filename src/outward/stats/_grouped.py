@@ -9,7 +9,15 @@ import numpy as np
 from outward._base.alignment import check_lined_up
 from outward._base.arrays import Floats, Frozen, Integers
 from outward._base.rows import equal_rows
-from outward._base.validation import Columns, Data, NanPolicy, Table, as_sample, kept_rows
+from outward._base.validation import (
+    Columns,
+    Data,
+    NanPolicy,
+    Table,
+    as_sample,
+    kept_rows,
+    other_frame,
+)
 from outward._base.words import counted, is_identifier_name, listing, printable
 from outward.stats._layout import Layout
 from outward.stats._samples import pooled
@@ -46,8 +54,7 @@ def _as_frame(data: Data) -> Any:
 
     if isinstance(data, pd.DataFrame) or not hasattr(data, "columns"):
         return data
-    names = getattr(data, "column_names", data.columns)
-    return pd.DataFrame({name: data[name].to_numpy() for name in names})
+    return other_frame(data).to_pandas()
 
 
 def _column(frame: Any, name: Any, option: str) -> Any:

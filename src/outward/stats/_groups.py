@@ -1,7 +1,8 @@
 """Tests of whether several samples come from one law."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
@@ -96,6 +97,36 @@ def two_sample(
     return _test_groups({"x": x, "y": y}, alternative, procedure)
 
 
+def _check_are_groups(groups: Sequence[Data]) -> None:
+    """Two slips that other libraries' habits lead to, the first of which would give a p-value."""
+    if any(
+        isinstance(group, tuple) and len(group) == 2 and hasattr(group[1], "iloc")
+        for group in groups
+    ):
+        raise TypeError(
+            "These are the (name, rows) items of a groupby. Call manova(*(rows[columns] for _, "
+            "rows in frame.groupby('g'))), or compare(frame, by='g')."
+        )
+    if len(groups) != 2 or not all(hasattr(group, "__len__") for group in groups):
+        return
+    if len(groups[0]) != len(groups[1]) or not all(map(np.isscalar, islice(groups[1], 9))):
+        return
+    values, labels = np.asarray(groups[0], dtype=object), np.asarray(groups[1])
+    if labels.ndim != 1 or len(set(labels.tolist())) > len(labels) / 3:
+        return
+    is_measured = values.ndim == 2 or any(
+        isinstance(value, float) and value % 1 > 0 for value in values
+    )
+    if isinstance(labels[0], str) or (
+        is_measured and labels.dtype.kind in "biuf" and (labels % 1 == 0).all()
+    ):
+        raise ValueError(
+            "The second argument looks like the group of each row of the first. Call "
+            "manova(*(values[labels == g] for g in set(labels))), or compare(values, by=labels). "
+            "If it is a sample, call two_sample."
+        )
+
+
 def manova(
     *groups: Data,
     alternative: Literal["location", "any"] = "location",
@@ -148,6 +179,7 @@ def manova(
         progress=progress,
     )
     procedure = Procedure(ranking, score=score, method=method, n_resamples=n_resamples)
+    _check_are_groups(groups)
     samples = {f"group {k}": group for k, group in enumerate(groups)}
     return _test_groups(samples, alternative, procedure)
 

@@ -1,11 +1,11 @@
 """Which group and stratum each row is in, and what follows from that alone."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, floats
+from outward._base.caching import cached_property
 from outward._base.rows import group_means
 
 

@@ -8,13 +8,13 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from outward._base.arrays import Floats, Integers, floats
+from outward._base.caching import cached_property
 from outward._base.threads import thread_count
 from outward._base.validation import Seed, check_count
 from outward.stats._arrangements import Permutations

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from outward._base.arrays import Floats, Integers
+from outward._base.caching import cached_property
 from outward._base.threads import thread_count
 from outward._base.validation import Table, check_choice, check_count
 from outward.ranks._grids import GridLike

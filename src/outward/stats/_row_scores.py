@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.caching import cached_property
 from outward._base.rows import equal_rows
 from outward.ranks._normal_points import mirrored_points
 from outward.ranks._patches import patches_of, rounding_noise

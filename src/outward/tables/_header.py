@@ -5,10 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from outward.tables._numbers import is_missing, is_number, parse
+from outward.tables._numbers import is_missing, is_number, is_value, parse
 
 Cells = Sequence[str]
-_UNIT = re.compile(r"|\(.*\)|\[.*\]")
+_BRACKETED = re.compile(r"|\(.*\)|\[.*\]")
+_ONE_UNIT = (
+    r"([kcmnµμudh]?(m|g|l|s|pa|mol|w|j|hz|v|eq)|t|ha|h"
+    r"|hrs?|min|secs?|days?|yrs?|years?|mo|dy|mn|in|ft|lbs?|oz|mi|nmi"
+    r"|(deg(rees)?|°) ?[cft]?|k|kt|kn|mph|kph|kwh"
+    r"|kcal|mmhg|m?bar|psi|pp[mbt]|bpm|rpm|db|iu|%|‰|[$€£]|usd|eur|counts?)"
+    r"(\^?-?[23²³])?"
+)
+_UNIT = re.compile(rf"(1?/)?{_ONE_UNIT}([/ *·]{_ONE_UNIT})*", re.IGNORECASE)
 
 
 def extent(row: Sequence[str]) -> int:
@@ -38,11 +46,16 @@ def _looks_like_labels(
 
 
 def _is_word(cell: str) -> bool:
-    return not (is_number(cell) or is_missing(cell))
+    return not (is_value(cell) or is_missing(cell))
 
 
-def _is_units(row: Cells) -> bool:
-    return all(map(_UNIT.fullmatch, row))
+def _is_bracketed(row: Cells) -> bool:
+    return all(map(_BRACKETED.fullmatch, row))
+
+
+def _is_unit(cell: str) -> bool:
+    cell = cell.lstrip("# ")
+    return bool(cell and (_UNIT.fullmatch(cell) or _BRACKETED.fullmatch(cell)))
 
 
 def _filled(row: Cells) -> int:
@@ -61,7 +74,7 @@ class _Body:
         return sum(_is_word(row[k]) for k in self.numeric if k < len(row))
 
     def is_data(self, row: Cells) -> bool:
-        has_number = any(is_number(row[k]) for k in self.numeric if k < len(row))
+        has_number = any(is_value(row[k]) for k in self.numeric if k < len(row))
         is_wide = 2 * len(row) > self.width
         return has_number and is_wide and not self.words_in(row) and not is_comment(row)
 
@@ -72,6 +85,16 @@ class _Body:
         fewest = 1 if len(self.numeric) == 1 else len(self.numeric) // 2 + 1
         return extent(row) <= self.width and _filled(row) >= fewest
 
+    def is_units(self, row: Cells) -> bool:
+        """Units, perhaps with dashes for columns that have none; or a rule of dashes alone."""
+        if _is_bracketed(row) or all(re.fullmatch(r"[-–—=_]+", cell) for cell in row):
+            return True
+        cells = [row[k] for k in self.numeric if k < len(row)]
+        if not any(map(_is_unit, cells)) or not all(_is_unit(c) or is_missing(c) for c in cells):
+            return False
+        is_plain = all(_is_unit(cell) or is_missing(cell) for cell in row)
+        return is_plain or is_comment(row) or any(map(is_missing, cells))
+
     def is_data_with_a_stray_word(self, row: Cells) -> bool:
         has_measurement = any(is_number(cell) and not cell.isdecimal() for cell in row)
         return has_measurement and self.words_in(row) == 1 and len(self.numeric) > 1
@@ -79,9 +102,10 @@ class _Body:
 
 def _body_of(rows: Sequence[Cells]) -> _Body | None:
     """Judged from the later rows that hold a number, since titles may hold one too."""
-    body = [row for row in rows if any(map(is_number, row))]
+    body = [row for row in rows if any(map(is_value, row)) and not is_comment(row)]
+    body = body or [row for row in rows if any(map(is_number, row))]
     body = body[len(body) // 3 :]
-    numbers = Counter(k for row in body for k, cell in enumerate(row) if is_number(cell))
+    numbers = Counter(k for row in body for k, cell in enumerate(row) if is_value(cell))
     words = Counter(k for row in body for k, cell in enumerate(row) if _is_word(cell))
     numeric = sorted(k for k in numbers if numbers[k] > words[k])
     return _Body(numeric, Counter(map(len, body)).most_common(1)[0][0]) if numeric else None
@@ -108,7 +132,7 @@ def _best_names(
 ) -> int:
     """The fullest candidate. Names beat units, and plain rows beat comments."""
     most = max(_filled(rows[i]) for i in candidates)
-    rivals = [i for i in candidates if _filled(rows[i]) == most and not _is_units(rows[i])]
+    rivals = [i for i in candidates if _filled(rows[i]) == most and not _is_bracketed(rows[i])]
     rivals = rivals or candidates
     rivals = [i for i in rivals if not is_comment(rows[i])] or rivals[-1:]
     if most == 1:
@@ -116,9 +140,27 @@ def _best_names(
     if len(rivals) > 1 and body.words_in(rows[rivals[1]]) == len(body.numeric) > 1:
         raise ValueError(
             f"Lines {lines[rivals[0]]} and {lines[rivals[1]]} both look like column names. "
-            "Choose one with --header-line."
+            f"Choose one, as with --header-line {lines[rivals[0]]}."
         )
     return rivals[0]
+
+
+def _only_decorates(comment: Cells, body: _Body) -> bool:
+    return body.is_units(comment) or not any(map(str.isalnum, "".join(comment)))
+
+
+def _candidates(rows: Sequence[Cells], first: int, body: _Body) -> list[int]:
+    """The rows above the data that could be names, less any units right under such a row."""
+    found = [i for i in range(first) if body.could_be_names(rows[i])]
+    # Further up a block of comments, a line can be as wide as the data by chance.
+    prose = [i for i in range(first) if is_comment(rows[i]) and not _only_decorates(rows[i], body)]
+    found = [i for i in found if not is_comment(rows[i]) or i >= max(prose, default=0)]
+    full = [
+        i
+        for i in found
+        if all(k < len(rows[i]) and rows[i][k] for k in body.numeric) and _filled(rows[i]) > 1
+    ]
+    return [i for i in found if not (i - 1 in full and body.is_units(rows[i]))]
 
 
 def find_header(rows: Sequence[Cells], lines: Sequence[int]) -> tuple[int | None, int]:
@@ -126,11 +168,22 @@ def find_header(rows: Sequence[Cells], lines: Sequence[int]) -> tuple[int | None
     if (body := _body_of(rows)) is None:
         return 0, 1
     first = next((i for i, row in enumerate(rows) if body.is_data(row)), min(1, len(rows) - 1))
-    candidates = [i for i in range(first) if body.could_be_names(rows[i])]
-    if not candidates:
+    if not (candidates := _candidates(rows, first, body)):
         return _without_words_above(rows, lines, first, body)
     header = _best_names(rows, lines, candidates, body)
     if header == 0 and body.is_data_with_a_stray_word(rows[0]):
         return None, 0  # the word is reported later
-    has_units = header + 1 < first and _is_units(rows[header + 1])
-    return header, header + (2 if has_units else 1)
+    start = header + 1
+    while start < first and body.is_units(rows[start]):
+        start += 1
+    return header, start
+
+
+def start_below(rows: Sequence[Cells], header: int) -> int:
+    """Under a header that the user chose, the first row that has a value, or only gaps for them."""
+    start, body = header + 1, _body_of(rows[header + 1 :])
+    while body and start < len(rows) - 1 and not any(map(is_value, rows[start])):
+        if not (body.words_in(rows[start]) or body.is_units(rows[start])):
+            break
+        start += 1
+    return start

@@ -1,24 +1,27 @@
 """Reading numbers as people write them."""
 
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from outward._base.arrays import Booleans, Floats
+from outward._base.arrays import Floats
 
 _MISSING = re.compile(
-    r"|n/?a|n\.[ad]\.?|n/d|[+-]?nan|<na>|nat|null|none|nil|missing|\\n|[-–—.?*…]+"
-    r"|#(n/a|nv|div/0!|value!|num!|ref!|name\?|null!)",
+    r"|n/?a|n\.a\.?|[+-]?nan|<na>|nat|null|none|nil|missing|\\n|[-–—.?*…]+"
+    r"|#(n/a|nv|div/0!|value!|num!|ref!|name\?|null!|spill!|calc!|field!|blocked!|unknown!)",
     re.IGNORECASE,
 )
+_NOT_DETECTED = re.compile(
+    r"n[./]?d\.?|not detected|b[dq]l|blq|<\s*(lo[dq]|m?dl|rl|lloq)?", re.IGNORECASE
+)
+_BOUND = re.compile(r"([<>≤≥])=?\s*(.+)")
+# The minus sign, and the full-width forms that East Asian keyboards give.
+_TO_ASCII = {0x2212: "-", **{0xFEE0 + ord(mark): mark for mark in "0123456789+-.,"}}
 _SPACES = " '’\u00a0\u202f\u2009"
 _UNIT = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[$€£¥%]$")
-_NOT_PLAIN = re.compile(r"[^0-9eE+.\-]")
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -41,7 +44,7 @@ def is_missing(text: str) -> bool:
 def parse(text: str, decimal: str) -> float | None:
     """The value of a cell under this decimal mark, or None if it is not a number."""
     if not _NUMBER[decimal].fullmatch(text):
-        text = text.strip().replace("−", "-")
+        text = text.strip().translate(_TO_ASCII)
         if text.lower().lstrip("+-") in ("inf", "infinity"):
             return np.inf
         if text.startswith("(") and text.endswith(")"):
@@ -56,75 +59,22 @@ def is_number(text: str) -> bool:
     return parse(text, ".") is not None or parse(text, ",") is not None
 
 
+def limit_in(text: str, decimal: str) -> float | None:
+    """The limit that a cell such as <0.5 gives in place of a value. NaN for one such as n.d."""
+    if _NOT_DETECTED.fullmatch(text := text.strip()):
+        return math.nan
+    return parse(bound[2], decimal) if (bound := _BOUND.fullmatch(text)) else None
+
+
+def is_value(text: str) -> bool:
+    """A number, or a limit in its place."""
+    return is_number(text) or any(limit_in(text, mark) is not None for mark in ".,")
+
+
 def is_typed_number(cell: Any) -> bool:
     return isinstance(cell, int | float | Decimal | np.number) and not isinstance(cell, bool)
 
 
-@dataclass(frozen=True)
-class Reading:
-    values: Floats  # NaN where the cell is missing or stray
-    stray: Booleans  # neither a number nor a mark for a missing one
-
-
-class ColumnText:
-    """One column's distinct cells, so that each is examined once."""
-
-    def __init__(self, cells: Sequence[Any]) -> None:
-        import pandas as pd
-
-        self.codes, distinct = pd.factorize(np.fromiter(cells, dtype=object, count=len(cells)))
-        self.distinct: list[Any] = [*distinct, ""]  # the code of a null is -1
-        self.texts = [cell for cell in self.distinct if isinstance(cell, str)]
-
-    @cached_property
-    def has_numbers(self) -> bool:
-        some = self.distinct[:: 1 + len(self.distinct) // 500]
-        return any(
-            is_number(cell) if isinstance(cell, str) else is_typed_number(cell) for cell in some
-        )
-
-    @cached_property
-    def has_leading_zeros(self) -> bool:
-        """Whether the cells are codes such as 007: whole numbers, some padded with zeros."""
-        joined = "\n".join(self.texts)
-        return bool(re.search(r"(?m)^ *0\d+ *$", joined)) and not re.search(r"\d[.,]\d", joined)
-
-    @cached_property
-    def decimal_evidence(self) -> tuple[str | None, str | None]:
-        """The decimal mark that most cells demand, and a cell that the two marks read apart."""
-        votes, doubtful = {".": 0, ",": 0}, None
-        for text in self.texts:
-            if "." not in text and "," not in text:
-                continue
-            point, comma = parse(text, "."), parse(text, ",")
-            if (point is None) != (comma is None):
-                votes["," if point is None else "."] += 1
-            elif point != comma:
-                doubtful = doubtful or text
-            if max(votes.values()) > 100:
-                break
-        return max(votes, key=votes.__getitem__) if any(votes.values()) else None, doubtful
-
-    def read(self, decimal: str, missing_words: Sequence[str]) -> Reading:
-        values, stray = (
-            np.full(len(self.distinct), np.nan),
-            np.zeros(len(self.distinct), dtype=bool),
-        )
-        words = {word.strip().casefold() for word in missing_words}
-        for k, cell in enumerate(self.distinct):
-            if isinstance(cell, str):
-                if decimal == "." and not _NOT_PLAIN.search(cell):
-                    try:
-                        values[k] = float(cell)
-                        continue
-                    except ValueError:
-                        pass
-                if (value := parse(cell, decimal)) is not None:
-                    values[k] = value
-                else:
-                    stray[k] = not is_missing(cell) and cell.strip().casefold() not in words
-            elif is_typed_number(cell):
-                values[k] = float(cell)
-            else:
-                stray[k] = True
-        return Reading(values[self.codes], stray[self.codes])
+def are_whole(values: Floats) -> bool:
+    """Gaps aside."""
+    return not (np.isinf(values).any() or (np.abs(values - np.rint(values)) > 0).any())

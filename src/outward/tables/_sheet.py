@@ -8,9 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from outward._base.words import listing
+import numpy as np
 
-_EXTRAS = {"openpyxl": "excel", "pyarrow": "parquet", "distributed": "dask"}
+from outward._base.arrays import Integers
+from outward._base.words import counted, listing
+from outward.tables._column import Column
+
+_EXTRAS = {"pyreadstat": "spss", "distributed": "dask"}
 
 
 def need(module: str, purpose: str) -> Any:
@@ -30,7 +34,7 @@ def tidy(name: str) -> str:
 
 
 def _loose(name: str) -> str:
-    return re.sub(r"[\s_]+", "", tidy(name).casefold())
+    return re.sub(r"[\s_]+", "", tidy(name).casefold()).lstrip("#")
 
 
 def distinct_names(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
@@ -49,20 +53,32 @@ def distinct_names(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]
 @dataclass
 class Sheet:
     names: list[str]
-    columns: list[Sequence[Any]]  # text, or the typed values of a binary format
-    lines: Sequence[int]
-    notes: list[str] = field(default_factory=list)
+    columns: list[Column]
+    lines: Integers
+    notes: list[str] = field(default_factory=list)  # each guess, and what overrules it
+    left_out: dict[int, str] = field(default_factory=dict)  # each line that is no row, and why
     separator: str | None = None
     place: str = "line"  # what `lines` counts
-    arrow: Any = None  # a Parquet file's own table, to give its types back
+    metadata: Any = None  # of a Parquet file, to give back with its columns
 
     def label(self, column: int) -> str:
         return tidy(self.names[column]) or f"column_{column + 1}"
 
-    def take(self, rows: list[int]) -> "Sheet":
-        columns: list[Sequence[Any]] = [[cells[row] for row in rows] for cells in self.columns]
-        arrow = None if self.arrow is None else self.arrow.take(rows)
-        return replace(self, columns=columns, lines=[self.lines[row] for row in rows], arrow=arrow)
+    def take(self, rows: Sequence[int] | Integers) -> "Sheet":
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[np.asarray(rows, dtype=np.intp)])
+
+    def summary(self) -> str:
+        """What was read, what was guessed, and what was left out."""
+        notes, by_reason = list(self.notes), dict[str, list[str]]()
+        for line, reason in sorted(self.left_out.items()):
+            by_reason.setdefault(reason, []).append(str(line))
+        notes += [
+            f"left out {self.place} {listing(lines, 8)} as {why}"
+            for why, lines in by_reason.items()
+        ]
+        size = f"{counted(len(self.lines), 'row')} of {counted(len(self.names), 'column')}"
+        return f"Read {size} ({'; '.join(notes)})." if notes else f"Read {size}."
 
     def where(self, row: int, column: int) -> str:
         return f"{self.place} {self.lines[row]}, column '{self.label(column)}'"

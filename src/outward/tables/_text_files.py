@@ -1,149 +1,130 @@
-"""Delimited text: its encoding, its separator, and its rows."""
+"""Delimited text. Its layout is guessed from the first rows, and Arrow reads the regular bulk."""
 
-import codecs
 import csv
-import io
-import itertools
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from itertools import islice
 
-from outward.tables._layout import ROWS_EXAMINED, arrange, check_width
-from outward.tables._numbers import is_number
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from outward.tables._encodings import as_utf8
+from outward.tables._footer import MOST_FOOTER_ROWS
+from outward.tables._layout import Table, first_rows
+from outward.tables._limits import check_shape
+from outward.tables._options import ReadOptions
+from outward.tables._separators import ONE_COLUMN, SEPARATORS, guess_separator, is_padded, split
 from outward.tables._sheet import Sheet
 
-_ONE_COLUMN = "\x1f"  # a separator that no file uses
-# Earlier ones win a tie.
-SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_BYTES_WORTH_ARROW = 1 << 16
+_LINE_END = re.compile(rb"\r\n?|\n")
 
 
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    start = content[:4096]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if 2 * high_bytes.count(0) > len(high_bytes):
-            return encoding
-    return None
-
-
-def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    known = encoding or _marked_encoding(content)
+def _check_quotes(content: bytes, separator: str, first_line: int) -> None:
+    """Text after a closing quote is harmless, unless a stray quote has swallowed whole lines."""
+    if b'"' not in content:
+        return
     try:
-        return content.decode(known or "utf-8"), []
-    except LookupError:
-        raise ValueError(
-            f"--encoding {encoding} is unknown. Try utf-8, cp1252 or cp1251."
-        ) from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        if known:
-            raise ValueError(
-                f"Line {line} is not {known} text. Give the right --encoding."
-            ) from None
-    note = f"line {line} is not UTF-8, so read as Windows-1252 (--encoding changes that)"
-    # The five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
-    table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-    return content.decode("latin-1").translate(table), [note]
-
-
-def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
-    """The rows that are not empty, each with the number of its first line."""
-    lines: Iterable[str] = io.StringIO(text, newline="")
-    if separator == " ":
-        lines = (_without_hash(line.replace("\t", " ").strip()) + "\n" for line in lines)
-    padded = separator == " " or f'{separator} "' in text
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=padded, strict=strict)
-    line = 1
-    try:
-        for row in reader:
-            if row and (row[0].strip() or "".join(row).strip()):
-                yield line, row
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise csv.Error(line, str(error)) from None
-
-
-def _without_hash(line: str) -> str:
-    """Quotes the mark of a comment together with its first word, so that the width stays right."""
-    return re.sub(r'^#\s+([^\s"]+)', r'"# \1"', line) if line.startswith("#") else line
-
-
-def _merit(start: str, separator: str) -> tuple[bool, int]:
-    """Whether this separator puts a header over the numbers, and how many digits they have."""
-    try:
-        rows = [row for _, row in _rows(start, separator)]
-    except csv.Error:
-        return False, -1
-    check_width(max(map(len, rows), default=0) if separator != " " else 0)
-    digits = [sum(sum(map(str.isdigit, c)) for c in row[:100] if is_number(c)) for row in rows]
-    widths = Counter(len(row) for row, count in zip(rows, digits, strict=True) if count)
-    if not widths:
-        return False, int(separator != " " and len(rows) > 1 and len(rows[0]) == len(rows[-1]) > 1)
-    width = widths.most_common(1)[0][0]
-    if width == 1 and separator != _ONE_COLUMN:
-        return False, -1
-    regular = [count for row, count in zip(rows, digits, strict=True) if len(row) == width]
-    if 2 * len(regular) < len(rows) - 20 or 2 * sum(map(bool, regular)) < len(regular) - 2:
-        return False, 0
-    return not regular[0], sum(regular)
-
-
-def _guess_separator(start: str) -> str:
-    merits = {separator: _merit(start, separator) for separator in (*SEPARATORS, _ONE_COLUMN)}
-    if any(merits[mark][1] > 1 for mark in "\t;|"):
-        del merits[" "]
-    most = max(digits for _, digits in merits.values())
-    # A header settles only near ties: a title can pass for one.
-    return max(
-        merits,
-        key=lambda mark: (merits[mark][0] and merits[mark][1] >= 0.8 * most, merits[mark][1]),
-    )
-
-
-def read_text(
-    content: bytes, encoding: str | None, separator: str | None, header_line: int | None
-) -> Sheet:
-    text, notes = _decode(content, encoding)
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise ValueError(
-            f"Line {line} has a NUL byte, so this is not a text table; nor is it xlsx, Parquet or "
-            "npy. Remove the byte, or save the table as CSV."
-        )
-    if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
-        separator, text = separator or declared[1], text[declared.end() :]
-    csv.field_size_limit(2**31 - 1)
-
-    if separator is None:
-        lines = filter(str.strip, io.StringIO(text[: 1 << 22], newline=""))
-        separator = _guess_separator("".join(itertools.islice(lines, ROWS_EXAMINED)))
-    try:
-        numbered = list(_rows(text, separator, strict=True))
+        for _ in split(content, separator, first_line, strict=True):
+            pass
     except csv.Error as error:
         line, reason = error.args
-        numbered = list(_rows(text, separator))
-        # Text after a closing quote is harmless, unless a stray quote has swallowed whole lines.
-        culprits = [
-            n for n, row in numbered if n >= line and any("\n" in c or "\r" in c for c in row)
-        ]
-        if "end of data" in reason or culprits:
+        later = (row for row in split(content, separator, first_line) if row[0] >= line)
+        culprit = next((n for n, row in later if any("\n" in c or "\r" in c for c in row)), None)
+        if "end of data" in reason or culprit:
             raise ValueError(
-                f"Line {[*culprits, line][0]} opens a quote that is not closed. Mend it."
+                f"Line {culprit or line} opens a quote that is not closed. Mend it."
             ) from None
-    rows, numbers = [row for _, row in numbered], [line for line, _ in numbered]
-    sheet = arrange(rows, numbers, header_line, must_be_full=separator == " ")
+
+
+def _start_of_footer(content: bytes, separator: str) -> int:
+    end = (
+        len(content)
+        - len(last := content[-(1 << 20) :])
+        + len(last.rstrip(b" \t\r\n" + separator.encode()))
+    )
+    for _ in range(MOST_FOOTER_ROWS):
+        end = max(0, content.rfind(b"\n", 0, end))
+    return end + 1
+
+
+def _add_regular_lines(table: Table, content: bytes, start: int, end: int, separator: str) -> int:
+    """Adds the lines between two offsets if each is one whole row of data. Returns how many."""
+    first_name = (table.names or [""])[0].strip().encode()
+    marks = [b"\n#", b'\n"#'] + (
+        [b"\n" + first_name + separator.encode(), b'\n"' + first_name + b'"'] if first_name else []
+    )
+    if content.count(b'"', start, end) % 2 or any(
+        content.find(m, max(0, start - 1), end) >= 0 for m in marks
+    ):
+        return 0
+    count, names = content.count(b"\n", start, end), list(map(str, range(table.width)))
+    check_shape(
+        min(count, content.count(separator.encode(), start, end) // max(1, table.width - 1)),
+        table.width,
+    )
+    try:
+        parsed = pyarrow.csv.read_csv(
+            pa.py_buffer(content)[start:end],
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return 0
+    if parsed.num_rows != count or content.count(b"\r", start, end) != content.count(
+        b"\r\n", start, end
+    ):
+        return 0
+    line = table.first_line
+    for batch in parsed.to_batches():
+        is_filled = np.zeros(len(batch), dtype=bool)
+        for column in batch.columns:
+            if not is_filled.all():
+                is_filled |= pc.not_equal(pc.utf8_trim_whitespace(column), "").to_numpy(
+                    zero_copy_only=False
+                )
+        kept = batch if is_filled.all() else batch.filter(is_filled)
+        table.add_block(line + np.flatnonzero(is_filled), kept.columns)
+        line += len(batch)
+    return count
+
+
+def read_text(content: bytes, options: ReadOptions) -> Sheet:
+    content, notes = as_utf8(content, options.encoding)
+    separator = options.separator
+    if declared := re.match(rb'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', content, re.IGNORECASE):
+        separator, content = separator or declared[1].decode("latin-1"), content[declared.end() :]
+    separator = separator or guess_separator(content, options.header_line or options.data_line or 1)
+    head = first_rows(split(content, separator), options)
+    try:
+        table = Table.under(head, options, is_text=True, is_spaced=separator == " ")
+    except ValueError:
+        _check_quotes(content, separator, 1)
+        raise
+
+    ends = islice(_LINE_END.finditer(content), table.first_line - 1)
+    start, end, count = (
+        max((match.end() for match in ends), default=0),
+        _start_of_footer(content, separator),
+        0,
+    )
+    is_regular = (
+        separator.isascii() and not is_padded(content, separator) and options.last_line is None
+    )
+    if is_regular and end - start > _BYTES_WORTH_ARROW:
+        count = _add_regular_lines(table, content, start, end, separator)
+    rest, line = (content[end:], table.first_line + count) if count else (content, 1)
+    _check_quotes(rest, separator, line)
+    table.add(split(rest, separator, line))
+    sheet = table.sheet()
     sheet.separator = separator
-    if separator != _ONE_COLUMN:
+    if separator != ONE_COLUMN:
         notes.insert(0, f"{SEPARATORS.get(separator, repr(separator))}-separated")
     sheet.notes[:0] = notes
     return sheet

@@ -1,32 +1,32 @@
 """Writing the input's cells as they were, with new columns after them."""
 
-import csv
-import io
 import json
 import math
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from datetime import date, datetime, time, timedelta
+from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from outward._base.files import atomic_write
-from outward.tables._numbers import is_missing, is_number, is_typed_number
-from outward.tables._sheet import distinct_names, need
+from outward._base.files import atomic_write, check_writable
+from outward.tables._csv_output import write_csv
+from outward.tables._numbers import are_whole, is_missing, is_typed_number
+from outward.tables._sheet import distinct_names
 from outward.tables._source import Source
+from outward.tables._xlsx_output import check_fits, write_xlsx
 
 TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".json")
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
-_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
-# Digits that a double would lose, and units, are part of what the user wrote.
-_KEEP_AS_TEXT = re.compile(r"^\s*\d{16,}\s*$|[$€£¥%]|^\s*\+|^\s*0\d")
-_EXCEL_ROWS, _EXCEL_CELL_LENGTH = 1_048_576, 32_767
+# Digits that a double would lose, limits and units are part of what the user wrote.
+_KEEP_AS_TEXT = r"^\s*[+-]?\d{16,}\s*$|[$€£¥%<>≤≥]|^\s*\+|^\s*-?0\d"
+_SHORT_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]\d+)?", re.ASCII)
 
 
 def check_output(path: str, inputs: Sequence[str], formats: Sequence[str] | None) -> None:
@@ -35,7 +35,7 @@ def check_output(path: str, inputs: Sequence[str], formats: Sequence[str] | None
     def identity(name: str, stream: Any) -> tuple[int, int] | None:
         try:
             status = os.fstat(stream.fileno()) if name == "-" else Path(name).stat()
-        except (OSError, ValueError):
+        except (OSError, ValueError, AttributeError):
             return None
         return (status.st_dev, status.st_ino) if status.st_size else None
 
@@ -45,130 +45,77 @@ def check_output(path: str, inputs: Sequence[str], formats: Sequence[str] | None
     if path == "-":
         if formats is not TABLE_FORMATS:
             raise ValueError("This cannot go to standard output. Give -o a file name.")
+        if sys.stdout is None:
+            raise ValueError("Standard output is closed. Give -o a file name.")
         return
     suffix, is_device = Path(path).suffix.lower(), Path(path).exists() and not Path(path).is_file()
-    if not Path(path).parent.is_dir():
-        raise ValueError(f"Cannot write {path}: the folder {Path(path).parent} does not exist.")
     if formats and suffix not in formats and not (is_device and formats is TABLE_FORMATS):
         raise ValueError(f"Cannot tell the format of {path}. End it with {', '.join(formats)}.")
-    if suffix in (".xlsx", ".parquet") and formats:
-        need("openpyxl" if suffix == ".xlsx" else "pyarrow", f"Writing {suffix}")
+    check_writable(path)
 
 
-def _is_null(cell: Any) -> bool:
-    return cell is None or cell is pd.NA or (isinstance(cell, float | np.floating) and cell != cell)
+def check_room(path: str, source: Source, added: int) -> None:
+    """Refuse, before the solve, a table that the output's format cannot hold."""
+    if Path(path).suffix.lower() == ".xlsx":
+        check_fits(source.sheet, added)
 
 
-def _inert(cell: Any) -> str:
-    """The cell as CSV text, behind an apostrophe if a spreadsheet would run it."""
-    if not isinstance(cell, str):
-        return "" if _is_null(cell) else str(cell)
-    is_live = _FORMULA_START.match(cell) and not is_number(cell) and not is_missing(cell)
-    return "'" + cell if is_live else cell
+def _same_number(text: str, digits: int) -> int | float | None:
+    """The number that prints as this very text, if there is one with at most so many digits."""
+    if not _SHORT_NUMBER.fullmatch(text) or len(re.sub(r"e.*|\D", "", text).lstrip("0")) > digits:
+        return None
+    number = int(text) if text.lstrip("-").isdecimal() else float(text)
+    return number if repr(number) == text and abs(number) < 2**53 else None
 
 
-def _by_distinct(convert: Callable[[Any], Any], codes: Any, distinct: Iterable[Any]) -> list[Any]:
-    return list(np.array([*map(convert, distinct)], dtype=object)[codes].tolist())
-
-
-def _result_cells(column: "pd.Series[Any]") -> tuple[Any, list[Any]]:
-    codes, distinct = pd.factorize(column)
-    values = distinct.tolist()
-    if distinct.dtype == float and (distinct.to_numpy() % 1 == 0).all():
-        values = list(map(int, values))
-    return codes, [*values, None]
-
-
-def _write_csv(
-    file: BinaryIO, names: list[str], source: Source, results: pd.DataFrame, separator: str
-) -> None:
-    columns: list[Iterable[str]] = [map(_inert, cells) for cells in source.sheet.columns]
-    columns += [_by_distinct(_inert, *_result_cells(column)) for _, column in results.items()]
-    rows = zip(*columns, strict=True)
-    batch: list[Sequence[str]] = [list(map(_inert, names))]
-    while batch:
-        text = io.StringIO()
-        # A lone carriage return is quoted only if it could end a line.
-        has_return = any("\r" in "".join(row) for row in batch)
-        quoting: Any = csv.QUOTE_ALL if has_return else csv.QUOTE_MINIMAL
-        csv.writer(text, delimiter=separator, lineterminator="\n", quoting=quoting).writerows(batch)
-        file.write(text.getvalue().encode())
-        batch = [row for _, row in zip(range(20_000), rows, strict=False)]
-
-
-def _typed_cells(source: Source, column: int) -> list[Any]:
-    """The column for a typed format: text becomes a number only where nothing is lost."""
-    cells, text = source.sheet.columns[column], source.texts[column]
-    if (
-        source.sheet.separator is None
-        or not text.has_numbers
-        or any(map(_KEEP_AS_TEXT.search, text.texts))
-    ):
-        return [None if _is_null(cell) or cell == "" else cell for cell in cells]
-    try:
-        values = source.reading(column).values
-    except ValueError:  # the decimal mark is in doubt
-        return list(cells)
+def _typed_cells(source: Source, column: int, digits: int) -> list[Any]:
+    """For a typed format. Text becomes numbers if it was ranked, or if nothing is lost."""
+    own = source.sheet.columns[column]
+    cells = [
+        None if cell == "" or cell != cell else own.labels.get(cell, cell) for cell in own.as_list()
+    ]
+    if source.sheet.separator is None:
+        return cells
+    if column not in source.used:
+        numbers = {t: _same_number(t, digits) for t in own.distinct[1] if not is_missing(t)}
+        return cells if None in numbers.values() else [numbers.get(cell, cell) for cell in cells]
+    if any(own.texts_matching(_KEEP_AS_TEXT)):
+        return cells
+    values = source.reading(column).values
     finite = values[np.isfinite(values)]
-    kind = int if (finite % 1 == 0).all() and (np.abs(finite) < 2**53).all() else float
+    kind = int if are_whole(finite) and (np.abs(finite) < 2**53).all() else float
     return [
-        kind(v) if math.isfinite(v) else cell or None
+        kind(v) if math.isfinite(v) else cell
         for cell, v in zip(cells, values.tolist(), strict=True)
     ]
 
 
-def _write_xlsx(file: BinaryIO, names: list[str], columns: list[list[Any]]) -> None:
-    openpyxl = need("openpyxl", "Writing xlsx")
-    illegal = openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE
-    texts = (cell for cells in (names, *columns) for cell in cells if isinstance(cell, str))
-    if len(columns[0]) >= _EXCEL_ROWS or any(
-        len(t) > _EXCEL_CELL_LENGTH or illegal.search(t) for t in texts
-    ):
-        raise ValueError(
-            f"An xlsx sheet cannot hold this table: it takes {_EXCEL_ROWS:,} rows, "
-            f"{_EXCEL_CELL_LENGTH:,} "
-            "characters in a cell, and no control characters. Write CSV or Parquet."
-        )
-    book = openpyxl.Workbook(write_only=True)
-    worksheet = book.create_sheet("outward")
-
-    def excel_cell(value: Any) -> Any:
-        is_moment = isinstance(value, date | time | timedelta) and not getattr(
-            value, "tzinfo", None
-        )
-        fits = (
-            is_typed_number(value)
-            and math.isfinite(value)
-            and not (isinstance(value, int) and abs(value) >= 1e15)
-        )
-        if value is None or isinstance(value, bool) or is_moment or fits:
-            return float(str(value)) if isinstance(value, np.floating) else value
-        cell = openpyxl.cell.WriteOnlyCell(worksheet, str(value))
-        cell.data_type = "s"  # never a formula
-        return cell
-
-    for row in [names, *zip(*columns, strict=True)]:
-        worksheet.append(list(map(excel_cell, row)))
-    whole = io.BytesIO()  # openpyxl does not clean up after a failed write
-    book.save(whole)
-    file.write(whole.getbuffer())
+def _result_cells(column: "pd.Series[Any]") -> list[Any]:
+    values = column.to_numpy()
+    is_whole = values.dtype.kind == "f" and are_whole(values)
+    return [None if pd.isna(v) else int(v) if is_whole else v for v in values.tolist()]
 
 
 def _write_parquet(
-    file: BinaryIO, names: list[str], columns: list[list[Any]], original: Any
+    file: BinaryIO, names: list[str], source: Source, added: list[list[Any]]
 ) -> None:
-    arrow, parquet = need("pyarrow", "Writing Parquet"), need("pyarrow.parquet", "Writing Parquet")
+    import pyarrow.parquet
 
     def array(cells: list[Any]) -> Any:
         has_numbers = any(map(is_typed_number, cells))
         gaps = [None if has_numbers and isinstance(c, str) and is_missing(c) else c for c in cells]
         try:
-            return arrow.array(gaps)
-        except (arrow.ArrowException, OverflowError):
-            return arrow.array([None if cell is None else str(cell) for cell in cells])
+            return pa.array(gaps)
+        except (pa.ArrowException, OverflowError):
+            return pa.array([None if cell is None else str(cell) for cell in cells])
 
-    kept = [] if original is None else original.columns
-    parquet.write_table(arrow.table([*kept, *map(array, columns[len(kept) :])], names=names), file)
+    sheet = source.sheet
+    if sheet.metadata is None:
+        kept = [array(_typed_cells(source, k, 17)) for k in range(len(sheet.names))]
+    else:
+        kept = [column.cells for column in sheet.columns]
+    table = pa.table([*kept, *map(array, added)], names=names, metadata=sheet.metadata or None)
+    pyarrow.parquet.write_table(table, file)
 
 
 def _write_json(file: BinaryIO, names: list[str], columns: list[list[Any]]) -> None:
@@ -193,22 +140,27 @@ def write_table(path: str, source: Source, results: pd.DataFrame) -> None:
     ]:
         source.tell(f"The input has some of the new columns' names, so wrote {', '.join(renamed)}.")
     if path == "-":
-        _write_csv(sys.stdout.buffer, sheet.names + added, source, results, ",")
+        write_csv(sys.stdout.buffer, sheet.names + added, sheet.columns, results, ",")
         sys.stdout.buffer.flush()
         return
+    keys = distinct_names([name or sheet.label(k) for k, name in enumerate(sheet.names)] + added)
     with atomic_write(path) as file:
         if suffix not in (".xlsx", ".parquet", ".json"):
-            _write_csv(
-                file, sheet.names + added, source, results, "\t" if suffix == ".tsv" else ","
-            )
+            separator = "\t" if suffix == ".tsv" else ","
+            write_csv(file, sheet.names + added, sheet.columns, results, separator)
         else:
-            columns = [_typed_cells(source, k) for k in range(len(sheet.names))]
-            columns += [_by_distinct(lambda v: v, *_result_cells(c)) for _, c in results.items()]
-            keys = [name or sheet.label(k) for k, name in enumerate(sheet.names)]
-            if suffix == ".xlsx":
-                _write_xlsx(file, sheet.names + added, columns)
+            new = [_result_cells(cells) for _, cells in results.items()]
+            if suffix == ".parquet":
+                _write_parquet(file, keys, source, new)
             elif suffix == ".json":
-                _write_json(file, distinct_names(keys + added), columns)
+                _write_json(
+                    file, keys, [_typed_cells(source, k, 17) for k in range(len(sheet.names))] + new
+                )
             else:
-                _write_parquet(file, distinct_names(keys + added), columns, sheet.arrow)
+                check_fits(sheet, len(added))
+                write_xlsx(
+                    file,
+                    sheet.names + added,
+                    [_typed_cells(source, k, 15) for k in range(len(sheet.names))] + new,
+                )
     source.tell(f"Wrote {path}.")

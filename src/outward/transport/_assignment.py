@@ -1,11 +1,11 @@
 """Exact least-squares matching of two clouds, as users ask for it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, read_only
+from outward._base.caching import cached_property
 from outward._base.validation import Data, as_table
 from outward.transport._solver import Solution, match
 

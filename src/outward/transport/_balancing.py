@@ -7,12 +7,12 @@ and a quasi-Newton method finishes, from a Hessian of some of the points.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from outward._base import _core
 from outward._base.arrays import Floats, floats, lengths
+from outward._base.caching import cached_property
 from outward._base.rows import equal_rows, thinned
 
 TOLERANCE = 1e-5  # of each site's mass

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from outward._base import _core
 from outward._base.arrays import Floats, Frozen, floats, lengths
+from outward._base.caching import cached_property
 from outward._base.rows import equal_rows, group_means
 from outward._base.threads import thread_count
 from outward._base.words import warn

@@ -1,13 +1,13 @@
 """The one-to-one map got by replacing a potential's maximum with log-sum-exp."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from outward._base import _core
 from outward._base.arrays import Floats
+from outward._base.caching import cached_property
 from outward._base.rows import equal_rows, group_means
 from outward._base.threads import thread_count
 from outward.transport._coupling import Coupling, priced_sites

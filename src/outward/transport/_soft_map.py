@@ -1,12 +1,12 @@
 """The one-to-one map of entropic transport to a few sites."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base import _core
 from outward._base.arrays import Floats, Frozen, floats, lengths
+from outward._base.caching import cached_property
 from outward._base.threads import thread_count
 from outward.transport._inversion import invert
 

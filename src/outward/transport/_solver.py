@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base import _core
 from outward._base.arrays import Floats, Integers
+from outward._base.caching import cached_property
 from outward._base.progress import progress_bar
 from outward._base.rows import inverse
 from outward._base.threads import thread_count

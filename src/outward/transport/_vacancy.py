@@ -7,12 +7,12 @@ of one optimal matching, which a shortest-path pass over its reduced costs finds
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from outward._base import _core
 from outward._base.arrays import Floats, Frozen, Integers, floats
+from outward._base.caching import cached_property
 from outward._base.rows import equal_rows, group_means, inverse
 from outward._base.threads import thread_count
 from outward.transport._coupling import Units, priced_sites

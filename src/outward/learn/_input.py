@@ -1,4 +1,4 @@
-"""The responses of the two regressors."""
+"""The input of the estimators."""
 
 from typing import Any
 
@@ -6,7 +6,12 @@ import numpy as np
 from sklearn.utils.validation import check_array
 
 from outward._base.arrays import Floats
-from outward._base.validation import Columns, Data, as_points
+from outward._base.validation import Columns, Data, as_points, column_names
+
+
+def unmasked(data: Data) -> Data:
+    """A masked cell is a missing one. scikit-learn would use the value behind the mask."""
+    return np.ma.filled(data.astype(np.float64), np.nan) if np.ma.isMaskedArray(data) else data
 
 
 def checked_targets(y: Data, estimator: Any) -> tuple[Floats, Columns]:
@@ -14,9 +19,9 @@ def checked_targets(y: Data, estimator: Any) -> tuple[Floats, Columns]:
     if y is None:
         name = type(estimator).__name__
         raise ValueError(f"{name} requires y to be passed, but the target y is None.")
-    values = check_array(y, ensure_2d=False, dtype=np.float64, input_name="y", copy=True)
+    values = check_array(unmasked(y), ensure_2d=False, dtype=np.float64, input_name="y", copy=True)
     label = getattr(y, "name", None) if values.ndim == 1 else None
-    return values, tuple(getattr(y, "columns", [label] if label else [])) or None
+    return values, column_names(y) or ((label,) if label else None)
 
 
 def outcomes(y: Data, rows: int, d: int, columns: Columns) -> Floats:

@@ -1,0 +1,108 @@
+"""One column's cells as the file had them. Arrow holds them, and does the bulk work."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from outward._base.arrays import Floats, Integers, floats
+from outward._base.caching import cached_property
+
+_SAMPLE = 500
+_COMMON_GAPS = ("", "NA")
+
+
+def _is_text(kind: Any) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
+
+
+def python_cells(array: Any) -> list[Any]:
+    if pa.types.is_float32(array.type) or pa.types.is_float16(array.type):
+        # Widening a short float would print digits that it never had.
+        return [None if cell != cell else cell for cell in array.to_numpy(zero_copy_only=False)]
+    try:
+        cells = array.to_pylist()
+    except (OverflowError, ValueError):  # a year that Python cannot hold
+        cells = pc.cast(array, pa.string()).to_pylist()
+    return [_plain(cell) for cell in cells] if not _is_text(array.type) else list(cells)
+
+
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, bytes):
+        return cell.decode("utf-8", "backslashreplace")
+    return str(cell) if isinstance(cell, list | dict) else cell
+
+
+@dataclass
+class Column:
+    cells: Any  # an Arrow array; or a list, for a workbook, whose columns can mix types
+    role: str | None = None  # why it is no measurement, if the file's layout says so
+    labels: Mapping[Any, str] = field(default_factory=dict)  # that the file gives to values
+
+    @property
+    def is_text(self) -> bool:
+        return not isinstance(self.cells, list) and _is_text(self.cells.type)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def take(self, rows: Sequence[int] | Integers) -> "Column":
+        if isinstance(self.cells, list):
+            return replace(self, cells=[self.cells[row] for row in rows])
+        return replace(self, cells=self.cells.take(np.asarray(rows, dtype=np.int64)))
+
+    def as_list(self) -> list[Any]:
+        return self.cells if isinstance(self.cells, list) else python_cells(self.cells)
+
+    def cell(self, row: int) -> Any:
+        return self.take([row]).as_list()[0]
+
+    @cached_property
+    def sample(self) -> list[Any]:
+        """Some distinct cells, from all over the column and from among its rarer values."""
+        some = self.take(np.arange(0, len(self), 1 + len(self) // _SAMPLE)).as_list()
+        if len(set(some)) < len(some) // 10:
+            some = self.distinct[1][:: 1 + len(self.distinct[1]) // _SAMPLE]
+        return list(dict.fromkeys(some))
+
+    @cached_property
+    def distinct(self) -> tuple[Integers, list[Any]]:
+        """Each row's place in the list of distinct cells, so that each is examined once."""
+        if self.is_text:
+            values = pc.unique(self.cells)
+            return pc.index_in(self.cells, values).to_numpy().astype(np.intp), values.to_pylist()
+        cells = self.as_list()
+        codes, values = pd.factorize(np.fromiter(cells, dtype=object, count=len(cells)))
+        return codes, [*values, None]  # the code of a null is -1
+
+    def texts_matching(self, pattern: str) -> Iterator[str]:
+        """The text cells in which this regular expression is found. Some may repeat."""
+        cells: Any = self.cells if self.is_text else []
+        if isinstance(self.cells, list):
+            cells = pa.array([cell for cell in self.cells if isinstance(cell, str)], pa.string())
+        for first in range(0, len(cells), 1 << 16):
+            some = cells[first : first + (1 << 16)]
+            found = pc.unique(some.filter(pc.match_substring_regex(some, pattern)))
+            yield from (cell.as_py() for cell in found)
+
+    @cached_property
+    def plain_numbers(self) -> Floats | None:
+        """The values, if every cell is a gap or a number as a program would write it."""
+        if isinstance(self.cells, list):
+            is_plain = {*map(type, self.cells)} <= {int, float, type(None)}
+            return floats(self.cells) if is_plain else None
+        cells = self.cells
+        if self.is_text and pc.any(is_gap := pc.is_in(cells, pa.array(_COMMON_GAPS))).as_py():
+            cells = pc.if_else(is_gap, None, cells)
+        elif not (
+            self.is_text or pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)
+        ):
+            return None
+        try:
+            return floats(pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+        except pa.ArrowException:
+            return None
