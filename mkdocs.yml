@@ -5,11 +5,14 @@ nav:
   - index.md
   - concepts.md
   - ties-and-scaling.md
+  - soft.md
   - distributions.md
   - tests.md
+  - papers-tests.md
   - prediction.md
   - estimators.md
   - command.md
+  - files.md
   - gallery.md
   - performance.md
   - algorithm.md

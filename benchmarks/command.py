@@ -5,15 +5,20 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from measuring import duration, header, once, ratio, row, run
+from measuring import duration, header, medians, once, peak_megabytes, ratio, row, run
 from shapes import sample
 
 import outward as ow
 from outward.cli import main
+from outward.tables._options import ReadOptions
+from outward.tables._reading import read_sheet
+from outward.tables._source import Source
+from outward.tables._writing import write_table
 
 
 def files(full):
@@ -34,6 +39,40 @@ def files(full):
     row(f"{n:,}", duration(solves[0]), duration(rest), ratio(rest / solves[0]))
 
 
+def reading(full):
+    import pandas as pd
+
+    with tempfile.TemporaryDirectory() as folder:
+        path, n = Path(folder, "in.csv"), 1_000_000 if full else 100_000
+        np.savetxt(path, sample("banana", n), "%.6f", ",", header="a,b", comments="")
+        times = medians(partial(ow.read_table, path), partial(pd.read_csv, path))
+        programs = f"ow.read_table('{path}')", f"import pandas; pandas.read_csv('{path}')"
+        ours, theirs = map(peak_megabytes, programs)
+    header(f"Reading {n:,} rows of CSV", "`read_table`", "pandas", "Ratio")
+    row("Time", *map(duration, times), ratio(times[0] / times[1]))
+    row("Peak memory", f"{ours:.0f} MB", f"{theirs:.0f} MB", ratio(ours / theirs))
+
+
+def growth(full):
+    import pandas as pd
+
+    def read_and_write(path):
+        source = Source(read_sheet(str(path), ReadOptions()), ReadOptions(), lambda note: None)
+        results = source.frame([0, 1]).reset_index(drop=True).add_prefix("f_") / 7
+        write_table(str(path.with_stem("out")), source, results)
+
+    header("Reading and writing", "Rows", "Time", "Ten times the rows", "Ratio")
+    writers = {"csv": "to_csv", "parquet": "to_parquet", "xlsx": "to_excel"}
+    for ending, n in {"csv": 50_000, "parquet": 50_000, "xlsx": 3000}.items():
+        with tempfile.TemporaryDirectory() as folder:
+            paths = [Path(folder, f"{rows}.{ending}") for rows in (n, 10 * n)]
+            for path in paths:
+                frame = pd.DataFrame(sample("banana", int(path.stem)).round(6), columns=["a", "b"])
+                getattr(frame, writers[ending])(path, index=False)
+            times = medians(*(partial(read_and_write, path) for path in paths), repeats=3)
+        row(ending, f"{n:,}", *map(duration, times), ratio(times[1] / times[0]))
+
+
 def interruption(full):
     program = (
         "import outward as ow, os\nx = ow.datasets.banana(1_000_000, rng=0)\nprint(flush=True)\n"
@@ -52,4 +91,4 @@ def interruption(full):
 
 
 if __name__ == "__main__":
-    run(__doc__, files, interruption)
+    run(__doc__, files, reading, growth, interruption)

@@ -18,5 +18,5 @@ print("\nSome of the outermost:", table.tail(4).to_string(), sep="\n")
 
 picture = Path("build/demo.png")
 picture.parent.mkdir(exist_ok=True)
-dist.smooth().plot().figure.savefig(picture, dpi=150)
+ow.soft_fit(tumours).plot().figure.savefig(picture, dpi=150)
 print(f"\nThe central 50%, 75% and 90% are drawn in {picture}.")

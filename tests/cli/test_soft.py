@@ -66,3 +66,12 @@ def test_refusals(flags, cell, message, run):
     done = run("fit", "in.csv", *flags, content=f"a,b,w\n1,5,2\n4,2,{cell}\n3,7,1\n8,1,1\n")
     assert done.status
     assert message in done.err
+
+
+def test_plot_passes_over_columns_that_contours_say_little_of(run, birds):
+    birds.assign(
+        year=2020, gust=[99.0, 99.0, 1.5, 2.5] * 100 + birds.wing * ([0, 0, 1, 1] * 100)
+    ).to_csv("birds.csv", index=False)
+    done = run("plot", "birds.csv")
+    assert "lack of room: year, gust." in done.err
+    assert "Using: wing, tail." in done.err

@@ -55,19 +55,30 @@ def describe_values(frame: pd.DataFrame, settings: Settings) -> None:
         )
 
 
+def _worth_drawing(source: Source, columns: list[int], most: int) -> list[int]:
+    """Contours say little of a column with a few values, or of one that is much of a fill value."""
+    chosen = [column for column in columns if source.is_continuous(column)]
+    chosen = (chosen if len(chosen) >= min(2, len(columns)) else columns)[:most]
+    if rest := [source.sheet.label(column) for column in columns if column not in chosen]:
+        say(
+            f"Not drawn, for few values, many fill values or lack of room: {listing(rest)}. "
+            "--columns chooses."
+        )
+    return chosen
+
+
 def open_samples(
     settings: Settings, *, most_columns: int | None = None
 ) -> tuple[Source, pd.DataFrame, Groups]:
-    """If the user named no columns, only so many are taken."""
+    """If the user named no columns, at most so many are taken, for a picture."""
     source = open_source(settings)
     by, weights = (
         None if name is None else source.sheet.find(name)
         for name in (settings.by, settings.weights)
     )
     columns = source.choose(settings.columns, [k for k in (by, weights) if k is not None])
-    if most_columns and not settings.columns and len(columns) > most_columns:
-        say(f"Took the first {most_columns} of {len(columns)} columns. --columns chooses others.")
-        columns = columns[:most_columns]
+    if most_columns and not settings.columns:
+        columns = _worth_drawing(source, columns, most_columns)
     frame = source.frame(columns)
     groups = source.groups(by, frame)
     describe_values(frame, settings)

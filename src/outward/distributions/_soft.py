@@ -11,6 +11,7 @@ from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward._base.caching import cached_property
 from outward._base.progress import progress_bar
 from outward._base.rows import equal_rows
+from outward._base.threads import thread_count
 from outward._base.validation import Columns, Data, check_choice
 from outward.distributions._archive import (
     Record,
@@ -264,7 +265,7 @@ def soft_distribution(
     x: Floats, weights: Floats, columns: Columns, options: SoftOptions, progress: bool | None
 ) -> SoftDistribution:
     """Of checked rows with positive weights. Sorting them first makes their order irrelevant."""
-    order = np.lexsort((weights, equal_rows(x)))
+    order = np.lexsort((weights, equal_rows(x, thread_count(options.workers))))
     x, weights = np.ascontiguousarray(x[order]), weights[order] / weights.max()
     with progress_bar(progress, "fitting") as report:
         model = fit_soft_model(x, weights, options, report or (lambda share: None))

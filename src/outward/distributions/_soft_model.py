@@ -175,7 +175,9 @@ def fit_soft_model(
     n, d = effective_size(weights), x.shape[1]
     sites = weighted_points(_site_count(n, d), d)
     some, their_weights = thinned(weights, _ROWS_FOR_FOLDS)
-    folds, is_thinned = _Folds(x[some], their_weights, sites, options), len(some) < len(x)
+    is_thinned = len(some) < len(x)
+    fold_sites = weighted_points(_site_count(min(n, _ROWS_FOR_FOLDS), d), d)
+    folds = _Folds(x[some], their_weights, fold_sites, options)
     heats = (options.bandwidth,) if options.bandwidth else _bandwidths(n, d, len(sites[0]))
     trial = _best_trial(folds, *heats)
     heat = trial.heat

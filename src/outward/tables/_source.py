@@ -97,6 +97,13 @@ class Source:
             return "codes"
         return _kinds.numbering(self._numbers(column), name) if len(self.sheet.names) > 1 else None
 
+    def is_continuous(self, column: int) -> bool:
+        """Whether a column takes more than a few values, and fill values are rare in it."""
+        values = self._numbers(column)
+        values = values[~np.isin(values, list(self.gaps(column).values))]
+        has_many = len(np.unique(values)) > min(5, len(values) // 3)
+        return has_many and np.isin(values, _kinds.fill_values(values)).sum() <= len(values) / 20
+
     def frame(self, columns: Sequence[int]) -> pd.DataFrame:
         """The columns' numbers, with NaN for gaps, indexed by line."""
         self._chosen = columns

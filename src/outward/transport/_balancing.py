@@ -13,7 +13,7 @@ import numpy as np
 from outward._base import _core
 from outward._base.arrays import Floats, floats, lengths
 from outward._base.caching import cached_property
-from outward._base.rows import equal_rows, thinned
+from outward._base.rows import thinned
 
 TOLERANCE = 1e-5  # of each site's mass
 
@@ -21,6 +21,7 @@ _MOST_STEPS = 400
 _ROWS_FOR_HESSIAN = 4096
 _ROWS_PER_BLOCK = 512
 _THINNING = 24
+_CELLS_ACROSS = 2000
 _NEAR = 0.7  # an error in the logarithm of a mass, from which Newton's steps do well
 
 
@@ -57,12 +58,18 @@ class Problem:
 
     def _merged(self, count: int) -> "Problem":
         """The mean of the points in each small cell, which is far closer than a sample of them."""
-        side = 7 * count ** (-1 / self.points.shape[1])
-        while (cell := equal_rows(np.floor(self.points / side), self.threads)).max() >= count:
-            side *= 1.1 * ((cell.max() + 1) / count) ** 0.7
-        weights = floats(np.bincount(cell, self.weights))
-        sums = np.column_stack([np.bincount(cell, self.weights * axis) for axis in self.points.T])
-        return replace(self, points=sums / weights[:, None], weights=weights)
+        offsets = [axis - axis.min() for axis in self.points.T]
+        side = max(7 * count ** (-1 / len(offsets)), max(map(np.max, offsets)) / _CELLS_ACROSS)
+        while True:
+            places = [(axis / side).astype(np.intp) for axis in offsets]
+            cell = np.ravel_multi_index(places, [place.max() + 1 for place in places])
+            weights = floats(np.bincount(cell, self.weights))
+            if len(filled := np.flatnonzero(weights)) <= count:
+                break
+            side *= 1.1 * (len(filled) / count) ** 0.7
+        sums = [np.bincount(cell, self.weights * axis)[filled] for axis in self.points.T]
+        means = np.column_stack(sums) / weights[filled, None]
+        return replace(self, points=means, weights=weights[filled])
 
     def inverse_hessian(self, prices: Floats, loads: Floats, damping: float) -> Floats:
         """The sites are linked by the points that they share, as in a graph's Laplacian."""
@@ -130,7 +137,7 @@ def rebalance(
             return Balance(prices, inverse)
         if report:
             report(error)
-        if np.abs(np.log(loads)).max() > _NEAR and number % 4 < 3:
+        if np.abs(np.log(loads)).max() > _NEAR and number % 8 < 7:
             prices = _sinkhorn(problem, prices, loads)
             value, loads = problem.weigh(prices)
             continue
@@ -170,7 +177,7 @@ def balance(
     prices = (np.hypot(heat, 2) - heat) / 4 * np.square(problem.sites).sum(axis=1)  # if Gaussian
     prices = reheated(prices, problem.masses, 0, heat)
     while heat > 1.5 * problem.heat:
-        prices = rebalance(replace(problem, heat=heat), Balance(prices), 0.2).prices
+        prices = rebalance(replace(problem, heat=heat), Balance(prices), 0.5).prices
         cooler = max(heat / 2.5, problem.heat)
         prices, heat = reheated(prices, problem.masses, heat, cooler), cooler
     return rebalance(
