@@ -22,14 +22,14 @@ def cluster():
 def test_arrays_and_frames_are_scored_lazily(fit, cluster, rng):
     frame = pd.DataFrame(rng.normal(size=(300, 2)), columns=["a", "b"])
     dist, array = fit(frame), da.from_array(frame.to_numpy(), chunks=(70, 1))
-    table = dd.from_pandas(frame.assign(note="x")[["b", "note", "a"]], npartitions=3)
+    table = dd.from_pandas(frame.assign(note=frame.index)[["b", "note", "a"]], npartitions=3)
     with Client(cluster):
         levels, values, inside = dist.level(array), dist.cdf(array), dist.contains(table, 0.5)
         assert (levels.numblocks, values.shape, inside.npartitions) == ((5,), (300, 2), 3)
         assert np.array_equal(levels.compute(), dist.level(frame))
         assert np.array_equal(values.compute(), dist.cdf(frame))
         assert np.array_equal(inside.compute(), dist.contains(frame, 0.5))
-        some = dist.cdf(table[table.index >= 250]).compute()
+        some = dist.cdf(table[table.note >= 250]).compute()
     assert some.index.tolist() == list(range(250, 300))
     assert np.array_equal(some[["f_a", "f_b"]], dist.cdf(frame[250:]))
 

@@ -34,6 +34,7 @@ from outward.ranks._directions import halton_points, regular_directions
 from outward.ranks._standardize import Standardizer
 from outward.transport._soft_map import SoftMap
 
+_OUTSKIRTS = 0.95
 _NODES = 200
 _PROBES = 8192
 
@@ -85,11 +86,15 @@ class SoftDistribution(Distribution):
         return self._at(z, self._log_density)
 
     def unusual_columns(self, z: Data, method: Literal["rank", "density"] = "rank") -> list[str]:
-        """As for `Distribution`. With "density", the columns that lower `logpdf` most."""
+        """As for `Distribution`. With "density", in a gap, those that lower `logpdf`."""
         check_choice("method", method, ("rank", "density"))
-        return self._explain(
-            z, self.outlyingness if method == "rank" else lambda p: -self.logpdf(p)
-        )
+        outwards = self._explain(z, self.outlyingness)
+        if method == "rank":
+            return outwards
+        # Beyond the rows, the density's slope is ragged and adds nothing.
+        is_inside = np.atleast_1d(self.level(z)) < _OUTSKIRTS
+        downhill = self._explain(z, lambda points: -self.logpdf(points))
+        return [str(reason) for reason in np.where(is_inside, downhill, outwards)]
 
     def save(self, path: str | PathLike[str], *, include_rows: bool = False) -> None:
         """Write the model to one file that `load` reads. By default it holds none of the rows.

@@ -40,6 +40,12 @@ def _has_novelty(detector: "OutlierDetector") -> bool:
     return True
 
 
+def _lacks_novelty(detector: "OutlierDetector") -> bool:
+    if detector.novelty:
+        raise AttributeError("With novelty=True, fit on some rows and predict on others.")
+    return True
+
+
 class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
     """Flag the rows that lie furthest from the center outwards, or where the density is lowest.
 
@@ -152,6 +158,11 @@ class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
     def predict(self, X: Data) -> Integers:
         """-1 for an outlier and 1 for any other point, shape (m,)."""
         return np.where(self.decision_function(X) < 0, -1, 1)
+
+    @available_if(_lacks_novelty)  # type: ignore[untyped-decorator]
+    def fit_predict(self, X: Data, y: Any = None, **kwargs: Any) -> Integers:
+        """`fit` and then `predict`, on the same rows."""
+        return np.asarray(super().fit_predict(X, y, **kwargs))
 
     def _scores(self, X: Floats) -> Floats:
         dist = self.distribution_

@@ -175,6 +175,7 @@ def draw_pairs(groups: Mapping[str, Distribution], levels: Levels, axes: Any = N
             handles = ax.get_legend_handles_labels()[0]
         else:
             handles = _draw_groups(fits[row, column], levels, ax)
+        ax.locator_params(nbins=3 if d > 4 else 5)
         if row == d - 2:
             ax.set_xlabel(names[column])
         if column == 0:

@@ -131,8 +131,9 @@ def set_view(ax: Any, data: Floats, outlines: Sequence[Floats], remark: str = ""
 
 
 def legend_label(label: str) -> str:
-    """Wrapped if long. matplotlib hides one that starts with an underscore."""
-    return textwrap.fill(label, 40).replace("_", " _", 1 if label.startswith("_") else 0)
+    """Wrapped if long. Before 3.10, matplotlib hides one that starts with an underscore."""
+    is_hidden = label.startswith("_") and mpl.__version_info__ < (3, 10)
+    return textwrap.fill(label, 40, initial_indent=" " if is_hidden else "")
 
 
 def legend(ax: Any, **options: Any) -> None:

@@ -31,6 +31,13 @@ def python_cells(array: Any) -> list[Any]:
     return [_plain(cell) for cell in cells] if not _is_text(array.type) else list(cells)
 
 
+def _cast(cells: Any) -> Floats | None:
+    try:
+        return floats(pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+    except pa.ArrowException:
+        return None
+
+
 def _plain(cell: Any) -> Any:
     if isinstance(cell, bytes):
         return cell.decode("utf-8", "backslashreplace")
@@ -53,7 +60,9 @@ class Column:
     def take(self, rows: Sequence[int] | Integers) -> "Column":
         if isinstance(self.cells, list):
             return replace(self, cells=[self.cells[row] for row in rows])
-        return replace(self, cells=self.cells.take(np.asarray(rows, dtype=np.int64)))
+        first, last = (int(np.min(rows)), int(np.max(rows))) if len(rows) else (0, 0)
+        near = self.cells[first : last + 1]  # Arrow joins all the chunks that it is given
+        return replace(self, cells=near.take(np.asarray(rows, dtype=np.int64) - first))
 
     def as_list(self) -> list[Any]:
         return self.cells if isinstance(self.cells, list) else python_cells(self.cells)
@@ -81,11 +90,12 @@ class Column:
 
     def texts_matching(self, pattern: str) -> Iterator[str]:
         """The text cells in which this regular expression is found. Some may repeat."""
-        cells: Any = self.cells if self.is_text else []
-        if isinstance(self.cells, list):
-            cells = pa.array([cell for cell in self.cells if isinstance(cell, str)], pa.string())
-        for first in range(0, len(cells), 1 << 16):
-            some = cells[first : first + (1 << 16)]
+        cells = self.cells
+        if not self.is_text:
+            mixed = self.cells if isinstance(self.cells, list) else []
+            cells = pa.array([cell for cell in mixed if isinstance(cell, str)], pa.string())
+        for power in range(9, max(10, len(cells).bit_length() + 1)):  # most callers want only a few
+            some = cells[0 if power == 9 else 2 ** (power - 1) : 2**power]
             found = pc.unique(some.filter(pc.match_substring_regex(some, pattern)))
             yield from (cell.as_py() for cell in found)
 
@@ -95,14 +105,9 @@ class Column:
         if isinstance(self.cells, list):
             is_plain = {*map(type, self.cells)} <= {int, float, type(None)}
             return floats(self.cells) if is_plain else None
-        cells = self.cells
-        if self.is_text and pc.any(is_gap := pc.is_in(cells, pa.array(_COMMON_GAPS))).as_py():
-            cells = pc.if_else(is_gap, None, cells)
-        elif not (
-            self.is_text or pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type)
-        ):
+        kind = self.cells.type
+        if not (self.is_text or pa.types.is_integer(kind) or pa.types.is_floating(kind)):
             return None
-        try:
-            return floats(pc.cast(cells, pa.float64(), safe=False).to_numpy(zero_copy_only=False))
-        except pa.ArrowException:
-            return None
+        if (values := _cast(self.cells)) is not None or not self.is_text:
+            return values
+        return _cast(pc.if_else(pc.is_in(self.cells, pa.array(_COMMON_GAPS)), None, self.cells))

@@ -16,7 +16,7 @@ from outward.tables._numbers import are_whole, is_missing, is_number
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 # A spreadsheet may split at another mark than ours, and find a formula behind it.
 _FORMULA_INSIDE = r"[;,\t]\s*[=+\-@]"
-_PLAIN_NUMBER = r"^-?[0-9.]+$"
+_HARMLESS = r"^(-?[0-9.]+(e[+-]?[0-9]+)?|[\pL\pN][\pL\pN _.:/+\-]*)?$"
 _CELLS_PER_BATCH = 1 << 20
 
 
@@ -39,18 +39,27 @@ def _field(cell: Any, separator: str) -> str:
     return text
 
 
+def _text_fields(cells: Any, separator: str) -> Any:
+    """Few cells need quotes or an apostrophe, and only those leave Arrow."""
+    texts = pc.fill_null(
+        (cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells).cast(pa.string()),
+        "",
+    )
+    needs_care = pc.invert(pc.match_substring_regex(texts, _HARMLESS))
+    odd = texts.filter(needs_care).dictionary_encode()
+    fields = pa.array([_field(text, separator) for text in odd.dictionary.to_pylist()], pa.string())
+    return pc.replace_with_mask(texts, needs_care, fields.take(odd.indices))
+
+
 def _fields(column: Column, separator: str) -> Any:
-    if column.is_text and pc.all(pc.match_substring_regex(column.cells, _PLAIN_NUMBER)).as_py():
-        return pc.fill_null(column.cells.cast(pa.string()), "")
+    if column.is_text:
+        return _text_fields(column.cells, separator)
     if (
         not isinstance(column.cells, list)
         and column.cells.type == pa.float64()
         and not column.labels
     ):
         return number_fields(column.cells.to_numpy(zero_copy_only=False), False)
-    if column.is_text:
-        codes, distinct = column.distinct
-        return pa.array([_field(cell, separator) for cell in distinct], pa.string()).take(codes)
     cells = (column.labels.get(cell, cell) for cell in column.as_list())
     return pa.array([_field(cell, separator) for cell in cells], pa.string())
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from outward.tables import _kinds
+from outward.tables._numbers import are_whole
 from outward.tables._options import ReadOptions
 from outward.tables._reading import read_sheet
 from outward.tables._sheet import distinct_names
@@ -78,7 +79,7 @@ def _series(source: Source, column: int) -> Any:
         source.tell(f"Left '{label}' as it stands: {str(error).split('. ')[0]}.")
         return _as_text(source, column)
     source.hint_at_fill_values({column: values})
-    is_whole = (values % 1 == 0).all() and np.abs(values).max() < 2**53
+    is_whole = are_whole(values) and np.abs(values).max() < 2**53
     return values.astype(np.int64) if is_whole else values
 
 

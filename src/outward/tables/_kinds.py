@@ -81,15 +81,12 @@ def fill_values(values: Floats) -> list[float]:
     """
     found = []
     for end in {values.min(), values.max()} - {0} if len(values) else ():
-        rest, is_nines = (
-            values[values != end],
-            bool(_NINES.fullmatch(f"{end:g}")) or abs(end) >= 1e15,
-        )
-        count = len(values) - len(rest)
-        if len(rest) == 0:
-            found += [float(end)] if is_nines else []
+        is_nines = bool(_NINES.fullmatch(f"{end:g}")) or abs(end) >= 1e15
+        if not is_nines and not 3 <= np.count_nonzero(values == end) <= len(values) - 3:
             continue
-        if not is_nines and (count < 3 or len(rest) < 3):
+        rest = values[values != end]
+        if len(rest) == 0:
+            found.append(float(end))
             continue
         low, high = np.quantile(rest[:: 1 + len(rest) // 10_000], [0.05, 0.95])
         gap, is_alone_below_zero = np.abs(rest - end).min(), end < 0 <= rest.min()

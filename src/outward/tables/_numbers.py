@@ -1,5 +1,6 @@
 """Reading numbers as people write them."""
 
+import functools
 import math
 import re
 from decimal import Decimal
@@ -55,6 +56,7 @@ def parse(text: str, decimal: str) -> float | None:
     return float(text.translate(_TO_PYTHON[decimal]))
 
 
+@functools.lru_cache(maxsize=4096)  # the guesses look at the same first rows many times
 def is_number(text: str) -> bool:
     return parse(text, ".") is not None or parse(text, ",") is not None
 
@@ -66,6 +68,7 @@ def limit_in(text: str, decimal: str) -> float | None:
     return parse(bound[2], decimal) if (bound := _BOUND.fullmatch(text)) else None
 
 
+@functools.lru_cache(maxsize=4096)
 def is_value(text: str) -> bool:
     """A number, or a limit in its place."""
     return is_number(text) or any(limit_in(text, mark) is not None for mark in ".,")
@@ -76,5 +79,8 @@ def is_typed_number(cell: Any) -> bool:
 
 
 def are_whole(values: Floats) -> bool:
-    """Gaps aside."""
-    return not (np.isinf(values).any() or (np.abs(values - np.rint(values)) > 0).any())
+    """Gaps aside. The first few values settle it for most measurements."""
+    parts = values[:100], values
+    return not any(
+        np.isinf(part).any() or (np.abs(part - np.rint(part)) > 0).any() for part in parts
+    )

@@ -22,7 +22,7 @@ def lines_of(content: bytes) -> Iterable[str]:
 
 
 def is_padded(content: bytes, separator: str) -> bool:
-    return separator == " " or f'{separator} "'.encode() in content
+    return separator == " " or (b'"' in content and f'{separator} "'.encode() in content)
 
 
 def split(content: bytes, separator: str, line: int = 1, *, strict: bool = False) -> Iterator[Row]:
@@ -73,11 +73,7 @@ def _merit(start: bytes, separator: str) -> tuple[bool, int]:
 
 def guess_separator(content: bytes, first_line: int) -> str:
     """From the lines that start at this one. Of a block of comments, only the end can be names."""
-    lines = list(
-        filter(
-            str.strip, islice(lines_of(content[: 1 << 22]), first_line - 1, 50 * _LINES_EXAMINED)
-        )
-    )
+    lines = list(filter(str.strip, islice(lines_of(content), first_line - 1, 50 * _LINES_EXAMINED)))
     comments = next((i for i, line in enumerate(lines) if not line.startswith("#")), 0)
     start = "".join(lines[max(0, comments - 1) :][:_LINES_EXAMINED]).encode()
     merits = {separator: _merit(start, separator) for separator in (*SEPARATORS, ONE_COLUMN)}

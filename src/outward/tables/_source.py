@@ -214,7 +214,7 @@ class Source:
 
     def _numbers(self, column: int) -> Floats:
         values = self.reading(column).values
-        return values[~np.isnan(values)]
+        return values[~gaps] if (gaps := np.isnan(values)).any() else values
 
     def _column_and_mark(self, option: str) -> tuple[int | None, str]:
         """--na takes a mark for all columns, or COLUMN=MARK for one."""

@@ -12,7 +12,7 @@ import pyarrow.csv
 from outward.tables._encodings import as_utf8
 from outward.tables._footer import MOST_FOOTER_ROWS
 from outward.tables._layout import Table, first_rows
-from outward.tables._limits import check_shape
+from outward.tables._limits import MAX_CELLS, check_shape
 from outward.tables._options import ReadOptions
 from outward.tables._separators import ONE_COLUMN, SEPARATORS, guess_separator, is_padded, split
 from outward.tables._sheet import Sheet
@@ -51,25 +51,29 @@ def _start_of_footer(content: bytes, separator: str) -> int:
 
 def _add_regular_lines(table: Table, content: bytes, start: int, end: int, separator: str) -> int:
     """Adds the lines between two offsets if each is one whole row of data. Returns how many."""
-    first_name = (table.names or [""])[0].strip().encode()
-    marks = [b"\n#", b'\n"#'] + (
-        [b"\n" + first_name + separator.encode(), b'\n"' + first_name + b'"'] if first_name else []
-    )
-    if content.count(b'"', start, end) % 2 or any(
-        content.find(m, max(0, start - 1), end) >= 0 for m in marks
-    ):
+
+    def count(mark: bytes) -> int:
+        # Finding that one byte is absent is far quicker than counting.
+        is_absent = any(content.find(byte, start, end) < 0 for byte in mark)
+        return 0 if is_absent else content.count(mark, start, end)
+
+    marks = [b"\n#", b'\n"#']
+    if first_name := (table.names or [""])[0].strip().encode():
+        marks += [b"\n" + first_name + separator.encode(), b'\n"' + first_name + b'"']
+    quotes, names = count(b'"'), list(map(str, range(table.width)))
+    if quotes % 2 or count(b"\r") != count(b"\r\n") or any(map(count, marks)):
         return 0
-    count, names = content.count(b"\n", start, end), list(map(str, range(table.width)))
-    check_shape(
-        min(count, content.count(separator.encode(), start, end) // max(1, table.width - 1)),
-        table.width,
-    )
+    if end - start > MAX_CELLS:
+        check_shape(
+            count(separator.encode() if table.width > 1 else b"\n") // max(1, table.width - 1),
+            table.width,
+        )
     try:
         parsed = pyarrow.csv.read_csv(
             pa.py_buffer(content)[start:end],
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(
-                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False
+                delimiter=separator, newlines_in_values=quotes > 0, ignore_empty_lines=False
             ),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
@@ -77,22 +81,20 @@ def _add_regular_lines(table: Table, content: bytes, start: int, end: int, separ
         )
     except pa.ArrowInvalid:
         return 0
-    if parsed.num_rows != count or content.count(b"\r", start, end) != content.count(
-        b"\r\n", start, end
-    ):
-        return 0
+    if quotes and parsed.num_rows != content.count(b"\n", start, end):
+        return 0  # a cell holds a line break
+    has_blanks = count(b" ") or count(b"\t")
     line = table.first_line
     for batch in parsed.to_batches():
         is_filled = np.zeros(len(batch), dtype=bool)
         for column in batch.columns:
             if not is_filled.all():
-                is_filled |= pc.not_equal(pc.utf8_trim_whitespace(column), "").to_numpy(
-                    zero_copy_only=False
-                )
+                trimmed = pc.utf8_trim_whitespace(column) if has_blanks else column
+                is_filled |= pc.binary_length(trimmed).to_numpy() > 0
         kept = batch if is_filled.all() else batch.filter(is_filled)
         table.add_block(line + np.flatnonzero(is_filled), kept.columns)
         line += len(batch)
-    return count
+    return line - table.first_line
 
 
 def read_text(content: bytes, options: ReadOptions) -> Sheet:
