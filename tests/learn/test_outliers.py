@@ -50,6 +50,7 @@ def test_too_few_rows_for_the_rate_are_announced(rng):
     assert detector.predict([[99, 99]]) == 1
 
 
-def test_the_worst_rows_are_flagged_even_if_they_tie(rng):
-    x = np.vstack([rng.normal(size=(17, 2)), [[500, 500]] * 3])
+@pytest.mark.parametrize("last", [500, 9000])
+def test_the_worst_rows_are_flagged_even_if_they_tie(last, rng):
+    x = np.vstack([rng.normal(size=(17, 2)), [[500, 500], [500, 500], [last, last]]])
     assert learn.OutlierDetector().fit_predict(x).tolist() == [1] * 17 + [-1] * 3

@@ -31,6 +31,7 @@ LAYOUTS = {
     "a long block of comments": "# one, two, three\n" * 300 + "# id a b\n" + SPACED,
     "units with dashes": "id,a,b\n-,mm,-\n" + ROWS,
     "plain units": "id,a,b\n,kg,mg/l\n" + ROWS,
+    "a fence": "```csv\nid,a,b\n" + ROWS + "```\n",
     "a rule": "id a b\n--- --- ---\n" + SPACED,
     "summaries": "id,a,b\n" + ROWS + "Mean,3,26.25\nSD,1.29,13.77\n",
     "summaries that only the numbers show": "id,a,b\n" + ROWS + "min,1.5,10\nmax,4.5,40\n",
@@ -107,6 +108,9 @@ def test_a_fill_value_gets_a_hint_for_its_own_column(fill, run):
 def test_a_mark_for_one_column_leaves_the_others(read):
     frame = read("turn height\n99 1.1\n140 99.00\n", na={"height": 99})
     assert frame.isna().to_numpy().tolist() == [[False, False], [False, True]]
+    assert read("a,b\n1.5,2\nerr=3,4\n2.5,1\n", na="err=3").a.isna().sum() == 1
+    with pytest.raises(ValueError, match="Did you mean 'height'"):
+        read("turn height\n99 1.1\n140 99.00\n", na={"hieght": 99})
 
 
 @pytest.mark.parametrize("name", ["SubjectId", "SEQN", "Sample Number", "id", "patient_no"])

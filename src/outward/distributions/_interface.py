@@ -11,15 +11,8 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths, read_only
 from outward._base.caching import cached_property
-from outward._base.validation import (
-    Columns,
-    Data,
-    Seed,
-    as_points,
-    check_count,
-    check_level,
-    column_names,
-)
+from outward._base.points import as_points, column_names
+from outward._base.validation import Columns, Data, Seed, check_count, check_level
 from outward.distributions._archive import Record, write_model
 from outward.distributions._figures import figures
 from outward.distributions._lazy import is_lazy, lazily

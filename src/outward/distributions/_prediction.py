@@ -7,11 +7,11 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, Integers, floats, lengths
 from outward._base.caching import cached_property
+from outward._base.points import as_points
 from outward._base.validation import (
     Columns,
     Data,
     NanPolicy,
-    as_points,
     as_sample,
     check_count,
     check_level,

@@ -11,7 +11,8 @@ from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Booleans, Floats, floats
-from outward._base.validation import Columns, Data, as_table, column_names, select_by_name
+from outward._base.points import column_names, select_by_name
+from outward._base.validation import Columns, Data, as_table
 from outward.distributions._prediction import prediction_region
 from outward.learn._input import checked_targets, outcomes, unmasked
 from outward.ranks._standardize import Standardize

@@ -6,7 +6,8 @@ import numpy as np
 from sklearn.utils.validation import check_array
 
 from outward._base.arrays import Floats
-from outward._base.validation import Columns, Data, as_points, column_names
+from outward._base.points import as_points, column_names
+from outward._base.validation import Columns, Data
 
 
 def unmasked(data: Data) -> Data:

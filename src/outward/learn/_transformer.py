@@ -8,7 +8,8 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
-from outward._base.validation import Data, as_points, check_choice
+from outward._base.points import as_points
+from outward._base.validation import Data, check_choice
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
 from outward.learn._input import unmasked

@@ -3,17 +3,9 @@
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.points import as_point, column_names, select_by_name
 from outward._base.rows import with_gaps
-from outward._base.validation import (
-    Columns,
-    Data,
-    NanPolicy,
-    as_point,
-    as_sample,
-    as_table,
-    column_names,
-    select_by_name,
-)
+from outward._base.validation import Columns, Data, NanPolicy, as_sample, as_table
 from outward.ranks._grids import Grid
 from outward.ranks._result import Ranks
 from outward.ranks._standardize import dependent_column, inverse_root

@@ -3,7 +3,8 @@
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
-from outward._base.validation import Data, NanPolicy, Seed, as_point, as_table
+from outward._base.points import as_point
+from outward._base.validation import Data, NanPolicy, Seed, as_table
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine

@@ -7,7 +7,8 @@ import numpy as np
 
 from outward._base.alignment import check_lined_up
 from outward._base.arrays import Floats, Integers
-from outward._base.validation import Data, Table, as_sample, kept_rows, select_by_name
+from outward._base.points import select_by_name
+from outward._base.validation import Data, Table, as_sample, kept_rows
 
 
 @dataclass(frozen=True)

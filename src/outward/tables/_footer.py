@@ -9,7 +9,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 from outward.tables._header import extent, is_comment
-from outward.tables._numbers import is_number, parse
+from outward.tables._numbers import is_missing, is_number, parse
 from outward.tables._sheet import Sheet
 
 MOST_FOOTER_ROWS = 40
@@ -52,7 +52,8 @@ def is_footnote(cells: Sequence[str], width: int) -> bool:
         return True
     if _SURE.fullmatch(_label(cells)) and len(cells) != width:
         return True
-    return width > 1 and not any(map(is_number, cells)) and extent(cells) == 1 and " " in cells[0]
+    is_prose = " " in cells[0] or not (any(map(str.isalnum, cells[0])) or is_missing(cells[0]))
+    return width > 1 and not any(map(is_number, cells)) and extent(cells) == 1 and is_prose
 
 
 def _number(text: str) -> float:

@@ -219,8 +219,15 @@ class Source:
     def _column_and_mark(self, option: str) -> tuple[int | None, str]:
         """--na takes a mark for all columns, or COLUMN=MARK for one."""
         name, _, mark = option.rpartition("=")
-        is_for_one = any(map(str.isalnum, name))
-        return (self.sheet.find(name), mark) if is_for_one else (None, option)
+        if not any(map(str.isalnum, name)):
+            return None, option
+        try:
+            return self.sheet.find(name), mark
+        except ValueError:
+            cell = rf"(?i)^\s*\Q{option.strip()}\E\s*$"
+            if any(any(column.texts_matching(cell)) for column in self.sheet.columns):
+                return None, option  # a mark that has an equals sign in it
+            raise
 
     def gaps(self, column: int) -> Gaps:
         marks = [mark.strip() for own, mark in self._marks_for_gaps if own in (None, column)]

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers
+from outward._base.points import as_points
 from outward._base.rows import equal_rows, group_means
-from outward._base.validation import Columns, Data, as_points, as_table, check_choice
+from outward._base.validation import Columns, Data, as_table, check_choice
 from outward._base.words import warn
 from outward.transport._assignment import check_same_shape
 from outward.transport._coupling import Coupling
