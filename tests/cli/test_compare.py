@@ -61,3 +61,9 @@ def test_the_released_test_names_compare_and_takes_refine(run, rng):
     fine = run("test", "in.csv", "--by", "g", "--refine", "auto")
     assert "Note" not in fine.err
     assert "is rejected" in fine.out
+
+
+def test_very_many_groups_get_no_pairs(run, birds):
+    birds.assign(kind=[f"g{k % 16}" for k in range(400)]).to_csv("birds.csv", index=False)
+    got = answer(run, "--by", "kind")
+    assert (got["pairs"], len(got["shifts"])) == ([], 15)

@@ -68,6 +68,16 @@ def test_format_1_still_opens(name):
     np.testing.assert_allclose(dist.quantile(expected["u"]), expected[name]["quantile"], atol=1e-8)
 
 
+def test_format_2_still_opens():
+    expected = json.loads((FIXTURES / "format-2.json").read_text())
+    soft = ow.load(FIXTURES / "format-2-soft.outward")
+    assert soft.columns == ("a", "b")
+    for method in ("cdf", "logpdf", "outlyingness"):
+        np.testing.assert_allclose(
+            getattr(soft, method)(expected["z"]), expected[method], atol=1e-9
+        )
+
+
 def test_truncated_and_damaged_files(tmp_path):
     whole, path = (FIXTURES / "format-1-sharp.outward").read_bytes(), tmp_path / "model"
     flipped = bytearray(whole)

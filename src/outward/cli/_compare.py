@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from outward.stats import Comparison, Shift
 
 _IN_ORDER = "\0"  # what --paired stands for without a value
+_MOST_GROUPS_PAIRED = 15
 
 
 def _shifts(result: "Comparison") -> Iterator["Shift"]:
@@ -27,6 +28,13 @@ def _shifts(result: "Comparison") -> Iterator["Shift"]:
             report("Note", error)
 
 
+def _pairs(result: "Comparison") -> list[dict[Any, Any]]:
+    if len(result.groups) <= _MOST_GROUPS_PAIRED:
+        return result.pairs.to_dict("records")
+    report("Note", f"Pairs are left out above {_MOST_GROUPS_PAIRED} groups: they would take long.")
+    return []
+
+
 def _as_json(result: "Comparison") -> str:
     def numbers(values: Any) -> list[float | None]:
         return [value if math.isfinite(value) else None for value in values.tolist()]
@@ -36,7 +44,7 @@ def _as_json(result: "Comparison") -> str:
         for n in ("groups", "sizes", "columns", "pvalue", "method", "n_resamples")
     }
     fields |= {name: vars(getattr(result, name)) for name in ("center", "spread", "shape")}
-    fields["pairs"] = result.pairs.to_dict("records")
+    fields["pairs"] = _pairs(result)
     fields["shifts"] = [
         {"first": shift.first, "second": shift.second}
         | {name: numbers(values) for name, values in shift.to_frame().items()}
@@ -50,8 +58,9 @@ def _in_words(result: "Comparison") -> str:
 
     lines = [repr(result)]
     if len(result.groups) > 2:
-        lines.append("Pairs, with Holm's adjustment:")
-        for first, second, _, pvalue in result.pairs.itertuples(index=False):
+        if pairs := _pairs(result):
+            lines.append("Pairs, with Holm's adjustment:")
+        for first, second, _, pvalue in map(dict.values, pairs):
             lines.append(f"  {printable(first)} and {printable(second)}: p = {pvalue:.2g}")
         for shift in _shifts(result):
             lines += shift_lines(shift)

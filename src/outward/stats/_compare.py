@@ -213,8 +213,8 @@ class Comparison(Frozen):
             return [self.pvalue]
         pairs = list(combinations(range(len(self.groups)), 2))
         effort = self._effort
-        if effort.n_resamples is None and 100 * len(pairs) > self.n_resamples:
-            effort = replace(effort, n_resamples=100 * len(pairs))  # or Holm could never reject
+        if effort.n_resamples is None and (needed := 50 * len(pairs)) > self.n_resamples:
+            effort = replace(effort, n_resamples=needed)  # or Holm could never reject
         samples = (self._data.pair(i, j) for i, j in pairs)
         return [1.0 if pair is None else _test(pair, effort)[0].pvalue for pair in samples]
 
