@@ -40,6 +40,7 @@ def fitted_values(x, workers=None):
     return np.r_[dist.ranks.values, dist.cdf(x + 0.1), dist.smooth().cdf(x[:500])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["cauchy", "rounded", "collinear"])
 def test_any_number_of_threads_gives_the_same_bits(shape, monkeypatch):
     monkeypatch.setattr(threads, "_allowed_cpus", lambda: 8)

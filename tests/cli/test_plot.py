@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )

@@ -26,6 +26,7 @@ def test_a_seed_repeats_random_choices(run, birds):
     assert run(*flags, 1).out == run(*flags, 1).out != run(*flags, 2).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ranks_within_groups(n_jobs, run, birds):
     birds.loc[0, "kind"] = None

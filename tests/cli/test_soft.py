@@ -21,6 +21,7 @@ def test_plot_is_soft_unless_an_option_of_the_exact_fit_is_given(run, birds):
     assert soft[1] != exact[1] == old_way[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", ["wing", "wing,tail,bill"])
 def test_groups_are_drawn_for_any_number_of_columns(columns, run, birds, rng):
     birds.assign(bill=rng.normal(size=400)).to_csv("birds.csv", index=False)

@@ -11,6 +11,7 @@ def normal():
     return ow.fit(ow.datasets.gaussian(20_000, rng=0))
 
 
+@pytest.mark.slow
 def test_gaussian_closed_forms(normal):
     directions = normal.ranks.grid.directions[::5]
     for method, radius in ((normal.superquantile, 2.54547), (normal.central_mean, 1.10974)):

@@ -68,6 +68,7 @@ def test_equals_the_dense_formula(rng):
     np.testing.assert_allclose(ow.fit(x).smooth(0.05).cdf(z), expected, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_rounded_data(rng):
     x = (3 * rng.normal(size=(2000, 2))).round()
     smooth = ow.fit(x).smooth()

@@ -56,6 +56,7 @@ def test_the_density_of_a_normal_sample_is_near_the_true_one(d):
     assert 0 < np.mean(law.logpdf(z) - ow.soft_fit(x).logpdf(z)) < 0.04 * d
 
 
+@pytest.mark.slow
 def test_contours_approach_the_circles_of_a_spherical_law():
     def error(n):
         soft = ow.soft_fit(ow.datasets.gaussian(n, rng=n))

@@ -17,6 +17,7 @@ def banana_regression(n, rng):
     return X, (X @ [[1, 2], [0, 3]] + datasets.banana(n, rng=rng)) * [1, 1000]
 
 
+@pytest.mark.slow
 def test_conformal_coverage_with_an_estimator_that_overfits(rng):
     shares, model = [], learn.ConformalRegressor(DecisionTreeRegressor(), coverage=0.8)
     for seed in range(100):

@@ -12,6 +12,7 @@ def labels(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 2, 3])
 def test_regions_are_drawn_with_their_coverage_and_names(d, rng):
     y = pd.DataFrame(rng.normal(size=(199, d)), columns=["cost $", "b", "c"][:d])

@@ -8,6 +8,7 @@ from oracles import dense_values, exactly_optimal
 import outward as ow
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scale", "offset"), [(1, 1e12), (1e-180, 0), (1e180, 0), (1e-310, 0)])
 def test_offsets_and_scales(scale, offset, rng):
     x = rng.normal(size=(800, 2)) * scale + offset

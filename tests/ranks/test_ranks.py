@@ -17,6 +17,7 @@ LAWS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", LAWS)
 def test_assignments_are_uniform_over_permutations(law, rng):
     counts = Counter(ow.rank(LAWS[law](rng, 4)).values.tobytes() for _ in range(4800))
@@ -24,6 +25,7 @@ def test_assignments_are_uniform_over_permutations(law, rng):
     assert stats.chisquare(list(counts.values())).pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_random_ties_are_uniform_over_permutations(rng):
     samples = rng.integers(2, size=(4800, 4, 2))
     counts = Counter(ow.rank(x, ties="random", rng=rng).values.tobytes() for x in samples)

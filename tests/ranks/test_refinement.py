@@ -77,7 +77,7 @@ TESTS = {
     "one_sample": lambda x, y, **o: stats.one_sample(x + 1.5, **o),
     "regression": lambda x, y, **o: stats.regression(y + 3 * x[:, :1], x[:, 0], **o),
     "independence": lambda x, y, **o: stats.independence(x, x + y / 3, **o),
-    "white_noise": lambda x, y, **o: stats.white_noise(np.repeat(x[:5], 4, axis=0) + y / 9, **o),
+    "white_noise": lambda x, y, **o: stats.white_noise(np.vstack([x, y, x]).cumsum(axis=0), **o),
     "goodness_of_fit": lambda x, y, **o: stats.goodness_of_fit(
         x + 2, lambda n, rng: rng.normal(size=(n, 4)), n_reference=30, **o
     ),

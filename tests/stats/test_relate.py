@@ -24,6 +24,7 @@ def test_each_kind_of_dependence_is_found(name, n, rng):
     assert "They are dependent" in repr(result)
 
 
+@pytest.mark.slow
 def test_small_samples_list_what_relating_every_order_gives(rng):
     x, y = rng.normal(size=(2, 5, 2))
     result = stats.relate(x, y)

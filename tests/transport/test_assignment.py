@@ -86,6 +86,7 @@ def test_hard_shapes_do_no_worse_than_scipy(shape, swap):
     assert matching.verify()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", HARD_SHAPES)
 def test_hard_shapes_at_several_levels(shape):
     x = hard_sample(shape, 5003)

@@ -51,6 +51,7 @@ def test_sharp_equals_the_linear_program(n, d, rng):
     assert ow.interpolate(x, y).epsilon == pytest.approx(sharp_epsilon_by_lp(x, y), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_sharp_is_where_the_matching_first_changes(rng):
     x, y = ow.datasets.banana(20_000, rng=rng), ow.spherical_grid(20_000, 2).points
     y = y[ow.assign(x, y).index]
@@ -83,6 +84,7 @@ def test_the_counterexample_to_linear_interpolation(method):
     assert is_cyclically_monotone(four, values, slack=1e-14)
 
 
+@pytest.mark.slow
 @METHODS
 @pytest.mark.parametrize("d", [2, 3])
 def test_equals_a_general_qp_solver_between_cells(method, d, rng):
