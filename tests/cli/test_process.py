@@ -62,3 +62,19 @@ def test_a_killed_worker(run, birds, monkeypatch):
 
     monkeypatch.setattr(_samples, "_in_parallel", killed)
     assert "A worker was killed" in run("rank", "birds.csv", "--by", "kind").err
+
+
+def test_ctrl_c_while_the_package_is_imported():
+    program = """
+import signal, sys
+class Interrupt:
+    def find_spec(self, name, *_):
+        if name == "numpy":
+            signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Interrupt())
+from _outward_command import main
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")
