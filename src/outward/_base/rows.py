@@ -42,6 +42,11 @@ def lots(n: int) -> Floats:
     return np.random.Generator(np.random.PCG64(0)).random(n)
 
 
+def places_by_lot(n: int) -> Integers:
+    """Each row's place, from 0, in the order of the `lots`."""
+    return inverse(np.argsort(lots(n)))
+
+
 def thinned(weights: Floats, count: int) -> tuple[Integers, Floats]:
     """At most `count` rows that stand for all, and their weights, which add up to 1.
 

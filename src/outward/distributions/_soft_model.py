@@ -8,12 +8,12 @@ from typing import TypeAlias
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, floats, lengths
-from outward._base.rows import lots, thinned
+from outward._base.rows import places_by_lot, thinned
 from outward._base.threads import thread_count
 from outward._base.weights import effective_size, quantiles
 from outward.distributions._levels import Levels, knots
 from outward.ranks._normal_points import weighted_points
-from outward.ranks._sphering import fit_sphering
+from outward.ranks._sphering import fit_sphering, normal_median_square
 from outward.ranks._standardize import Standardize, Standardizer
 from outward.transport._balancing import TOLERANCE, Balance, Problem, balance, rebalance, reheated
 from outward.transport._soft_map import SoftMap
@@ -57,7 +57,7 @@ def log_density(
 ) -> Floats:
     """Of the law that the map sends to a round normal one, with the images' own median radius."""
     d = images.shape[1]
-    variance = max(median_radius**2 / (d * (1 - 2 / (9 * d)) ** 3), SLOPE**2)
+    variance = max(median_radius**2 / normal_median_square(d), SLOPE**2)
     normal = -(np.square(lengths(images)) / variance + d * math.log(2 * math.pi * variance)) / 2
     return floats(normal + log_jacobian + units.log_jacobian)
 
@@ -107,7 +107,7 @@ class _Folds:
         n, d = x.shape
         self.count = min(n, 5 if effective_size(weights) > 20 * d else 10)
         self._x, self._weights, self._workers = x, weights, options.workers
-        self._fold = np.argsort(lots(n)).argsort() % self.count
+        self._fold = places_by_lot(n) % self.count
         self.whole = _Sample.of(x, weights, sites, options)
         self._parts = [
             _Sample.of(x[self._fold != k], weights[self._fold != k], sites, options)

@@ -9,7 +9,7 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
-from outward._base.rows import lots
+from outward._base.rows import places_by_lot
 from outward._base.validation import Data, check_choice, check_level
 from outward._base.words import warn
 from outward.distributions._fit import fit, soft_fit
@@ -31,7 +31,7 @@ def _calibration_rows(n: int, contamination: float) -> Booleans:
             f"That takes {count + _FEWEST_TO_FIT} rows."
         )
         count = min(n // 2, n - _FEWEST_TO_FIT)
-    return np.argsort(lots(n)).argsort() < count
+    return places_by_lot(n) < count
 
 
 def _has_novelty(detector: "OutlierDetector") -> bool:

@@ -13,6 +13,11 @@ from outward.ranks._whitening import DEGREES, STEPS
 _THINNEST = 1e-6  # the spread that a constant or dependent column is given
 
 
+def normal_median_square(d: int) -> float:
+    """The median squared length of a standard normal row, after Wilson and Hilferty."""
+    return d * (1 - 2 / (9 * d)) ** 3
+
+
 def _middle_and_scale(column: Floats, weights: Floats) -> tuple[float, float]:
     middle = median(column, weights)
     deviations = np.abs(column - middle)
@@ -48,8 +53,7 @@ def fit_sphering(x: Floats, weights: Floats, method: Standardize) -> Standardize
         variances = np.maximum((1 - shrinkage) * variances + shrinkage, _THINNEST**2)
         mixing = (axes / np.sqrt(variances)) @ axes.T
         white = offsets / spread @ mixing
-    normal_median = d * (1 - 2 / (9 * d)) ** 3  # of a squared length, after Wilson and Hilferty
-    size = np.sqrt(_typical(np.einsum("ij,ij->i", white, white), weights) / normal_median)
+    size = np.sqrt(_typical(np.einsum("ij,ij->i", white, white), weights) / normal_median_square(d))
     return Standardizer(
         middle + center * scale, scale * spread * size, mixing if method == "whiten" else None
     )

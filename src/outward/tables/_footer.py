@@ -9,7 +9,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 from outward.tables._header import extent, is_comment
-from outward.tables._numbers import is_missing, is_number, parse
+from outward.tables._numbers import is_missing, is_number, value_of
 from outward.tables._sheet import Sheet
 
 MOST_FOOTER_ROWS = 40
@@ -57,7 +57,7 @@ def is_footnote(cells: Sequence[str], width: int) -> bool:
 
 
 def _number(text: str) -> float:
-    return next((value for mark in ".," if (value := parse(text, mark)) is not None), np.nan)
+    return np.nan if (value := value_of(text)) is None else value
 
 
 def _is_borne_out(cells: Sequence[str], above: Sheet) -> bool:

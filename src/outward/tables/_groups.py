@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from outward.tables._column import Column
-from outward.tables._numbers import is_missing, parse
+from outward.tables._numbers import is_missing, value_of
 from outward.tables._sheet import tidy
 
 _ORDINARY_LABELS = ("none", "nil")  # no number, but often a treatment
@@ -28,10 +28,6 @@ class Gaps:
             return True
         is_sign = label == "-" and "+" in others
         return is_missing(label) and label.casefold() not in _ORDINARY_LABELS and not is_sign
-
-
-def value_of(text: str) -> float | None:
-    return next((value for mark in ".," if (value := parse(text, mark)) is not None), None)
 
 
 def labels_of(

@@ -61,6 +61,11 @@ def is_number(text: str) -> bool:
     return parse(text, ".") is not None or parse(text, ",") is not None
 
 
+def value_of(text: str) -> float | None:
+    """The value under whichever decimal mark fits, the point first."""
+    return next((value for mark in ".," if (value := parse(text, mark)) is not None), None)
+
+
 def limit_in(text: str, decimal: str) -> float | None:
     """The limit that a cell such as <0.5 gives in place of a value. NaN for one such as n.d."""
     if _NOT_DETECTED.fullmatch(text := text.strip()):

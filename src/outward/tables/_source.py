@@ -12,8 +12,8 @@ from outward._base.arrays import Booleans, Floats, Integers
 from outward._base.words import counted, listing
 from outward.tables import _kinds
 from outward.tables._dates import days
-from outward.tables._groups import Gaps, labels_of, value_of
-from outward.tables._numbers import is_missing, parse
+from outward.tables._groups import Gaps, labels_of
+from outward.tables._numbers import is_missing, parse, value_of
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import Sheet, distinct_names, tidy
 from outward.tables._values import Reading, decimal_evidence, read_values, with_limits
