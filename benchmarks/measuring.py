@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 
 from outward.transport._solver import Solution
 
-_FIRST_SEED = 100_000  # the constants of the methods were tuned on lower ones
+FIRST_SEED = 100_000  # the constants of the methods were tuned on lower ones
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 
 
@@ -50,7 +50,7 @@ def peak_megabytes(code):
 
 def simulated(trial, repeats, *arguments):
     """The mean of trial(*arguments, seed) over so many seeds, on every core."""
-    runs = (delayed(trial)(*arguments, _FIRST_SEED + seed) for seed in range(repeats))
+    runs = (delayed(trial)(*arguments, FIRST_SEED + seed) for seed in range(repeats))
     return np.mean(Parallel(n_jobs=-1)(runs), axis=0)
 
 

@@ -41,6 +41,7 @@ SHAPES = {
     "banana": lambda n, rng: ow.datasets.banana(n, rng=rng),
     **HARD,
     **AWKWARD,
+    "Gaussian": lambda n, rng: rng.normal(size=(n, 2)),
     "Gaussian, d = 3": lambda n, rng: rng.normal(size=(n, 3)),
     "Gaussian, d = 5": lambda n, rng: rng.normal(size=(n, 5)),
     "Gaussian, d = 30": lambda n, rng: rng.normal(size=(n, 30)),

@@ -13,7 +13,9 @@ ESTIMATORS = [
     learn.OutlierDetector(method="density"),
     learn.OutlierDetector(novelty=True),
     learn.ConformalRegressor(),
+    learn.AdaptiveConformalRegressor(),
     learn.QuantileRegressor(),
+    learn.QuantileRegressor(weights="kernel"),
 ]
 # The checks' samples are tiny or degenerate, and the estimators rightly say so.
 pytestmark = pytest.mark.filterwarnings(

@@ -53,3 +53,28 @@ def test_a_dask_cluster_gives_the_serial_answer(rng):
         clustered = model.set_params(n_jobs=-1).contour(ages, 0.8)
     assert stream.data
     assert np.array_equal(clustered, serial)
+
+
+@pytest.mark.parametrize("weights", ["kernel", "forest"])
+def test_weighted_contours_follow_a_steep_trend_and_the_noise(weights, rng):
+    X = rng.uniform(0, 1, (2500, 2)) * [1, 1000]
+    y = (40 * X[:, :1] + (1 + X[:, :1]) * rng.normal(size=(2500, 2))) * [1, 1000]
+    model = learn.QuantileRegressor(weights=weights, random_state=0).fit(X, y)
+    at = np.array([[0.02, 500], [0.8, 500]])
+    assert model.predict(at) / [1, 1000] == pytest.approx(np.tile(40 * at[:, :1], 2), abs=0.5)
+    for (x, _), contour in zip(at, model.contour(at, 0.5), strict=True):
+        radii = np.hypot(*(contour / [1, 1000] - 40 * x).T)
+        assert radii.mean() == pytest.approx((1 + x) * np.sqrt(2 * np.log(2)), rel=0.2)
+    assert model.plot(at).get_legend() is not None
+
+
+def test_forest_weights_find_the_covariate_that_matters(rng):
+    X = rng.uniform(0, 1, (2000, 8))
+    y = np.where(X[:, :1] > 0.5, 4, 1) * rng.normal(size=(2000, 2))
+    at = np.full((2, 8), 0.5)
+    at[:, 0] = 0.4, 0.6
+    model = learn.QuantileRegressor(weights="forest", random_state=0).fit(X, y)
+    calm, wild = (dist.volume(0.5) for dist in model.distributions(at))
+    assert wild > 6 * calm
+    with pytest.raises(ValueError, match="weights must be"):
+        learn.QuantileRegressor(weights="trees").fit(X, y)

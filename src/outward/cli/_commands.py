@@ -3,6 +3,7 @@
 import click
 
 from outward._base.version import VERSION
+from outward.cli._chart import chart
 from outward.cli._compare import compare
 from outward.cli._fit import fit
 from outward.cli._outliers import outliers
@@ -13,7 +14,7 @@ from outward.cli._testing import test
 
 
 @click.group(
-    commands=[compare, fit, outliers, plot, rank, score, test],
+    commands=[chart, compare, fit, outliers, plot, rank, score, test],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="outward")

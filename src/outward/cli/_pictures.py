@@ -23,10 +23,12 @@ def prepare(output: str, settings: Settings) -> None:
     mpl.rcParams["text.usetex"] = False  # names are text, and LaTeX may be missing
 
 
-def save(axes: Any, output: str) -> None:
+def save(drawing: Any, output: str) -> None:
+    """Write a figure, or the one that some axes are in."""
+    figure = np.ravel(drawing)[0].figure
     with atomic_write(output) as file, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        np.ravel(axes)[0].figure.savefig(file, format=Path(output).suffix[1:].lower(), dpi=200)
+        figure.savefig(file, format=Path(output).suffix[1:].lower(), dpi=200)
     if any("Glyph" in str(warning.message) for warning in caught):
         say(
             "Note: the font lacks some letters of the names. Set font.family in matplotlibrc, or "

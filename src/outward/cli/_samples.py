@@ -55,7 +55,7 @@ def describe_values(frame: pd.DataFrame, settings: Settings) -> None:
         )
 
 
-def _worth_drawing(source: Source, columns: list[int], most: int) -> list[int]:
+def worth_drawing(source: Source, columns: list[int], most: int) -> list[int]:
     """Contours say little of a column with a few values, or of one that is much of a fill value."""
     chosen = [column for column in columns if source.is_continuous(column)]
     chosen = (chosen if len(chosen) >= min(2, len(columns)) else columns)[:most]
@@ -78,7 +78,7 @@ def open_samples(
     )
     columns = source.choose(settings.columns, [k for k in (by, weights) if k is not None])
     if most_columns and not settings.columns:
-        columns = _worth_drawing(source, columns, most_columns)
+        columns = worth_drawing(source, columns, most_columns)
     frame = source.frame(columns)
     groups = source.groups(by, frame)
     describe_values(frame, settings)

@@ -16,7 +16,7 @@ from outward.distributions._interface import Distribution
 from outward.distributions._interpolating import InterpolatingDistribution
 from outward.distributions._matching import Matching
 from outward.distributions._soft import SoftDistribution, soft_distribution
-from outward.distributions._soft_model import SoftOptions
+from outward.distributions._soft_trials import SoftOptions
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._standardize import Standardize, check_standardize

@@ -23,13 +23,8 @@ from outward.distributions._interface import Distribution
 from outward.distributions._labels import decode_columns, encode_label
 from outward.distributions._levels import HIGHEST, Levels
 from outward.distributions._risk import check_off_center
-from outward.distributions._soft_model import (
-    SoftModel,
-    SoftOptions,
-    fit_soft_model,
-    log_density,
-    within_reach,
-)
+from outward.distributions._soft_model import SoftModel, fit_soft_model
+from outward.distributions._soft_trials import SoftOptions, log_density, within_reach
 from outward.ranks._directions import halton_points, regular_directions
 from outward.ranks._standardize import Standardizer
 from outward.transport._soft_map import SoftMap

@@ -3,18 +3,24 @@
 import dataclasses
 from typing import Any, Self
 
+import numpy as np
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
-from sklearn.frozen import FrozenEstimator
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import train_test_split
-from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from outward._base.arrays import Booleans, Floats, floats
-from outward._base.points import column_names, select_by_name
-from outward._base.validation import Columns, Data, as_table
+from outward._base.arrays import Booleans, Floats
+from outward._base.validation import Data
 from outward.distributions._prediction import prediction_region
 from outward.learn._input import checked_targets, outcomes, unmasked
+from outward.learn._training import (
+    given_params,
+    is_prefit,
+    params_for,
+    predictions_of,
+    residuals_of,
+    with_tags_of,
+)
 from outward.ranks._standardize import Standardize
 
 
@@ -23,7 +29,8 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
 
     The region is the `prediction_region` of residuals that the regressor was not trained on. It
     follows their shape, and is the same for every x. So the guarantee is an average over x, for
-    rows that are exchangeable with the calibration rows.
+    rows that are exchangeable with the calibration rows. `AdaptiveConformalRegressor` has the same
+    guarantee, and its regions are usually smaller.
 
     Parameters
     ----------
@@ -78,24 +85,28 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         self.random_state = random_state
         self.workers = workers
 
-    def fit(self, X: Data, y: Data) -> Self:
-        """Train the estimator, unless it is prefit, and calibrate. y is (n, d) or (n,)."""
+    def fit(self, X: Data, y: Data, **fit_params: Any) -> Self:
+        """Train the estimator, unless it is prefit, and calibrate. y is (n, d) or (n,).
+
+        `sample_weight` and other fit parameters go to the estimator alone. The calibration rows
+        count alike, so the guarantee stays, for rows drawn as they were, without the weights.
+        """
         y, columns = checked_targets(y, self)
-        X = unmasked(X)
+        X, params = unmasked(X), given_params(fit_params, len(y))
         validate_data(self, X, skip_check_array=True)
         estimator = LinearRegression() if self.estimator is None else self.estimator
-        if not (self.prefit or isinstance(estimator, FrozenEstimator)):
-            X_train, X, y_train, y = train_test_split(
-                X, y, test_size=self.calibration_size, random_state=self.random_state
+        if not is_prefit(self.estimator, self.prefit, params):
+            n = len(y)
+            X_train, X, y_train, y, rows, _ = train_test_split(
+                X, y, np.arange(n), test_size=self.calibration_size, random_state=self.random_state
             )
-            estimator = clone(estimator).fit(X_train, y_train)
-        predictions, y = _predictions(estimator, X, columns), y.reshape(len(y), -1)
-        if predictions.shape != y.shape:
-            raise ValueError(
-                f"The estimator predicts shape {predictions.shape}, and y has shape {y.shape}."
-            )
+            params = params_for(estimator, params, rows, n)
+            estimator = clone(estimator).fit(X_train, y_train, **params)
         region = prediction_region(
-            y - predictions, self.coverage, standardize=self.standardize, workers=self.workers
+            residuals_of(predictions_of(estimator, X, columns), y),
+            self.coverage,
+            standardize=self.standardize,
+            workers=self.workers,
         )
         self.estimator_, self.region_ = estimator, dataclasses.replace(region, columns=columns)
         return self
@@ -121,32 +132,21 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
 
     def plot(self, X: Data, y: Data | None = None, *, ax: Any = None) -> Any:
         """Draw the regions for a few rows of X, with their outcomes if given. Returns the axes."""
-        from outward.plot._prediction import draw_predictions
+        from outward.plot._prediction import draw_predictions, region_label
 
         predictions = self._centers(X)
         observed = None if y is None else self._outcomes(y, predictions)
-        return draw_predictions(self.region_, predictions, observed, ax)
+        borders = predictions[:, None] + self.region_.boundary(n_points=600)
+        label, columns = region_label(self.region_), self.region_.columns
+        return draw_predictions(borders, label, columns, predictions, observed, ax)
 
     def _centers(self, X: Data) -> Floats:
         check_is_fitted(self)
-        return _predictions(self.estimator_, X, self.region_.columns)
+        return predictions_of(self.estimator_, X, self.region_.columns)
 
     def _outcomes(self, y: Data, predictions: Floats) -> Floats:
         return outcomes(y, len(predictions), predictions.shape[1], self.region_.columns)
 
     def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.multi_output = True
         inner = LinearRegression() if self.estimator is None else self.estimator
-        if hasattr(inner, "__sklearn_tags__"):
-            tags.input_tags.sparse = get_tags(inner).input_tags.sparse
-            tags.input_tags.allow_nan = get_tags(inner).input_tags.allow_nan
-        return tags
-
-
-def _predictions(estimator: Any, X: Data, columns: Columns) -> Floats:
-    """In the order of y's columns, if the estimator predicts a frame with their names."""
-    predicted, name = estimator.predict(unmasked(X)), "The estimator's prediction"
-    if columns is not None and set(columns) & set(column_names(predicted)):
-        predicted = select_by_name(predicted, columns, name)
-    return floats(as_table(predicted, name).values)
+        return with_tags_of(inner, super().__sklearn_tags__())

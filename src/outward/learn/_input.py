@@ -31,3 +31,12 @@ def outcomes(y: Data, rows: int, d: int, columns: Columns) -> Floats:
     if len(points) != rows:
         raise ValueError(f"X has {rows} rows and y has {len(points)}. Give one y for each row.")
     return points
+
+
+def checked_weights(weights: Data, n: int) -> Floats:
+    values = check_array(weights, ensure_2d=False, dtype=np.float64, input_name="sample_weight")
+    if values.shape != (n,):
+        raise ValueError(f"sample_weight must be {n} numbers, not of shape {values.shape}.")
+    if values.min() < 0 or not values.any():
+        raise ValueError("sample_weight must not be negative, nor all zero.")
+    return np.asarray(values)

@@ -1,9 +1,9 @@
-"""Conditional medians and contours, from nearest neighbours."""
+"""Conditional medians and contours, from the training rows near each point."""
 
 import math
 from collections.abc import Callable, Sequence
 from operator import attrgetter, methodcaller
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -13,25 +13,35 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 
 from outward._base.arrays import Booleans, Floats, Integers
 from outward._base.rows import equal_rows
-from outward._base.validation import Data, Table, check_count, check_level
-from outward.distributions._fit import fit
+from outward._base.validation import Data, Table, check_choice, check_count, check_level
+from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
 from outward.learn._input import checked_targets, outcomes, unmasked
+from outward.learn._local_weights import ForestWeights, KernelWeights, without_trend
 from outward.ranks._standardize import Standardize, check_standardize
 
 _MOST_DEFAULT_NEIGHBOURS = 1600
+_FEWEST_TO_WEIGH = 10
+Weighting = Literal["neighbors", "kernel", "forest"]
 Reader = Callable[[Distribution], Any]
 
 
 def _read_off(
     read: Reader | None,
     responses: Table,
+    weights: Floats | None,
     smooth: bool,
     standardize: Standardize,
     workers: int | None,
 ) -> Any:
-    dist = fit(responses, standardize=standardize, workers=workers, progress=False)
-    dist = dist.smooth() if smooth else dist
+    options: dict[str, Any] = {"workers": workers, "progress": False}
+    if weights is None:
+        dist = fit(responses, standardize=standardize, **options)
+        dist = dist.smooth() if smooth else dist
+    elif (responses.values == responses.values[0]).all():
+        dist = fit(responses, **options)  # a single point, which no soft fit describes
+    else:
+        dist = soft_fit(responses, weights=weights, standardize=standardize or "whiten", **options)
     return dist if read is None else read(dist)
 
 
@@ -40,23 +50,30 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     For each distinct x that it is asked about, it fits the responses of the nearest training rows,
     after del Barrio, González-Sanz and Hallin. The regions change in size and shape with x, and
-    hold about their level, with no guarantee. A steep trend within a neighbourhood widens them,
-    and biases the median at the ends of the range.
+    hold about their level, with no guarantee.
 
     Parameters
     ----------
     n_neighbors : int, optional
         By default ``n^0.8 / 2``, up to 1,600. Rows as near as the last one are included too.
-        Distance is Euclidean, so scale the covariates first.
+        With other `weights`, about how many rows they are worth.
+    weights : {"neighbors", "kernel", "forest"}
+        "neighbors" is the paper's exact fit. Its distance is Euclidean, so scale the covariates
+        first, and a steep trend widens its contours. The other two take a weighted `soft_fit`,
+        need no scaling, and remove the local trend. A kernel suits one or two covariates, and a
+        forest finds those that matter among many.
     smooth : bool
         Take contours and levels from `Distribution.smooth`. The paper's polygons hold more than
         their level: about 93% for 90%, with 400 to 1,600 neighbours. `predict` never smooths.
+        A soft fit is always smooth.
     standardize : {None, "scale", "whiten"}
-        As in `outward.rank`, for the responses.
+        As in `outward.rank`, for the responses. For a soft fit, None means "whiten".
     n_jobs : int, optional
         How many fits joblib runs at once.
     workers : int, optional
         The most threads for one fit.
+    random_state : int or numpy.random.RandomState, optional
+        For the forest.
 
     Attributes
     ----------
@@ -73,24 +90,34 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
            [ 7., 14.]])
     """
 
+    # For pickles from before these existed.
+    weights: Weighting = "neighbors"
+    random_state: Any = None
+    _weigh: KernelWeights | ForestWeights | None = None
+
     def __init__(
         self,
         n_neighbors: int | None = None,
         *,
+        weights: Weighting = "neighbors",
         smooth: bool = True,
         standardize: Standardize = None,
         n_jobs: int | None = None,
         workers: int | None = None,
+        random_state: Any = None,
     ) -> None:
         self.n_neighbors = n_neighbors
+        self.weights = weights
         self.smooth = smooth
         self.standardize = standardize
         self.n_jobs = n_jobs
         self.workers = workers
+        self.random_state = random_state
 
     def fit(self, X: Data, y: Data) -> Self:
         """Store the rows. X is (n, m), and y is (n, d) or (n,)."""
         check_standardize(self.standardize)
+        check_choice("weights", self.weights, get_args(Weighting))
         X = validate_data(self, unmasked(X), dtype=np.float64, copy=True)
         y, columns = checked_targets(y, self)
         check_consistent_length(X, y)
@@ -100,6 +127,14 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError(f"n_neighbors={count} is more than the n_samples={len(X)} rows.")
         self.n_neighbors_, self._tree, self._columns = count, KDTree(X), columns
         self._responses, self._is_flat = y.reshape(len(y), -1), y.ndim == 1
+        if self.weights != "neighbors" and len(X) < _FEWEST_TO_WEIGH:
+            raise ValueError(
+                f"n_samples={len(X)} is too few: weights take {_FEWEST_TO_WEIGH} rows."
+            )
+        if self.weights == "forest":
+            self._weigh = ForestWeights(X, self._responses, count, self.random_state)
+        else:
+            self._weigh = KernelWeights(X, count) if self.weights == "kernel" else None
         return self
 
     def predict(self, X: Data) -> Floats:
@@ -136,7 +171,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         The colour follows the column of X that varies. With one covariate, X defaults to five of
         its quantiles.
         """
-        from outward.plot._prediction import draw_growth_chart
+        from outward.plot._chart import draw_growth_chart
 
         check_is_fitted(self)
         if (d := self._responses.shape[1]) != 2:
@@ -155,17 +190,23 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             covariate, name = np.arange(float(len(points))), "row of X"
         fits = self._fit_around(points, [None] * len(points), smooth=False)
         medians = np.array([dist.median for dist in fits])
-        fits = [dist.smooth() for dist in fits] if self.smooth else fits
+        fits = [dist.smooth() for dist in fits] if self.smooth and not self._weigh else fits
         return draw_growth_chart(fits, medians, covariate, name, self._columns, levels, ax)
 
     def _points(self, X: Data) -> Floats:
         check_is_fitted(self)
         return np.asarray(validate_data(self, unmasked(X), reset=False, dtype=np.float64))
 
-    def _neighbours(self, point: Floats) -> Table:
-        reach = np.ravel(self._tree.query(point, [self.n_neighbors_])[0])[0]
-        rows = self._tree.query_ball_point(point, reach * (1 + 1e-12), return_sorted=True)
-        return Table(self._responses[rows], self._columns, name="the neighbours' y")
+    def _neighbours(self, point: Floats) -> tuple[Table, Floats | None]:
+        weights = None
+        if self._weigh is None:
+            reach = np.ravel(self._tree.query(point, [self.n_neighbors_])[0])[0]
+            near = self._tree.query_ball_point(point, reach * (1 + 1e-12), return_sorted=True)
+            responses = self._responses[near]
+        else:
+            rows, weights = self._weigh(point)
+            responses = without_trend(self._tree.data[rows] - point, self._responses[rows], weights)
+        return Table(responses, self._columns, name="the neighbours' y"), weights
 
     def _fit_around(
         self, points: Floats, readers: Sequence[Reader | None], smooth: bool
@@ -173,7 +214,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         options = smooth, self.standardize, self.workers
         return list(
             Parallel(n_jobs=self.n_jobs)(
-                delayed(_read_off)(read, self._neighbours(point), *options)
+                delayed(_read_off)(read, *self._neighbours(point), *options)
                 for point, read in zip(points, readers, strict=True)
             )
         )
