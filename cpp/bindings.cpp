@@ -108,9 +108,10 @@ void bind_assignment(nb::module_& module) {
         .def("centre", [](const Cloud& cloud) { return to_array(cloud.centre); })
         .def("centred", [](const Cloud& cloud) { return to_array(cloud.centred()); });
 
-    nb::class_<Frame>(module, "Frame").def("__init__", [](Frame* self, const Matrix& axes) {
-        new (self) Frame{to_points(axes)};
-    });
+    nb::class_<Frame>(module, "Frame")
+        .def("__init__", [](Frame* self, const Matrix& axes, int support, const Vector& stretch) {
+            new (self) Frame{to_points(axes), Support(support), to_vector(stretch)};
+        });
 
     module.def(
         "assign",

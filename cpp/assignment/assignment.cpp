@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "assignment/coarsest.hpp"
-#include "assignment/listing.hpp"
+#include "assignment/crossings.hpp"
 #include "assignment/refinement.hpp"
 #include "assignment/settlement.hpp"
 #include "assignment/soft_prices.hpp"
@@ -15,20 +15,39 @@ namespace {
 constexpr int fewest_sites_worth_warming = 1000;
 // A coarse level is only a starting point, so one row in this many may stay envious.
 constexpr int coarse_leniency = 500;
+constexpr int leniency_on_lines = 5000;  // each wrong row costs a search of a whole line
+
+// Along a line the soft problem sees too little of the way to go, so those prices stay.
+void warm_prices(Market& market, const Listing& listing, const Lines& lines, Workers& workers) {
+    const std::vector<int> none(market.rows.size(), -1);
+    market.change_prices(soft_prices(listing.graph,
+                                     market.losses(listing.graph, none, none, workers),
+                                     listing.spacing, market.rows.copies, market.sites.copies,
+                                     lines.is_on_line, market.rows.points.dim(), workers));
+    market.tree.set_prices(market.prices, workers);
+}
 
 // Gives `fine` good starting prices, and lists the pairs that are likely at those prices.
-Graph refine(const Market& coarse, const std::vector<Shipment>& shipments, Market& fine,
-             Workers& workers) {
-    carry_prices(coarse, shipments, fine, workers);
+std::pair<Listing, Lines> refine(const Market& coarse, const std::vector<Shipment>& shipments,
+                                 Market& fine, Support support, Workers& workers) {
+    Points slopes = carry_prices(coarse, shipments, fine, workers);
+    Lines lines = support == Support::lines ? Lines(fine, slopes, workers) : Lines();
+    slopes = {};
+    if (fine.rows.points.dim() >= many_dimensions &&
+        fine.sites.size() >= fewest_sites_worth_warming)
+        spread_demand(fine, workers);
     const Graph partners = partner_sites(coarse, shipments, fine, workers);
-    if (fine.sites.size() >= fewest_sites_worth_warming) {
-        const auto [graph, spacing] = list_best_sites(fine, partners, workers);
-        const std::vector<int> none(graph.rows(), -1);
-        fine.change_prices(soft_prices(graph, fine.losses(graph, none, none, workers), spacing,
-                                       fine.rows.copies, fine.sites.copies, workers));
-        fine.tree.set_prices(fine.prices, workers);
+    const auto list = [&] {
+        return support == Support::full ? list_best_sites(fine, partners, workers)
+                                        : list_with_crossings(fine, partners, lines, workers);
+    };
+    const int on_lines = int(std::count(lines.is_on_line.begin(), lines.is_on_line.end(), true));
+    if (fine.sites.size() - on_lines >= std::max(fewest_sites_worth_warming, on_lines / 3)) {
+        warm_prices(fine, list(), lines, workers);
     }
-    return list_best_sites(fine, partners, workers).graph;
+    Listing listing = list();
+    lines.direction = {};
+    return {std::move(listing), std::move(lines)};
 }
 
 // Input point -> point of the finest layer.
@@ -53,11 +72,13 @@ Matching assign(const Cloud& rows, const Cloud& sites, const Frame& frame, Worke
         const auto& [row_layer, site_layer] = levels[level];
         const double share = double(row_layer.units()) / rows.size();
         auto fine = std::make_unique<Market>(row_layer, site_layer);
-        Graph graph = refine(*market, settlement.shipments, *fine, workers);
+        auto [listing, lines] =
+            refine(*market, settlement.shipments, *fine, frame.support, workers);
         market = std::move(fine);
         workers.set_progress(0.6 * share);
-        const int envy_allowed = share < 1 ? row_layer.size() / coarse_leniency : 0;
-        settlement = settle(*market, std::move(graph), envy_allowed, workers);
+        const int leniency = frame.support == Support::lines ? leniency_on_lines : coarse_leniency;
+        const int envy_allowed = share < 1 ? row_layer.size() / leniency : 0;
+        settlement = settle(*market, std::move(listing), lines, envy_allowed, workers);
         workers.set_progress(share);
     }
 

@@ -35,8 +35,8 @@ std::vector<int> lexical_order(const double* values, int size, int dim, Workers&
 
 }  // namespace
 
-Cloud::Cloud(const double* values, int size, int dim, Workers& workers, int repeats)
-    : group(std::size_t(size) * repeats), centre(dim) {
+Cloud::Cloud(const double* values, int size, int dim, Workers& workers, int repeats_)
+    : group(std::size_t(size) * repeats_), centre(dim), repeats(repeats_) {
     std::vector<const double*> firsts;
     for (int i : lexical_order(values, size, dim, workers)) {
         const double* point = values + std::size_t(i) * dim;

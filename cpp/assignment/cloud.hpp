@@ -17,8 +17,8 @@ struct Unresolvable : std::runtime_error {
 };
 
 struct Cloud {
-    // Each of the `size` points counts `repeats` times in a row, without being copied.
-    Cloud(const double* values, int size, int dim, Workers& workers, int repeats = 1);
+    // Each of the `size` points counts `repeats_` times in a row, without being copied.
+    Cloud(const double* values, int size, int dim, Workers& workers, int repeats_ = 1);
 
     int size() const { return int(group.size()); }
     int dim() const { return distinct.dim(); }
@@ -31,8 +31,9 @@ struct Cloud {
     std::vector<int> copies;     // distinct point -> how many input points
     Points distinct;             // in lexical order, times 2^-exponent: no digit is lost
     std::vector<double> centre;  // coordinatewise median of `distinct`
-    int exponent = 0;            // brings the median distance from the centre near 1
-    int too_far = -1;            // an input point whose products could overflow, if any
+    int repeats;
+    int exponent = 0;  // brings the median distance from the centre near 1
+    int too_far = -1;  // an input point whose products could overflow, if any
 };
 
 }  // namespace outward

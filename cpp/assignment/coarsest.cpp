@@ -123,7 +123,7 @@ Settlement solve_coarsest(Market& market, Workers& workers) {
             if (rise[shipment.site] > 0) verdict.home[shipment.row] = -1;
     }
     // Plain doubles were not enough.
-    return settle(market, complete_graph(market, workers), 0, workers);
+    return settle(market, {complete_graph(market, workers), {}, {}}, {}, 0, workers);
 }
 
 }  // namespace outward

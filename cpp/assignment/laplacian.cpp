@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "support/machine.hpp"
+
 namespace outward {
 namespace {
 
@@ -44,7 +46,7 @@ Level from_links(std::vector<std::vector<Link>> links, int size) {
     for (const auto& piece : links)
         for (const Link& link : piece) ++level.start[link.from], ++level.start[link.to];
     std::partial_sum(level.start.begin(), level.start.end(), level.start.begin());
-    level.neighbours.resize(level.start[size]);
+    level.neighbours = large_vector<Neighbour>(level.start[size]);
     for (const auto& piece : links) {
         for (const Link& link : piece) {
             level.neighbours[--level.start[link.from]] = {link.to, link.weight};

@@ -6,7 +6,11 @@ namespace {
 constexpr int packet = SiteTree::packet;
 constexpr int long_length = 32;
 
-int usual_length(const Market& market) { return market.rows.points.dim() <= 3 ? 16 : 24; }
+// A site with several copies has a wide cell, so fewer sites matter to a row.
+int usual_length(const Market& market) {
+    const int copies = std::min(market.sites.repeats, market.sites.units() / market.sites.size());
+    return std::max(6, (market.rows.points.dim() <= 3 ? 16 : 24) / copies);
+}
 
 int list_length(const Market& market, int row, int length) {
     return std::min(market.sites.size(), length + 2 * (market.rows.copies[row] - 1));
@@ -128,7 +132,31 @@ Listing list_best_sites(const Market& market, const Graph& partners, Workers& wo
         }
     };
     Graph graph = Graph::build(market.rows.size(), workers, write);
-    return {std::move(graph), std::move(spacing)};
+    return {std::move(graph), std::move(spacing), {}};
+}
+
+Graph list_in_order(const Market& market, const std::vector<int>& order,
+                    const std::vector<int>& best, std::vector<double>& spacing, Workers& workers) {
+    return Graph::build(market.rows.size(), workers, [&](int begin, int end, Graph::Writer& out) {
+        Query queries[packet];
+        std::vector<double> sides(market.rows.points.dim());
+        for (int first = begin; first < end; first += packet) {
+            workers.checkpoint();
+            const int count = std::min(packet, end - first), *row = &order[first];
+            for (int i = 0; i < count; ++i)
+                queries[i].ask(market.rows.points[row[i]], -infinity,
+                               list_length(market, row[i], usual_length(market)), best[row[i]]);
+            market.tree.search(queries, count);
+            for (int i = 0; i < count; ++i) {
+                std::vector<Candidate>& found = queries[i].found;
+                const double own = spacing_of(found);
+                spacing[row[i]] =
+                    std::min(own, 0.7 * drop_distant_cells(market, row[i], found, sides));
+                for (const Candidate& candidate : found) out.add(candidate.site);
+                out.end_row();
+            }
+        }
+    });
 }
 
 Graph list_rivals(const Market& market, const Graph& graph, const std::vector<int>& rival,

@@ -32,7 +32,7 @@ std::vector<int> Market::homes(const std::vector<Shipment>& shipments) const {
 
 std::vector<double> Market::losses(const Graph& graph, const std::vector<int>& home,
                                    const std::vector<int>& rival, Workers& workers) const {
-    std::vector<double> loss(graph.site.size());
+    auto loss = large_vector<double>(graph.site.size());
     workers.for_pieces(graph.rows(), 1024, [&](int begin, int end) {
         for (int row = begin; row < end; ++row) {
             double* const first = &loss[graph.start[row]];
@@ -56,12 +56,9 @@ std::vector<double> Market::losses(const Graph& graph, const std::vector<int>& h
     return loss;
 }
 
-void Market::change_prices(const std::vector<double>& change) {
+void Market::center_prices() {
     std::vector<double> level(prices.size());
-    for (std::size_t j = 0; j < prices.size(); ++j) {
-        prices[j] = prices[j] + change[j];
-        level[j] = prices[j].high;
-    }
+    for (std::size_t j = 0; j < prices.size(); ++j) level[j] = prices[j].high;
     // Prices matter only up to a constant, and small ones have the most digits left.
     const double middle = median(std::move(level));
     for (Wide& price : prices) price = price + -middle;
@@ -102,7 +99,10 @@ void Market::examine(int row, const Query& query, Verdict& verdict) const {
 void Market::judge(const std::vector<int>& home, Verdict& verdict, Workers& workers) const {
     std::vector<int> due;
     for (int row = 0; row < rows.size(); ++row)
-        if (verdict.home[row] != home[row] || verdict.rival[row] >= 0) due.push_back(row);
+        if (home[row] < 0)
+            verdict.rival[row] = -1;
+        else if (verdict.home[row] != home[row] || verdict.rival[row] >= 0)
+            due.push_back(row);
     verdict.home = home;
     tree.search_each(
         int(due.size()), workers,

@@ -31,7 +31,11 @@ public:
     std::vector<double> losses(const Graph& graph, const std::vector<int>& home,
                                const std::vector<int>& rival, Workers& workers) const;
 
-    void change_prices(const std::vector<double>& change);
+    template <class Number>
+    void change_prices(const std::vector<Number>& change) {
+        for (std::size_t j = 0; j < prices.size(); ++j) prices[j] = prices[j] + change[j];
+        center_prices();
+    }
 
     // Makes the tree agree with `prices`.
     void publish_prices(const std::vector<Shipment>& shipments, Workers& workers);
@@ -56,6 +60,7 @@ public:
     SiteTree tree;
 
 private:
+    void center_prices();
     void examine(int row, const Query& query, Verdict& verdict) const;
     double price_noise(int home, int site) const;
     double gain_scale(int row, int home, int site) const;

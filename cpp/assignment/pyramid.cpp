@@ -24,10 +24,30 @@ std::vector<int> group_of_each_unit(const Cloud& cloud) {
     return group;
 }
 
+Points stretched(Points points, const Frame& frame, bool inversely) {
+    for (int i = 0; i < points.size(); ++i)
+        for (std::size_t k = 0; k < frame.stretch.size(); ++k)
+            points[i][k] *= inversely ? 1 / frame.stretch[k] : frame.stretch[k];
+    return points;
+}
+
+// Turned by an odd angle. Cells in line with a discrete column would have means at few heights.
+Points askew(Points points) {
+    for (int i = 0; i < points.size(); ++i) {
+        for (double* pair = points[i]; pair + 1 < points[i] + points.dim(); ++pair) {
+            const double first = pair[0], second = pair[1];
+            pair[0] = 0.92 * first - 0.392 * second;
+            pair[1] = 0.392 * first + 0.92 * second;
+        }
+    }
+    return points;
+}
+
 Layer arrange(const Cloud& cloud, const std::vector<int>& order, const Points& turned,
               const Points& exact) {
     const std::vector<int> group_of_unit = group_of_each_unit(cloud);
     Layer layer;
+    layer.repeats = cloud.repeats;
     std::vector<int> point_of_group(turned.size(), -1);
     for (int unit : order) {
         const int g = group_of_unit[unit];
@@ -49,15 +69,22 @@ Layer arrange(const Cloud& cloud, const std::vector<int>& order, const Points& t
 std::pair<Layer, Layer> finest_layers(const Cloud& rows, const Cloud& sites, const Frame& frame,
                                       Workers& workers) {
     const Points centred_rows = rows.centred();
-    const Points turned_rows = frame.turn(centred_rows), turned_sites = frame.turn(sites.centred());
-    const auto order = joint_kd_order(turned_rows.take(group_of_each_unit(rows)),
-                                      turned_sites.take(group_of_each_unit(sites)), workers);
+    const Points turned_rows = stretched(frame.turn(centred_rows), frame, false);
+    const Points turned_sites = stretched(frame.turn(sites.centred()), frame, true);
+    const Points row_units = turned_rows.take(group_of_each_unit(rows));
+    const Points site_units = turned_sites.take(group_of_each_unit(sites));
+    // The cells of thin sites have borders that no joint cut can foresee, so the rows stay compact.
+    const auto order =
+        frame.support != Support::full
+            ? std::array{kd_order(askew(row_units), workers), kd_order(site_units, workers)}
+            : joint_kd_order(row_units, site_units, workers);
     return {arrange(rows, order[0], turned_rows, centred_rows),
             arrange(sites, order[1], turned_sites, sites.distinct)};
 }
 
 Layer Layer::coarser() const {
     Layer coarse;
+    coarse.repeats = repeats;
     const int dim = points.dim();
     std::vector<double> means;
     std::vector<int> heir(size(), -1);  // the coarse point for runs of nothing but this point
@@ -74,7 +101,8 @@ Layer Layer::coarser() const {
             for (int k = 0; k < dim; ++k) {
                 double sum = 0;
                 for (int m = 0; m < count; ++m) sum += points[members[m]][k];
-                means.push_back(sum / count);
+                means.push_back(dim >= many_dimensions ? points[members[begin / run % count]][k]
+                                                       : sum / count);
             }
         }
         ++coarse.copies[point];

@@ -7,9 +7,19 @@
 
 namespace outward {
 
+// From here on, means are far shorter than their points, so one member stands for a run.
+constexpr int many_dimensions = 16;
+
+// What a good share of the sites lie on. It changes the time of a solve, and not its optimum.
+enum class Support { full, planes, lines };
+
 // Orthonormal axes along which k-d cells are cut.
 struct Frame {
     Points axes;  // empty for the coordinate axes
+    Support support = Support::full;
+    // Powers of two, if any: the rows are multiplied by them and the sites divided. That is exact,
+    // and keeps inner products. Not with `axes`, whose rounding the tree would then underrate.
+    std::vector<double> stretch{};
 
     Points turn(Points points) const;
 };
@@ -28,6 +38,7 @@ struct Layer {
     std::vector<int> position;       // point -> its first unit
     std::vector<int> point_of_unit;  // units are in k-d order
     std::vector<int> group;          // point -> the cloud's distinct point, in the finest layer
+    int repeats = 1;                 // as in the cloud
 };
 
 // The layers of the rows and of the sites. Sites only ever enter a certificate as differences, so

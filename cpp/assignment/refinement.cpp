@@ -54,8 +54,8 @@ Graph partner_sites(const Market& coarse, const std::vector<Shipment>& shipments
 }
 
 // The Legendre transform: price(x) = max over coarse rows y of <x, y> - profit(y).
-void carry_prices(const Market& coarse, const std::vector<Shipment>& shipments, Market& fine,
-                  Workers& workers) {
+Points carry_prices(const Market& coarse, const std::vector<Shipment>& shipments, Market& fine,
+                    Workers& workers) {
     const int dim = coarse.rows.points.dim();
     std::vector<Wide> profit(coarse.rows.size());
     std::vector<int> buyer(coarse.sites.size());
@@ -88,6 +88,32 @@ void carry_prices(const Market& coarse, const std::vector<Shipment>& shipments, 
         });
     fine.tree.set_slopes(slopes);
     fine.tree.set_prices(fine.prices, workers);
+    return slopes;
+}
+
+void spread_demand(Market& market, Workers& workers) {
+    // The mean value of the few best answers to each point, and the very best answer.
+    const auto respond = [&](const SiteTree& tree, const Points& points,
+                             std::vector<Wide>& values) {
+        Points best(points.size(), points.dim());
+        tree.search_each(
+            points.size(), workers,
+            [&](int i, Query& query) { query.ask(points[i], -infinity, 4, -1); },
+            [&](int i, const Query& query) {
+                double sum = 0;
+                for (const Candidate& found : query.found)
+                    sum += tree.least_value(points[i], found.site);
+                values[i] = {sum / query.found.size(), 0};
+                best.set(i, tree.sites()[query.found[0].site]);
+            });
+        return best;
+    };
+    std::vector<Wide> profits(market.rows.size());
+    SiteTree row_tree(market.rows.points, market.rows.position);
+    row_tree.set_slopes(respond(market.tree, market.rows.points, profits));
+    row_tree.set_prices(profits, workers);
+    market.tree.set_slopes(respond(row_tree, market.sites.points, market.prices));
+    market.tree.set_prices(market.prices, workers);
 }
 
 }  // namespace outward

@@ -14,8 +14,12 @@ std::vector<int> match_units(const std::vector<Shipment>& shipments,
 Graph partner_sites(const Market& coarse, const std::vector<Shipment>& shipments,
                     const Market& fine, Workers& workers);
 
-// Gives `fine` starting prices, and publishes them.
-void carry_prices(const Market& coarse, const std::vector<Shipment>& shipments, Market& fine,
-                  Workers& workers);
+// Gives `fine` starting prices, and publishes them. Returns a point of each site's cell.
+Points carry_prices(const Market& coarse, const std::vector<Shipment>& shipments, Market& fine,
+                    Workers& workers);
+
+// In high dimension, carried prices leave many sites on no row's list. This prices each site so
+// that a few rows nearly want it.
+void spread_demand(Market& market, Workers& workers);
 
 }  // namespace outward

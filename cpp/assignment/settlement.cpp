@@ -40,19 +40,28 @@ void release_envious_rows(Market& market, const Graph& graph, Market::Verdict& v
 
 }  // namespace
 
-Settlement settle(Market& market, Graph graph, int envy_allowed, Workers& workers) {
+Settlement settle(Market& market, Listing listing, const Lines& lines, int envy_allowed,
+                  Workers& workers) {
+    Graph graph = std::move(listing.graph);
+    listing.spacing = std::vector<double>();
+    Detours detours{market.rows.exact, market.sites.exact, market.prices,
+                    lines.neighbours,  lines.is_on_line,   std::move(listing.near)};
     std::vector<Shipment> shipments;
     Market::Verdict verdict(graph.rows());
+    // Near a curve's focus the first lists miss much. Mending that first spares long searches.
+    int local_rounds = lines.are_mostly_curved() && market.sites.size() > 8000 ? 3 : 0;
     for (int idle_rounds = 0;;) {
-        const std::vector<double> rise = complete_flow(
+        const bool is_local = local_rounds-- > 0;
+        const std::vector<Wide> rise = complete_flow(
             graph, market.losses(graph, market.homes(shipments), verdict.rival, workers),
-            market.rows.copies, market.sites.copies, shipments, workers);
+            market.rows.copies, market.sites.copies, detours, is_local, shipments, workers);
         market.change_prices(rise);
         market.publish_prices(shipments, workers);
         for (const Shipment& shipment : shipments)
-            if (rise[shipment.site] > 0) verdict.home[shipment.row] = -1;
+            if (rise[shipment.site].high > 0) verdict.home[shipment.row] = -1;
         market.judge(market.homes(shipments), verdict, workers);
-        if (verdict.envious_rows() <= envy_allowed)
+        if (verdict.envious_rows() < graph.rows() / 50) local_rounds = 0;
+        if (!is_local && verdict.envious_rows() <= envy_allowed)
             return {std::move(shipments), verdict.unresolved_site()};
 
         const std::size_t edges = graph.site.size();
@@ -61,6 +70,9 @@ Settlement settle(Market& market, Graph graph, int envy_allowed, Workers& worker
         if (idle_rounds > idle_rounds_allowed)
             return {std::move(shipments),
                     *std::max_element(verdict.rival.begin(), verdict.rival.end())};
+        if (idle_rounds > 3) detours.near.clear();  // their rounding is not the test's
+        for (int row = 0; row < int(detours.near.size()); ++row)
+            if (verdict.rival[row] >= 0) detours.near[row] = 0;
         release_envious_rows(market, graph, verdict, shipments);
     }
 }

@@ -1,7 +1,8 @@
 // The exact solution at one level: solve on the sparse graph, test all pairs, widen, and repeat.
 #pragma once
 
-#include "assignment/market.hpp"
+#include "assignment/lines.hpp"
+#include "assignment/listing.hpp"
 
 namespace outward {
 
@@ -11,6 +12,7 @@ struct Settlement {
 };
 
 // Stops when at most `envy_allowed` rows prefer another site. Leaves the prices in `market`.
-Settlement settle(Market& market, Graph graph, int envy_allowed, Workers& workers);
+Settlement settle(Market& market, Listing listing, const Lines& lines, int envy_allowed,
+                  Workers& workers);
 
 }  // namespace outward

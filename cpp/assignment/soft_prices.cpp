@@ -33,13 +33,16 @@ class SoftMarket {
 public:
     SoftMarket(const Graph& graph, const std::vector<double>& loss,
                const std::vector<double>& spacing, const std::vector<int>& supply,
-               const std::vector<int>& capacity, Workers& workers)
+               const std::vector<int>& capacity, const std::vector<char>& is_fixed,
+               Workers& workers)
         : price(capacity.size()),
           graph_(graph),
           loss_(loss),
           spacing_(spacing),
           supply_(supply),
           capacity_(capacity),
+          is_fixed_(is_fixed),
+          ground_(int(std::find(is_fixed.begin(), is_fixed.end(), true) - is_fixed.begin())),
           workers_(workers),
           loads_(shards, std::vector<float>(capacity.size())),
           excess_(capacity.size()),
@@ -85,11 +88,12 @@ public:
     }
 
     // Sinkhorn's step: each site moves its price to mend its own excess.
-    void relax() {
+    void relax(double stride = 1) {
         workers_.for_pieces(int(price.size()), grain, [&](int begin, int end) {
             for (int j = begin; j < end; ++j) {
                 const double step = growth(float(1.01 + excess_[j] / capacity_[j])) - growth(1.01f);
-                price[j] += heat * site_spacing_[j] * std::clamp(step, -3.0, 2.0);
+                if (!is_fixed(j))
+                    price[j] += stride * heat * site_spacing_[j] * std::clamp(step, -3.0, 2.0);
             }
         });
     }
@@ -106,8 +110,7 @@ public:
             for (int row = begin; row < end; ++row) link_row(row, choice, piece);
             links[begin / grain] = piece;  // a copy has no spare room
         });
-        const std::vector<double> change =
-            solve_laplacian(std::move(links), excess_, conjugate_gradient_steps, workers_);
+        const std::vector<double> change = solve_hessian(std::move(links));
         const std::vector<double> start = price;
         const double slack = 0.05 * heat * std::accumulate(spacing_.begin(), spacing_.end(), 0.0);
         for (double length : {1.0, 0.4, 0.1, 0.0}) {
@@ -127,6 +130,22 @@ private:
         double least = 0;
         float owed = 0;  // the share of the faint links that were left out
     };
+
+    bool is_fixed(int site) const { return !is_fixed_.empty() && is_fixed_[site]; }
+    int node(int site) const { return is_fixed(site) ? ground_ : site; }
+
+    std::vector<double> solve_hessian(std::vector<std::vector<Link>> links) const {
+        std::vector<double> source = excess_;
+        for (int j = ground_ + 1; j < int(is_fixed_.size()); ++j)
+            if (is_fixed_[j]) source[ground_] += std::exchange(source[j], 0.0);
+        std::vector<double> change = solve_laplacian(std::move(links), std::move(source),
+                                                     conjugate_gradient_steps, workers_);
+        if (ground_ == int(is_fixed_.size())) return change;
+        const double level = change[ground_];
+        for (int j = 0; j < int(change.size()); ++j)
+            change[j] = is_fixed_[j] ? 0 : change[j] - level;
+        return change;
+    }
 
     // Weighs a row's edges, and returns the sum of the weights.
     float choose(int row, Choice& choice) const {
@@ -162,7 +181,7 @@ private:
         for (int e = 0; e < degree; ++e)
             second = e != best && value[e] < value[second] ? e : second;
         for (int e = 0; e < degree; ++e) {
-            if (e == best) continue;
+            if (node(site[e]) == node(site[best])) continue;
             float share = scale * choice.weight[e];
             if (share < faint && e != second && excess_[site[e]] > -0.7 * capacity_[site[e]]) {
                 // Faint links are thinned: one in a few is kept, with the weight of them all.
@@ -173,14 +192,16 @@ private:
             const double tangent = 1.1 * share / temperature;
             const double secant = (faint + 0.5 * (strain(site[e]) + strain_of_best)) /
                                   (2 * temperature + value[e] - choice.least);
-            links.push_back(
-                {site[best], site[e], float(std::clamp(std::max(tangent, secant), 1e-25, 1e25))});
+            links.push_back({node(site[best]), node(site[e]),
+                             float(std::clamp(std::max(tangent, secant), 1e-25, 1e25))});
         }
     }
 
     const Graph& graph_;
     const std::vector<double>&loss_, &spacing_;
     const std::vector<int>&supply_, &capacity_;
+    const std::vector<char>& is_fixed_;
+    const int ground_;  // the fixed site that stands for them all in the Hessian
     Workers& workers_;
     std::vector<std::vector<float>> loads_;
     std::vector<double> excess_, site_spacing_;
@@ -190,13 +211,22 @@ private:
 
 std::vector<double> soft_prices(const Graph& graph, const std::vector<double>& loss,
                                 const std::vector<double>& spacing, const std::vector<int>& supply,
-                                const std::vector<int>& capacity, Workers& workers) {
-    SoftMarket market(graph, loss, spacing, supply, capacity, workers);
+                                const std::vector<int>& capacity, const std::vector<char>& is_fixed,
+                                int dim, Workers& workers) {
+    SoftMarket market(graph, loss, spacing, supply, capacity, is_fixed, workers);
     const auto sweep = [&] {
         market.weigh();
         market.relax();
     };
     sweep();
+    // In high dimension every site is a few links from every other, so sweeps alone go far.
+    if (dim > 6) {
+        for (market.heat = 1; market.heat > 0.04; market.heat *= 0.935) {
+            market.weigh();
+            market.relax(1.6);
+        }
+        return market.price;
+    }
     for (int step = 0; step < 2; ++step) {
         sweep();
         market.newton_step();

@@ -6,7 +6,7 @@
 #include <cstring>
 #include <stdexcept>
 
-#if defined(__GNUC__)
+#ifdef OUTWARD_GNU
 #define OUTWARD_INLINE inline __attribute__((always_inline))
 #else
 #define OUTWARD_INLINE inline
@@ -86,7 +86,7 @@ struct Choice {
 };
 
 // Calls work() in a function that is compiled for the best instructions at hand.
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(OUTWARD_PORTABLE)
+#ifdef OUTWARD_AVX2
 template <class Work>
 __attribute__((target("avx2"), flatten)) void with_avx2(const Work& work) {
     work();

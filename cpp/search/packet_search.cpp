@@ -3,10 +3,9 @@
 // The same code is compiled for the baseline processor and for AVX2, and chosen at run time.
 // Neither fuses or reorders operations, so both give the same bits.
 #include <cstdint>
+#include <cstring>
 
 #include "search/site_tree.hpp"
-
-#define OUTWARD_INLINE inline __attribute__((always_inline))
 
 namespace outward {
 namespace {
@@ -39,18 +38,79 @@ void finish(Query& query) {
     std::sort(query.found.begin(), query.found.end(), better);
 }
 
+// Width doubles, or twice as many floats. In standard C++ each is one number.
+#ifdef OUTWARD_GNU
+constexpr int baseline_width = 2;
 template <int Width>
 struct Simd {
     typedef double Vector __attribute__((vector_size(8 * Width), aligned(8), may_alias));
     typedef std::int64_t Mask __attribute__((vector_size(8 * Width)));
+    typedef float Floats __attribute__((vector_size(8 * Width), aligned(4), may_alias));
 };
+#else
+constexpr int baseline_width = 1;
+template <int Width>
+struct Simd {
+    using Vector = double;
+    using Mask = std::int64_t;
+    using Floats = float;
+};
+#endif
+
+template <class Number, class Vectors>
+OUTWARD_ALWAYS_INLINE inline Number lane_of(const Vectors* vectors, int lane) {
+    Number number;
+    std::memcpy(&number, reinterpret_cast<const char*>(vectors) + lane * sizeof number,
+                sizeof number);
+    return number;
+}
+
+constexpr int sifted_together = 8;
+
+// The first site from `site` on, in steps of sifted_together, whose group has a value in single
+// precision that may reach a floor, with a bit for each such site. `queries` has the lanes of each
+// coordinate, and then of the norms.
+template <int Width>
+OUTWARD_ALWAYS_INLINE inline unsigned sift(const float* sites, int dim, int& site, int end,
+                                           const float* queries, const double* floors) {
+    using Floats = typename Simd<Width>::Floats;
+    constexpr int width = sizeof(Floats) / sizeof(float), parts = lanes / width;
+    float lowered[lanes];
+    for (int lane = 0; lane < lanes; ++lane) {
+        const double floor = std::min(std::max(floors[lane], -1e37), 1e37);
+        lowered[lane] = float(floor - 0x1p-22 * std::abs(floor));
+    }
+    for (; site + sifted_together <= end; site += sifted_together) {
+        const float* const group = sites + std::size_t(site) * (dim + 2);
+        unsigned hits = 0;
+        for (int p = 0; p < parts; ++p) {
+            Floats sum[sifted_together], bits = Floats{};
+            for (int s = 0; s < sifted_together; ++s)
+                sum[s] = Floats{} - group[s * (dim + 2) + dim + 1];
+            for (int k = 0; k <= dim; ++k) {
+                const Floats coordinate = reinterpret_cast<const Floats*>(queries)[k * parts + p];
+                for (int s = 0; s < sifted_together; ++s)
+                    sum[s] += coordinate * group[s * (dim + 2) + k];
+            }
+            const Floats floor = reinterpret_cast<const Floats*>(lowered)[p];
+            for (int s = 0; s < sifted_together; ++s)
+                bits += sum[s] >= floor ? Floats{} + float(1 << s) : Floats{};
+            std::uint64_t words[(width + 1) / 2] = {}, any = 0;
+            std::memcpy(words, &bits, sizeof bits);
+            for (std::uint64_t word : words) any |= word;
+            for (int w = 0; any && w < width; ++w) hits |= unsigned(int(lane_of<float>(&bits, w)));
+        }
+        if (hits) return hits;
+    }
+    return ~0u;
+}
 
 }  // namespace
 
 struct PacketSearch {
     // Dim = 0 takes the dimension at run time.
     template <int Width, int Dim>
-    static OUTWARD_INLINE void run(const SiteTree& tree, Query* queries, int count) {
+    static OUTWARD_ALWAYS_INLINE inline void run(const SiteTree& tree, Query* queries, int count) {
         using Vector = typename Simd<Width>::Vector;
         using Mask = typename Simd<Width>::Mask;
         constexpr int parts = lanes / Width;
@@ -66,6 +126,13 @@ struct PacketSearch {
             norms[lane] = max_norm(query.point, dim);
             floors[lane] = lane < count ? query.floor : infinity;
         }
+        const bool is_sifting =
+            !Dim && !tree.rough_.empty() && max_norm(norms, lanes) < SiteTree::largest_rough;
+        std::vector<float> rough;
+        if (is_sifting) {
+            rough.assign(storage.begin(), storage.end());
+            rough.insert(rough.end(), norms, norms + lanes);
+        }
         const Vector* const point = reinterpret_cast<const Vector*>(coordinates);
         const Vector* const norm = reinterpret_cast<const Vector*>(norms);
         Vector* const floor = reinterpret_cast<Vector*>(floors);
@@ -80,13 +147,14 @@ struct PacketSearch {
             }
         }
         Mask lane_bit[parts];
-        for (int lane = 0; lane < lanes; ++lane) lane_bit[lane / Width][lane % Width] = 1 << lane;
+        constexpr std::int64_t powers[lanes] = {1, 2, 4, 8, 16, 32, 64, 128};
+        std::memcpy(lane_bit, powers, sizeof powers);
 
-        const auto lanes_reaching = [&](const Vector* value) __attribute__((always_inline)) {
-            Mask bits = (value[0] >= floor[0]) & lane_bit[0];
-            for (int p = 1; p < parts; ++p) bits |= (value[p] >= floor[p]) & lane_bit[p];
+        const auto lanes_reaching = [&](const Vector* value) OUTWARD_ALWAYS_INLINE {
+            Mask bits = Mask{};
+            for (int p = 0; p < parts; ++p) bits |= value[p] >= floor[p] ? lane_bit[p] : Mask{};
             std::int64_t all = 0;
-            for (int w = 0; w < Width; ++w) all |= bits[w];
+            for (int w = 0; w < Width; ++w) all |= lane_of<std::int64_t>(&bits, w);
             return unsigned(all);
         };
 
@@ -94,11 +162,23 @@ struct PacketSearch {
             Vector bound[parts];
             int node;
         };
-        const auto bound_node = [&](int node, Pending& out) __attribute__((always_inline)) {
+        const auto bound_node = [&](int node, Pending& out) OUTWARD_ALWAYS_INLINE {
             const double *low = tree.bounds_[node], *high = low + dim, *slope = high + dim;
             out.node = node;
             for (int p = 0; p < parts; ++p) {
                 Vector sum = norm[p] * slope[dim + 1] - slope[dim];
+                if (const double thickness = slope[dim + 2]; thickness >= 0) {
+                    Vector at_first = sum, at_last = sum, steepness = Vector{};
+                    for (int k = 0; k < dim; ++k) {
+                        const Vector tilt = point[k * parts + p] - slope[k];
+                        at_first += tilt * low[k];
+                        at_last += tilt * high[k];
+                        steepness += tilt > -tilt ? tilt : -tilt;
+                    }
+                    out.bound[p] =
+                        (at_first > at_last ? at_first : at_last) + steepness * thickness;
+                    continue;
+                }
                 for (int k = 0; k < dim; ++k) {
                     const Vector tilt = point[k * parts + p] - slope[k];
                     const Vector at_low = tilt * low[k], at_high = tilt * high[k];
@@ -120,38 +200,32 @@ struct PacketSearch {
                 Pending left, right;
                 bound_node(index + 1, left);
                 bound_node(node.right, right);
-                const int lead = __builtin_ctz(interested);
+                const int lead = lowest_bit(interested);
                 const int guess = queries[lead].guess;
-                const bool left_first = node.begin <= guess && guess < node.end
-                                            ? guess < tree.nodes_[node.right].begin
-                                            : left.bound[lead / Width][lead % Width] >=
-                                                  right.bound[lead / Width][lead % Width];
+                const bool left_first =
+                    node.begin <= guess && guess < node.end
+                        ? guess < tree.nodes_[node.right].begin
+                        : lane_of<double>(left.bound, lead) >= lane_of<double>(right.bound, lead);
                 stack[depth + left_first] = left;
                 stack[depth + !left_first] = right;
                 depth += 2;
                 continue;
             }
-            // A long sum waits on its own last term, so several sites go through it together.
-            constexpr int abreast = Dim ? 1 : 4;
-            Vector values[abreast][parts];
-            for (int j = node.begin; j < node.end; ++j) {
-                if ((j - node.begin) % abreast == 0) {
-                    const double* site[abreast];
-                    Vector sum[abreast][parts];
-                    for (int s = 0; s < abreast; ++s) {
-                        const int other = std::min(j + s, node.end - 1);
-                        site[s] = tree.sites_[other];
-                        for (int p = 0; p < parts; ++p)
-                            sum[s][p] = norm[p] * tree.reach_[other] - tree.price_[other];
-                    }
-                    for (int k = 0; k < dim; ++k)
-                        for (int s = 0; s < abreast; ++s)
-                            for (int p = 0; p < parts; ++p)
-                                sum[s][p] += point[k * parts + p] * site[s][k];
-                    for (int s = 0; s < abreast; ++s)
-                        for (int p = 0; p < parts; ++p) values[s][p] = sum[s][p];
+            unsigned hopeful = 0;
+            for (int j = node.begin; j < node.end; ++j, hopeful >>= 1) {
+                if (!Dim && (j - node.begin) % sifted_together == 0) {
+                    hopeful = is_sifting ? sift<Width>(tree.rough_.data(), dim, j, node.end,
+                                                       rough.data(), floors)
+                                         : ~0u;
+                    if (j == node.end) break;
                 }
-                const Vector* const value = values[(j - node.begin) % abreast];
+                if (!Dim && !(hopeful & 1)) continue;
+                Vector value[parts];
+                for (int p = 0; p < parts; ++p)
+                    value[p] = norm[p] * tree.reach_[j] - tree.price_[j];
+                for (int k = 0; k < dim; ++k)
+                    for (int p = 0; p < parts; ++p)
+                        value[p] += point[k * parts + p] * tree.sites_[j][k];
                 unsigned hits = lanes_reaching(value);
                 if (hits && is_short) {
                     for (int p = 0; p < parts; ++p) {
@@ -175,9 +249,9 @@ struct PacketSearch {
                     continue;
                 }
                 for (; hits; hits &= hits - 1) {
-                    const int lane = __builtin_ctz(hits);
+                    const int lane = lowest_bit(hits);
                     floors[lane] =
-                        record(queries[lane], {value[lane / Width][lane % Width], j}, floors[lane]);
+                        record(queries[lane], {lane_of<double>(value, lane), j}, floors[lane]);
                 }
             }
         }
@@ -185,15 +259,16 @@ struct PacketSearch {
             Query& query = queries[lane];
             if (!is_short) finish(query);
             for (int place = 0; is_short && place < query.limit; ++place) {
-                const int site = int(top_site[place][lane / Width][lane % Width]);
+                const int site = int(lane_of<double>(top_site[place], lane));
                 if (site < 0) break;
-                query.found.push_back({top_value[place][lane / Width][lane % Width], site});
+                query.found.push_back({lane_of<double>(top_value[place], lane), site});
             }
         }
     }
 
     template <int Width>
-    static OUTWARD_INLINE void by_dimension(const SiteTree& tree, Query* queries, int count) {
+    static OUTWARD_ALWAYS_INLINE inline void by_dimension(const SiteTree& tree, Query* queries,
+                                                          int count) {
         switch (tree.sites_.dim()) {
             case 2:
                 return run<Width, 2>(tree, queries, count);
@@ -204,7 +279,7 @@ struct PacketSearch {
         }
     }
 
-#if defined(__x86_64__) && !defined(OUTWARD_PORTABLE)
+#ifdef OUTWARD_AVX2
     __attribute__((target("avx2"))) static void with_avx2(const SiteTree& tree, Query* queries,
                                                           int count) {
         by_dimension<4>(tree, queries, count);
@@ -212,10 +287,10 @@ struct PacketSearch {
 #endif
 
     static void dispatch(const SiteTree& tree, Query* queries, int count) {
-#if defined(__x86_64__) && !defined(OUTWARD_PORTABLE)
+#ifdef OUTWARD_AVX2
         if (__builtin_cpu_supports("avx2")) return with_avx2(tree, queries, count);
 #endif
-        by_dimension<2>(tree, queries, count);
+        by_dimension<baseline_width>(tree, queries, count);
     }
 };
 

@@ -1,5 +1,7 @@
 #include "search/site_tree.hpp"
 
+#include <array>
+
 namespace outward {
 
 SiteTree::SiteTree(Points sites, const std::vector<int>& position)
@@ -11,7 +13,7 @@ SiteTree::SiteTree(Points sites, const std::vector<int>& position)
     const int dim = sites_.dim();
     for (int j = 0; j < sites_.size(); ++j) reach_[j] = relative_error_ * sum_norm(sites_[j], dim);
     add_node(0, sites_.size(), position);
-    bounds_ = Points(int(nodes_.size()), 3 * dim + 2);
+    bounds_ = Points(int(nodes_.size()), 3 * dim + 3);
     for (int node = int(nodes_.size()) - 1; node >= 0; --node) {
         double *low = bounds_[node], *high = low + dim, &reach = low[3 * dim + 1];
         std::fill_n(low, dim, infinity);
@@ -31,6 +33,47 @@ SiteTree::SiteTree(Points sites, const std::vector<int>& position)
         }
         for (int k = 0; k < dim; ++k) reach += 2 * relative_error_ * std::max(-low[k], high[k]);
     }
+    for (int node = int(nodes_.size()) - 1; node >= 0; --node) fit_chord(node);
+}
+
+// A box around a slanting line is far too wide, so such a node keeps two ends and a thickness.
+void SiteTree::fit_chord(int node) {
+    const int dim = sites_.dim(), right = nodes_[node].right;
+    double *const low = bounds_[node], *const high = low + dim, &thickness = low[3 * dim + 2];
+    thickness = -1;
+    std::array<const double*, 4> tips;
+    double inherited = 0;
+    if (right) {
+        const double *const a = bounds_[node + 1], *const b = bounds_[right];
+        if (a[3 * dim + 2] < 0 || b[3 * dim + 2] < 0) return;
+        tips = {a, a + dim, b, b + dim};
+        inherited = std::max(a[3 * dim + 2], b[3 * dim + 2]);
+    }
+    const int count = right ? 4 : nodes_[node].end - nodes_[node].begin;
+    const auto point = [&](int i) { return right ? tips[i] : sites_[nodes_[node].begin + i]; };
+    int axis = 0;
+    for (int k = 1; k < dim; ++k)
+        if (high[k] - low[k] > high[axis] - low[axis]) axis = k;
+    const double *first = point(0), *last = first;
+    for (int i = 1; i < count; ++i) {
+        if (point(i)[axis] < first[axis]) first = point(i);
+        if (point(i)[axis] > last[axis]) last = point(i);
+    }
+    const double length = last[axis] - first[axis], allowed = length / 64 - inherited;
+    double stray = 0;
+    for (int i = 0; i < count && stray <= allowed; ++i) {
+        const double along = length > 0 ? (point(i)[axis] - first[axis]) / length : 0;
+        for (int k = 0; k < dim; ++k)
+            stray =
+                std::max(stray, std::abs(point(i)[k] - first[k] - along * (last[k] - first[k])));
+    }
+    // A box that is as thin is the tighter bound, since its sides may differ.
+    double slant = 0;
+    for (int k = 0; k < dim; ++k) slant += k == axis ? 0 : high[k] - low[k];
+    if (stray > allowed || slant < 8 * dim * (inherited + stray)) return;
+    thickness = inherited + stray + 8 * unit_roundoff * max_norm(low, 2 * dim);
+    std::copy_n(first, dim, low);
+    std::copy_n(last, dim, high);
 }
 
 void SiteTree::add_node(int begin, int end, const std::vector<int>& position) {
@@ -84,6 +127,20 @@ void SiteTree::set_prices(const std::vector<Wide>& prices, Workers& workers) {
     workers.for_pieces(int(nodes_.size()), 256, [&](int begin, int end) {
         for (int node = begin; node < end; ++node) fit_offset(node);
     });
+    if (sites_.dim() > 3) round_sites();
+}
+
+void SiteTree::round_sites() {
+    const int dim = sites_.dim();
+    const double error = (dim + 8) * 0x1p-22;
+    rough_.clear();
+    for (int j = 0; j < sites_.size(); ++j) {
+        const double size = sum_norm(sites_[j], dim), price = price_[j];
+        if (!(size + std::abs(price) < largest_rough) || error > 0.01) return rough_.clear();
+        rough_.insert(rough_.end(), sites_[j], sites_[j] + dim);
+        rough_.push_back(float(error * size + 1e-18));  // the constants cover underflow
+        rough_.push_back(float(price - error * std::abs(price) - 1e-18));
+    }
 }
 
 double SiteTree::rounding(const double* query, int site) const {

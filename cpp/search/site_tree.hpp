@@ -74,17 +74,25 @@ private:
         int begin, end;
         int right;  // 0 in a leaf; the left child is the next node
     };
+    static constexpr double largest_rough = 1e15;
     friend struct PacketSearch;
 
     void add_node(int begin, int end, const std::vector<int>& position);
+    void fit_chord(int node);
+    void round_sites();
     void fit_offset(int node);
 
     Points sites_;
     double relative_error_;
     std::vector<Node> nodes_;
-    Points bounds_;              // per node: low corner, high corner, slope, offset, reach
+    // Per node: low corner, high corner, slope, offset, reach, thickness. If that is not negative,
+    // the corners are the ends of a chord, and no site is further from it in any coordinate.
+    Points bounds_;
     std::vector<double> price_;  // lowered by its rounding error
     std::vector<double> reach_;  // rounding error of <q, site> per unit of q's largest coordinate
+    // In high dimension, each site in single precision, then its error per unit of q, then its
+    // lowered price. Most sites fail in that, at half the cost. Empty if a number is too large.
+    std::vector<float> rough_;
 };
 
 }  // namespace outward

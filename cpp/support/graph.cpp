@@ -1,6 +1,9 @@
 #include "support/graph.hpp"
 
 #include <algorithm>
+#include <numeric>
+
+#include "support/machine.hpp"
 
 namespace outward {
 
@@ -21,14 +24,30 @@ Graph Graph::build(int rows, Workers& workers,
     Graph graph;
     std::size_t edges = 0;
     for (const Writer& piece : pieces) edges += piece.sites_.size();
-    graph.site.reserve(edges);
-    graph.start.reserve(rows + 1);
+    reserve_large(graph.site, edges);
+    reserve_large(graph.start, rows + 1);
     for (Writer& piece : pieces) {
         for (std::size_t end : piece.ends_) graph.start.push_back(graph.site.size() + end);
         graph.site.insert(graph.site.end(), piece.sites_.begin(), piece.sites_.end());
         piece = Writer();
     }
     return graph;
+}
+
+Graph Graph::both_ways(Workers& workers) const {
+    std::vector<std::size_t> first(start.size());
+    for (int to : site) ++first[to];
+    std::partial_sum(first.begin(), first.end(), first.begin());
+    std::vector<int> from(site.size());
+    for (int row = 0; row < rows(); ++row)
+        std::for_each(begin(row), end(row), [&](int to) { from[--first[to]] = row; });
+    return build(rows(), workers, [&](int low, int high, Writer& out) {
+        for (int row = low; row < high; ++row) {
+            std::for_each(begin(row), end(row), [&](int to) { out.add(to); });
+            for (std::size_t e = first[row]; e < first[row + 1]; ++e) out.offer(from[e]);
+            out.end_row();
+        }
+    });
 }
 
 }  // namespace outward

@@ -16,6 +16,7 @@ struct Graph {
         void add(int site) { sites_.push_back(site); }
         // Adds the site unless this row has it.
         void offer(int site);
+        int degree() const { return int(sites_.size() - row_start_); }
         void end_row() { ends_.push_back(row_start_ = sites_.size()); }
 
     private:
@@ -28,6 +29,9 @@ struct Graph {
     // write(begin, end, writer) gives the rows in [begin, end), and runs in parallel.
     static Graph build(int rows, Workers& workers,
                        const std::function<void(int, int, Writer&)>& write);
+
+    // For a graph whose sites are its rows: with the reverse of every edge.
+    Graph both_ways(Workers& workers) const;
 
     int rows() const { return int(start.size()) - 1; }
     int degree(int row) const { return int(start[row + 1] - start[row]); }

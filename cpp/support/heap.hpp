@@ -37,6 +37,10 @@ public:
         put(hole, entry);
     }
 
+    void push_if_lower(Entry entry) {
+        if (places_[entry.item] < 0 || entry.key < entries_[places_[entry.item]].key) push(entry);
+    }
+
     Entry pop() {
         const Entry least = entries_[0], last = entries_[--size_];
         entries_[size_] = vacant;

@@ -7,6 +7,8 @@
 #include <limits>
 #include <vector>
 
+#include "support/machine.hpp"
+
 namespace outward {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -15,7 +17,8 @@ constexpr double unit_roundoff = 0x1p-53;
 class Points {
 public:
     Points() = default;
-    Points(int size, int dim) : size_(size), dim_(dim), values_(std::size_t(size) * dim) {}
+    Points(int size, int dim)
+        : size_(size), dim_(dim), values_(large_vector<double>(std::size_t(size) * dim)) {}
     Points(const double* values, int size, int dim)
         : size_(size), dim_(dim), values_(values, values + std::size_t(size) * dim) {}
 

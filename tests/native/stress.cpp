@@ -17,7 +17,18 @@ using namespace outward;
 
 namespace {
 
-enum Shape { uniform, heavy, counts, clusters, outlier, line, shape_count };
+enum Shape {
+    uniform,
+    heavy,
+    counts,
+    clusters,
+    outlier,
+    line,
+    rating,
+    parabola,
+    zeros,
+    shape_count
+};
 
 void require(bool condition, const char* claim) {
     if (condition) return;
@@ -36,6 +47,9 @@ Points sample(int size, int dim, Shape shape, std::mt19937_64& random) {
             if (shape == counts) value = std::floor(3 * value);
             if (shape == clusters) value = std::floor(2 * value) + 1e-6 * draw();
             if (shape == outlier && i == 0) value *= 1e30;
+            if (shape == rating && k == 0) value = std::floor(3 * value);
+            if (shape == parabola && k < 2) value = k ? shared * shared : shared;
+            if (shape == zeros) value = std::max(value, 0.0);
             points[i][k] = shape == line ? shared : value;
         }
     }
@@ -100,6 +114,34 @@ void refine(const Points& x, const Points& y, Workers& workers) {
             "the certificate holds for repeated points");
 }
 
+// The paths for thin sites must be exact on any data, whatever they were meant for.
+std::uint64_t solve_as_thin(const Cloud& rows, const Cloud& sites, Workers& team, Workers& alone) {
+    std::uint64_t digest = 0;
+    for (Support support : {Support::planes, Support::lines}) {
+        Frame frame{{}, support, std::vector<double>(rows.dim(), 1)};
+        frame.stretch[0] = 4;
+        const Matching matching = assign(rows, sites, frame, team);
+        require(certify(rows, sites, {}, matching, team), "the certificate holds for thin sites");
+        require(assign(rows, sites, frame, alone).site_of_row == matching.site_of_row,
+                "threads change nothing for thin sites");
+        for (int site : matching.site_of_row) digest = digest * 1000003 + site;
+    }
+    return digest;
+}
+
+// Enough rows for the searches that only large blocks use.
+std::uint64_t solve_large(Shape shape, std::mt19937_64& random) {
+    const Points x = sample(17000, 2, uniform, random), y = sample(17000, 2, shape, random);
+    Workers team(3, [](double) {});
+    const Cloud rows(x[0], x.size(), 2, team), sites(y[0], y.size(), 2, team);
+    const Frame frame{{}, shape == uniform ? Support::full : Support::lines};
+    const Matching matching = assign(rows, sites, frame, team);
+    require(certify(rows, sites, {}, matching, team), "the certificate holds for many rows");
+    return std::accumulate(matching.site_of_row.begin(), matching.site_of_row.end(),
+                           std::uint64_t(0),
+                           [](std::uint64_t digest, int site) { return digest * 1000003 + site; });
+}
+
 void cancel_midway(std::mt19937_64& random) {
     struct Stop {};
     const Points x = sample(200000, 2, uniform, random), y = sample(200000, 2, heavy, random);
@@ -117,7 +159,7 @@ int main() {
     std::mt19937_64 random(1);
     std::uint64_t digest = 0;
     for (const auto& [size, dim] :
-         {std::pair(1, 2), {3, 5}, {97, 2}, {4099, 2}, {1501, 3}, {1100, 9}}) {
+         {std::pair(1, 2), {3, 5}, {97, 2}, {4099, 2}, {1501, 3}, {1100, 9}, {1001, 17}}) {
         for (int shape = 0; shape < shape_count; ++shape) {
             Points x = sample(size, dim, uniform, random);
             for (int i = 1; shape != uniform && i < size / 50; ++i) x.set(i, x[0]);
@@ -129,6 +171,7 @@ int main() {
             require(assign(rows, sites, {}, alone).site_of_row == matching.site_of_row,
                     "threads change nothing");
             for (int site : matching.site_of_row) digest = digest * 1000003 + site;
+            if (dim <= 3) digest ^= solve_as_thin(rows, sites, team, alone);
             digest ^= share_out(y, random, team);
             if (size >= 3 && size < 2000) refine(x, y, team);
             if (shape == uniform) sum_distances(x, team);
@@ -137,6 +180,7 @@ int main() {
                             team);
         }
     }
+    for (Shape shape : {uniform, rating, parabola}) digest ^= solve_large(shape, random);
     cancel_midway(random);
     std::printf("%016llx\n", static_cast<unsigned long long>(digest));
 }
