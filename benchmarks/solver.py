@@ -6,10 +6,10 @@ from itertools import cycle
 import matplotlib.pyplot as plt
 import numpy as np
 import ot
-from measuring import FIGURES, duration, header, medians, once, peak_megabytes, ratio, row, run
+from measuring import FIGURES, duration, header, medians, once, ratio, row, run
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-from shapes import AWKWARD, HARD, sample
+from shapes import HARD, sample
 
 import outward as ow
 
@@ -98,19 +98,9 @@ def small(full):
         row(f"{n:,}", *map(duration, times), ratio(min(times[1:]) / times[0]))
 
 
-def growth(full):
-    header("Banana, n", "Time", "Ten times the rows", "Ratio", "Peak memory of each")
-    for n in (20_000, 100_000):
-        works = [partial(ow.rank, sample("banana", size)) for size in (n, 10 * n)]
-        few, many = medians(*works, repeats=3)
-        code = "ow.rank(ow.datasets.banana({}, rng=0))"
-        memory = ", ".join(f"{peak_megabytes(code.format(size)):.0f} MB" for size in (n, 10 * n))
-        row(f"{n:,}", duration(few), duration(many), ratio(many / few), memory)
-
-
 def shapes(full):
     header("Shape, n = 20,000", "Time", "Over the banana")
-    names = ["banana", *HARD, *AWKWARD]
+    names = ["banana", *HARD]
     times = medians(*(partial(ow.rank, sample(name, 20_000)) for name in names))
     for name, seconds in zip(names, times, strict=True):
         row(name, duration(seconds), ratio(seconds / times[0]))
@@ -128,4 +118,4 @@ def threads(full):
 
 
 if __name__ == "__main__":
-    run(__doc__, peers, dimensions, small, growth, shapes, threads)
+    run(__doc__, peers, dimensions, small, shapes, threads)

@@ -67,6 +67,40 @@ HARD_SHAPES = {
 }
 
 
+def _rating(n, rng, values=5, spacing=1.0, d=2):
+    return np.c_[spacing * rng.integers(values, size=n), rng.normal(size=(n, d - 1))]
+
+
+def _turned(x, rng):
+    return x @ np.linalg.qr(rng.normal(size=(x.shape[1],) * 2))[0]
+
+
+def _curve(n, rng, *functions):
+    t = rng.normal(size=n)
+    return np.column_stack([t, *(function(t) for function in functions)])
+
+
+ON_LINES = {
+    "rating": _rating,
+    "close ratings": lambda n, rng: _rating(n, rng, spacing=1e-3),
+    "turned rating": lambda n, rng: _turned(_rating(n, rng), rng),
+    "turned, in single precision": lambda n, rng: (
+        _turned(_rating(n, rng), rng).astype("f4").astype(float)
+    ),
+    "rounded beside a rating": lambda n, rng: _rating(n, rng).round(3),
+    "rating with a wild row": lambda n, rng: np.vstack([_rating(n - 1, rng), [3, 1e9]]),
+    "zeros": lambda n, rng: rng.lognormal(size=(n, 2)) * (rng.random((n, 2)) < 0.4),
+    "caps": lambda n, rng: np.minimum(rng.normal(size=(n, 2)), 0.5),
+    "parabola": lambda n, rng: _curve(n, rng, np.square),
+    "curve in space": lambda n, rng: _curve(n, rng, np.square, np.sin),
+}
+ON_PLANES = {
+    "rating, d = 3": lambda n, rng: _rating(n, rng, d=3) * [1, 10, 100],
+    "turned yes or no, d = 5": lambda n, rng: _turned(_rating(n, rng, 2, 3, 5), rng),
+}
+HARD_SHAPES |= ON_LINES | ON_PLANES
+
+
 def hard_sample(name, n, seed=0):
     return HARD_SHAPES[name](n, np.random.default_rng(seed))
 

@@ -7,7 +7,7 @@
 namespace outward {
 namespace {
 
-constexpr int polishing_rounds = 6;
+constexpr int polishing_rounds = 5;
 
 using Column = std::array<double, coarsest_units>;
 
@@ -109,19 +109,10 @@ Settlement solve_coarsest(Market& market, Workers& workers) {
     }
     market.change_prices(site_price);
     Market::Verdict verdict(market.rows.size());
-    for (int round = 0; round < polishing_rounds; ++round) {
-        market.publish_prices(shipments, workers);
-        market.judge(market.homes(shipments), verdict, workers);
-        if (verdict.envious_rows() == 0) return {std::move(shipments), verdict.unresolved_site()};
-        // Most envy is the table's rounding, and ends when the envied site costs that much more.
-        std::vector<double> rise(market.sites.size());
-        for (int row = 0; row < market.rows.size(); ++row)
-            if (const int rival = verdict.rival[row]; rival >= 0)
-                rise[rival] = std::max(rise[rival], market.gain(row, verdict.home[row], rival));
-        market.change_prices(rise);
-        for (const Shipment& shipment : shipments)
-            if (rise[shipment.site] > 0) verdict.home[shipment.row] = -1;
-    }
+    market.publish_prices(shipments, workers);
+    market.judge(market.homes(shipments), verdict, workers);
+    polish_prices(market, shipments, verdict, polishing_rounds, workers);
+    if (verdict.envious_rows() == 0) return {std::move(shipments), verdict.unresolved_site()};
     // Plain doubles were not enough.
     return settle(market, {complete_graph(market, workers), {}, {}}, {}, 0, workers);
 }

@@ -40,6 +40,21 @@ void release_envious_rows(Market& market, const Graph& graph, Market::Verdict& v
 
 }  // namespace
 
+void polish_prices(Market& market, const std::vector<Shipment>& shipments, Market::Verdict& verdict,
+                   int rounds, Workers& workers) {
+    for (int round = 0; round < rounds && verdict.envious_rows() > 0; ++round) {
+        std::vector<double> rise(market.sites.size());
+        for (int row = 0; row < market.rows.size(); ++row)
+            if (const int rival = verdict.rival[row]; rival >= 0)
+                rise[rival] = std::max(rise[rival], market.gain(row, verdict.home[row], rival));
+        market.change_prices(rise);
+        for (const Shipment& shipment : shipments)
+            if (rise[shipment.site] > 0) verdict.home[shipment.row] = -1;
+        market.publish_prices(shipments, workers);
+        market.judge(market.homes(shipments), verdict, workers);
+    }
+}
+
 Settlement settle(Market& market, Listing listing, const Lines& lines, int envy_allowed,
                   Workers& workers) {
     Graph graph = std::move(listing.graph);
@@ -60,6 +75,8 @@ Settlement settle(Market& market, Listing listing, const Lines& lines, int envy_
         for (const Shipment& shipment : shipments)
             if (rise[shipment.site].high > 0) verdict.home[shipment.row] = -1;
         market.judge(market.homes(shipments), verdict, workers);
+        // Rows with copies can pass a rounding error round among their sites for ever.
+        if (idle_rounds > 3) polish_prices(market, shipments, verdict, 32, workers);
         if (verdict.envious_rows() < graph.rows() / 50) local_rounds = 0;
         if (!is_local && verdict.envious_rows() <= envy_allowed)
             return {std::move(shipments), verdict.unresolved_site()};

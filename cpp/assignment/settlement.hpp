@@ -11,6 +11,10 @@ struct Settlement {
     int unresolved_site;  // one that the arithmetic cannot place, or -1
 };
 
+// Envy that is only rounding ends when the envied site costs that much more. Nothing moves.
+void polish_prices(Market& market, const std::vector<Shipment>& shipments, Market::Verdict& verdict,
+                   int rounds, Workers& workers);
+
 // Stops when at most `envy_allowed` rows prefer another site. Leaves the prices in `market`.
 Settlement settle(Market& market, Listing listing, const Lines& lines, int envy_allowed,
                   Workers& workers);
