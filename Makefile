@@ -51,7 +51,7 @@ figures: $(INSTALLED)
 	$(BIN)/python examples/paper_figures.py
 
 benchmark: $(INSTALLED)
-	@for part in solver scaling maps command inference compare soft regions adaptive; do \
+	@for part in solver scaling maps command inference compare soft regions adaptive estimates; do \
 		$(BIN)/python benchmarks/$$part.py $(if $(FULL),--full) || exit; \
 	done
 

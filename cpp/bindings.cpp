@@ -7,6 +7,7 @@
 #include "maps/envelope.hpp"
 #include "maps/smoothing_constant.hpp"
 #include "maps/softmax.hpp"
+#include "spheres/sphere_assignment.hpp"
 #include "statistics/distance_sums.hpp"
 
 namespace nb = nanobind;
@@ -132,6 +133,16 @@ void bind_assignment(nb::module_& module) {
     });
 }
 
+void bind_spheres(nb::module_& module) {
+    module.def("assign_on_sphere", [](const Matrix& rows, const Matrix& sites, int threads) {
+        SphereMatching matching = released(threads, nb::none(), [&](Workers& workers) {
+            return assign_on_sphere(to_points(rows), to_points(sites), workers);
+        });
+        return std::tuple(to_array(std::move(matching.site_of_row)),
+                          to_array(std::move(matching.prices)));
+    });
+}
+
 void bind_interpolation(nb::module_& module) {
     module.def("widest_room",
                [](const Matrix& points, const Indices& home, const Matrix& sites,
@@ -229,6 +240,7 @@ NB_MODULE(_core, module) {
     // Cached grids hold a Cloud until the interpreter exits.
     nb::set_leak_warnings(false);
     bind_assignment(module);
+    bind_spheres(module);
     bind_interpolation(module);
     bind_softmax(module);
     bind_distance_sums(module);

@@ -28,15 +28,22 @@ void warm_prices(Market& market, const Listing& listing, const Lines& lines, Wor
 }
 
 // Gives `fine` good starting prices, and lists the pairs that are likely at those prices.
-std::pair<Listing, Lines> refine(const Market& coarse, const std::vector<Shipment>& shipments,
-                                 Market& fine, Support support, Workers& workers) {
-    Points slopes = carry_prices(coarse, shipments, fine, workers);
+std::pair<Listing, Lines> refine(const Market& coarse, const Settlement& settlement, Market& fine,
+                                 Support support, Workers& workers) {
+    // An envious row would make the sites around its rival too dear: on a line, thousands of them.
+    std::vector<Shipment> wishes = settlement.shipments;
+    for (Shipment& wish : wishes)
+        if (support != Support::full && !settlement.rival.empty() &&
+            settlement.rival[wish.row] >= 0)
+            wish.site = settlement.rival[wish.row];
+    Points slopes = carry_prices(coarse, wishes, fine, workers);
     Lines lines = support == Support::lines ? Lines(fine, slopes, workers) : Lines();
-    slopes = {};
+    slopes = {}, wishes = std::vector<Shipment>();
     if (fine.rows.points.dim() >= many_dimensions &&
         fine.sites.size() >= fewest_sites_worth_warming)
         spread_demand(fine, workers);
-    const Graph partners = partner_sites(coarse, shipments, fine, workers);
+    const Graph partners = partner_sites(coarse.rows, coarse.sites, settlement.shipments, fine.rows,
+                                         fine.sites, workers);
     const auto list = [&] {
         return support == Support::full ? list_best_sites(fine, partners, workers)
                                         : list_with_crossings(fine, partners, lines, workers);
@@ -72,8 +79,7 @@ Matching assign(const Cloud& rows, const Cloud& sites, const Frame& frame, Worke
         const auto& [row_layer, site_layer] = levels[level];
         const double share = double(row_layer.units()) / rows.size();
         auto fine = std::make_unique<Market>(row_layer, site_layer);
-        auto [listing, lines] =
-            refine(*market, settlement.shipments, *fine, frame.support, workers);
+        auto [listing, lines] = refine(*market, settlement, *fine, frame.support, workers);
         market = std::move(fine);
         workers.set_progress(0.6 * share);
         const int leniency = frame.support == Support::lines ? leniency_on_lines : coarse_leniency;

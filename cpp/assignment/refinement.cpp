@@ -29,16 +29,17 @@ std::vector<int> match_units(const std::vector<Shipment>& shipments,
     return match;
 }
 
-Graph partner_sites(const Market& coarse, const std::vector<Shipment>& shipments,
-                    const Market& fine, Workers& workers) {
+Graph partner_sites(const Layer& coarse_rows, const Layer& coarse_sites,
+                    const std::vector<Shipment>& shipments, const Layer& rows, const Layer& sites,
+                    Workers& workers) {
     const std::vector<int> match =
-        match_units(shipments, coarse.rows.point_of_unit, coarse.sites.point_of_unit);
-    const int units = fine.rows.units(), last_run = int(match.size()) - 1;
-    const Members members(fine.rows.point_of_unit);
-    return Graph::build(fine.rows.size(), workers, [&](int begin, int end, Graph::Writer& out) {
+        match_units(shipments, coarse_rows.point_of_unit, coarse_sites.point_of_unit);
+    const int units = rows.units(), last_run = int(match.size()) - 1;
+    const Members members(rows.point_of_unit);
+    return Graph::build(rows.size(), workers, [&](int begin, int end, Graph::Writer& out) {
         const auto offer_run = [&](int run) {
             for (int u = run * Layer::run; u < std::min(units, (run + 1) * Layer::run); ++u)
-                out.offer(fine.sites.point_of_unit[u]);
+                out.offer(sites.point_of_unit[u]);
         };
         for (int row = begin; row < end; ++row) {
             for (int m = members.start[row]; m < members.start[row + 1]; ++m) {

@@ -11,8 +11,9 @@ std::vector<int> match_units(const std::vector<Shipment>& shipments,
                              const std::vector<int>& site_of_unit);
 
 // For each fine row, the fine sites of the run that its own run was matched to.
-Graph partner_sites(const Market& coarse, const std::vector<Shipment>& shipments,
-                    const Market& fine, Workers& workers);
+Graph partner_sites(const Layer& coarse_rows, const Layer& coarse_sites,
+                    const std::vector<Shipment>& shipments, const Layer& rows, const Layer& sites,
+                    Workers& workers);
 
 // Gives `fine` starting prices, and publishes them. Returns a point of each site's cell.
 Points carry_prices(const Market& coarse, const std::vector<Shipment>& shipments, Market& fine,

@@ -79,7 +79,7 @@ Settlement settle(Market& market, Listing listing, const Lines& lines, int envy_
         if (idle_rounds > 3) polish_prices(market, shipments, verdict, 32, workers);
         if (verdict.envious_rows() < graph.rows() / 50) local_rounds = 0;
         if (!is_local && verdict.envious_rows() <= envy_allowed)
-            return {std::move(shipments), verdict.unresolved_site()};
+            return {std::move(shipments), verdict.unresolved_site(), std::move(verdict.rival)};
 
         const std::size_t edges = graph.site.size();
         graph = list_rivals(market, graph, verdict.rival, workers);

@@ -8,7 +8,8 @@ namespace outward {
 
 struct Settlement {
     std::vector<Shipment> shipments;
-    int unresolved_site;  // one that the arithmetic cannot place, or -1
+    int unresolved_site;       // one that the arithmetic cannot place, or -1
+    std::vector<int> rival{};  // row -> a site that it still prefers, or -1
 };
 
 // Envy that is only rounding ends when the envied site costs that much more. Nothing moves.

@@ -53,7 +53,7 @@ __all__ = [
 
 def __getattr__(name: str) -> _Any:
     # These load on first use: pandas and scikit-learn take seconds to import.
-    if name in ("learn", "stats"):
+    if name in ("learn", "spheres", "stats"):
         return _import_module(f"outward.{name}")
     if name == "read_table":
         return _import_module("outward.tables._frames").read_table

@@ -14,12 +14,14 @@ ESTIMATORS = [
     learn.OutlierDetector(novelty=True),
     learn.ConformalRegressor(),
     learn.AdaptiveConformalRegressor(),
+    learn.RankRegressor(),
     learn.QuantileRegressor(),
     learn.QuantileRegressor(weights="kernel"),
 ]
 # The checks' samples are tiny or degenerate, and the estimators rightly say so.
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(region is unbounded|too few to standardize|does not interpolate|no p-value reaches)"
+    "ignore:.*(region is unbounded|too few to standardize|does not interpolate|no p-value reaches"
+    "|too few for standard errors)"
 )
 
 

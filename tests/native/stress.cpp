@@ -11,6 +11,8 @@
 #include "maps/envelope.hpp"
 #include "maps/smoothing_constant.hpp"
 #include "maps/softmax.hpp"
+#include "spheres/cap_tree.hpp"
+#include "spheres/sphere_assignment.hpp"
 #include "statistics/distance_sums.hpp"
 
 using namespace outward;
@@ -142,6 +144,28 @@ std::uint64_t solve_large(Shape shape, std::mt19937_64& random) {
                            [](std::uint64_t digest, int site) { return digest * 1000003 + site; });
 }
 
+// Libraries round their arcs differently, so this adds nothing to the digest.
+void match_on_sphere(int size, int dim, Shape shape, std::mt19937_64& random) {
+    Points x = sample(size, dim, uniform, random), y = sample(size, dim, shape, random);
+    for (Points* points : {&x, &y}) {
+        for (int i = 0; i < size; ++i) {
+            double* const point = (*points)[i];
+            point[0] += 1e-3;
+            const double length = std::sqrt(dot(point, point, dim));
+            for (int k = 0; k < dim; ++k) point[k] /= length;
+        }
+    }
+    Workers team(3, [](double) {});
+    const auto [site_of_row, prices] = assign_on_sphere(x, y, team);
+    const auto total = [&, &prices = prices](int i, int j) {
+        return std::pow(angle(x[i], y[j], dim), 2) / 2 + prices[j];
+    };
+    for (int i = 0; i < size; ++i)
+        for (int j = 0; j < size; ++j)
+            require(total(i, site_of_row[i]) <= total(i, j) + 2 * sphere_tolerance,
+                    "no envy on the sphere");
+}
+
 void cancel_midway(std::mt19937_64& random) {
     struct Stop {};
     const Points x = sample(200000, 2, uniform, random), y = sample(200000, 2, heavy, random);
@@ -181,6 +205,8 @@ int main() {
         }
     }
     for (Shape shape : {uniform, rating, parabola}) digest ^= solve_large(shape, random);
+    for (Shape shape : {uniform, counts, clusters})
+        for (int size : {1, 70, 700}) match_on_sphere(size, 3, shape, random);
     cancel_midway(random);
     std::printf("%016llx\n", static_cast<unsigned long long>(digest));
 }

@@ -1,6 +1,6 @@
 """Array types, and what keeps results immutable before and after pickling."""
 
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,11 @@ Integers = NDArray[np.intp]
 Booleans = NDArray[np.bool_]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+class ConfidenceInterval(NamedTuple):
+    low: Floats
+    high: Floats
 
 
 def floats(values: Any) -> Floats:

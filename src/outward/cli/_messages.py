@@ -29,6 +29,7 @@ def _in_command_terms(message: str) -> str:
         "For groups, outward compare chooses",
         message,
     )
+    message = message.replace("the residuals of stats.var", "the residuals of a model")
     return re.sub(r"\b(standardize|ties|method|score|refine)='(\w+)'", r"--\1 \2", message)
 
 

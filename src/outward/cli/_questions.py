@@ -9,7 +9,7 @@ import pandas as pd
 
 from outward import stats
 from outward._base.words import listing
-from outward.cli._options import Settings
+from outward.cli._options import Settings, exact_flags
 from outward.cli._samples import (
     describe_values,
     make_grid,
@@ -31,6 +31,9 @@ class Question:
     center: list[float] | None
     lags: int | None
     law: str | None
+    normality: bool
+    change_point: bool
+    estimate: bool
     alternative: Any
     slopes: list[float] | None
     score: str
@@ -38,7 +41,16 @@ class Question:
     n_resamples: int | None
 
     def kind(self, settings: Settings) -> str:
-        names = ("versus", "covariates", "paired", "center", "lags", "law")
+        names = (
+            "versus",
+            "covariates",
+            "paired",
+            "center",
+            "lags",
+            "law",
+            "normality",
+            "change_point",
+        )
         asked = [name for name in names if getattr(self, name)]
         if settings.by is not None:
             asked.append("by")
@@ -47,12 +59,17 @@ class Question:
         if len(asked) != 1:
             raise click.UsageError(
                 "Ask exactly one question, with --by, --versus, --covariates, --paired, --center, "
-                "--lags or --law."
+                "--lags, --law, --normality or --change-point."
             )
         if self.alternative not in (None, *_ALTERNATIVES.get(asked[0], ())):
             raise click.UsageError(f"--alternative {self.alternative} is not for --{asked[0]}.")
-        if self.slopes and asked != ["covariates"]:
-            raise click.UsageError("--slopes needs --covariates.")
+        if (self.slopes or self.estimate) and asked != ["covariates"]:
+            raise click.UsageError(
+                f"--{'slopes' if self.slopes else 'estimate'} needs --covariates."
+            )
+        unused = exact_flags("score", "method", "refine", "standardize")
+        if unused and (self.normality or self.change_point):
+            raise click.UsageError(f"{unused[0]} is not for --{asked[0].replace('_', '-')}.")
         return asked[0]
 
 
@@ -63,6 +80,7 @@ class _Run:
     settings: Settings
     question: Question
     rng: np.random.Generator
+    findings: dict[str, Any]  # what an answer adds to its test
 
     def options(self, grid: Any) -> dict[str, Any]:
         shared = {
@@ -110,6 +128,11 @@ class _Run:
             )
         slopes = np.reshape(given, shape) if given else None
         result = stats.regression(y, x, slopes=slopes, **self.options(self.grid_for(y)))
+        if self.question.estimate:
+            from outward.learn import RankRegressor
+
+            model = RankRegressor(workers=self.settings.workers).fit(x, y)
+            self.findings["slopes"] = model.summary().reset_index().to_dict("records")
         claim = f"has the slopes {_point(given)} along" if given else "does not depend on"
         return result, f"{_names(y)} {claim} {_names(x)}"
 
@@ -147,6 +170,28 @@ class _Run:
         law = "standard normal" if is_normal else "uniform from 0 to 1"
         return result, f"the columns {_names(frame)} are independent and {law}"
 
+    def normality(self) -> tuple[RankTestResult, str]:
+        frame = self.all_rows()
+        draws, seed = self.question.n_resamples, self.settings.seed
+        result = stats.normality(
+            frame, n_resamples=draws, nan_policy="omit", rng=seed, workers=self.settings.workers
+        )
+        return result, f"{_names(frame)} is normal, with any mean and covariance"
+
+    def change_point(self) -> tuple[RankTestResult, str]:
+        frame, draws = self.all_rows(), self.question.n_resamples
+        result = stats.change_point(
+            frame, n_resamples=draws, nan_policy="omit", rng=self.rng, workers=self.settings.workers
+        )
+        line = int(frame.index[result.index])
+        self.findings["change"] = {"index": result.index, str(frame.index.name): line}
+        return result, f"the rows of {_names(frame)} are independent draws from one distribution"
+
+    def all_rows(self) -> pd.DataFrame:
+        """For the tests that need no hint about units."""
+        source = open_source(self.settings)
+        return source.frame(source.choose(self.settings.columns))
+
 
 def _names(frame: pd.DataFrame) -> str:
     return f"({listing(list(frame.columns), 8)})"
@@ -156,8 +201,8 @@ def _point(numbers: list[float]) -> str:
     return f"({', '.join(f'{number:g}' for number in numbers)})"
 
 
-def answer(question: Question, settings: Settings) -> tuple[RankTestResult, str]:
-    """The test's result, and its hypothesis in the table's own names."""
-    run = _Run(settings, question, np.random.default_rng(settings.seed))
+def answer(question: Question, settings: Settings) -> tuple[RankTestResult, str, dict[str, Any]]:
+    """The test's result, its hypothesis in the table's own names, and any further findings."""
+    run = _Run(settings, question, np.random.default_rng(settings.seed), {})
     result, hypothesis = getattr(run, question.kind(settings))()
-    return result, hypothesis
+    return result, hypothesis, run.findings

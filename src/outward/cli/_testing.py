@@ -1,16 +1,28 @@
-"""outward test: one of the papers' tests, with its answer in words."""
+"""outward test: one test, with its answer in words."""
 
 import json
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from outward._base.words import printable
 from outward.cli import _options
 from outward.cli._messages import report, show
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
     from outward.stats import RankTestResult
+
+
+_SLOPE = "  {response} for each unit of {covariate}: {estimate:+.4g} ({low:.4g} to {high:.4g})"
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _without_nan(part) for name, part in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_nan, value))
+    return None if value != value else value
 
 
 def _verdict(result: "RankTestResult") -> str:
@@ -40,6 +52,11 @@ def _verdict(result: "RankTestResult") -> str:
     "--law",
     type=click.Choice(["normal", "uniform"]),
     help="Are the columns independent and standard normal, or uniform from 0 to 1?",
+)
+@click.option("--normality", is_flag=True, help="Are the rows normal, of any mean and covariance?")
+@click.option("--change-point", is_flag=True, help="Does the center move at some row, and where?")
+@click.option(
+    "--estimate", is_flag=True, help="For --covariates: also print the slopes, with 95% intervals."
 )
 @click.option(
     "--alternative",
@@ -71,8 +88,8 @@ def _verdict(result: "RankTestResult") -> str:
 def test(as_json: bool, **options: Any) -> None:
     """Test a hypothesis, with a distribution-free p-value.
 
-    Ask one question, with --by, --versus, --covariates, --paired, --center, --lags or --law.
-    For groups, outward compare is stronger and says more.
+    Ask one question, with --by, --versus, --covariates, --paired, --center, --lags, --law,
+    --normality or --change-point. For groups, outward compare is stronger and says more.
 
     \b
     Examples:
@@ -83,7 +100,7 @@ def test(as_json: bool, **options: Any) -> None:
     from outward.cli._questions import Question, answer
 
     settings = Settings.take(options)
-    result, hypothesis = answer(Question(**options), settings)
+    result, hypothesis, findings = answer(Question(**options), settings)
     for note in result.notes:
         report("Note", note)
     draws = None if result.null_distribution is None else len(result.null_distribution)
@@ -91,7 +108,8 @@ def test(as_json: bool, **options: Any) -> None:
         fields = {
             n: getattr(result, n) for n in ("name", "n", "statistic", "df", "pvalue", "method")
         }
-        show(json.dumps({**fields, "n_resamples": draws, "null_hypothesis": hypothesis}))
+        fields |= {"n_resamples": draws, "null_hypothesis": hypothesis, **findings}
+        show(json.dumps(_without_nan(fields)))
         return
     is_floor = result.method == "monte_carlo" and result.pvalue * ((draws or 0) + 1) < 1.5
     pvalue = f"{result.pvalue:.3g}" if result.pvalue else "below 1e-300"
@@ -103,3 +121,10 @@ def test(as_json: bool, **options: Any) -> None:
         f"p-value:    {pvalue} ({how})\n"
         f"{_verdict(result)}"
     )
+    if change := findings.get("change"):
+        _, (place, number) = change.items()
+        show(f"The likeliest change comes just before {place} {number}.")
+    if slopes := findings.get("slopes"):
+        show("Slopes, with 95% intervals. They resist wild responses, and not wild covariates:")
+        for slope in slopes:
+            show(printable(_SLOPE.format(**slope)))

@@ -1,6 +1,7 @@
 """Distribution-free tests on center-outward ranks.
 
 Start with `compare`, for groups, and `relate`, for two sets of columns. They need no options.
+Nor do `var`, `change_point`, `change_points` and `normality`.
 
 The others are the papers' own procedures. Under each null hypothesis, the ranks are a random
 arrangement of a fixed set, whatever law the data have. So the p-values need no moments and no
@@ -29,9 +30,12 @@ nan_policy : {"raise", "omit"}
 """
 
 from outward.stats._association import independence, regression
+from outward.stats._autoregression import Autoregression, var
+from outward.stats._change_points import ChangePoint, ChangePoints, change_point, change_points
 from outward.stats._compare import Comparison, compare
 from outward.stats._evidence import Part
 from outward.stats._groups import goodness_of_fit, manova, two_sample
+from outward.stats._normality import normality
 from outward.stats._one_sample import one_sample
 from outward.stats._relate import Relation, relate
 from outward.stats._result import RankTestResult
@@ -39,18 +43,25 @@ from outward.stats._serial import white_noise
 from outward.stats._shift import Shift
 
 __all__ = [
+    "Autoregression",
+    "ChangePoint",
+    "ChangePoints",
     "Comparison",
     "Part",
     "RankTestResult",
     "Relation",
     "Shift",
+    "change_point",
+    "change_points",
     "compare",
     "goodness_of_fit",
     "independence",
     "manova",
+    "normality",
     "one_sample",
     "regression",
     "relate",
     "two_sample",
+    "var",
     "white_noise",
 ]

@@ -37,7 +37,7 @@ class Statistic:
     evaluate: Callable[[Integers], Floats]  # one arrangement in each row
     observed: Integers
     arrangements: Permutations | SignFlips
-    limit: Callable[[], ChiSquare | ChiSquareMixture]
+    limit: Callable[[], ChiSquare | ChiSquareMixture] | None
     df: int | None
     work: float  # of one evaluation
     limit_is_accurate: bool
@@ -87,6 +87,7 @@ class Procedure:
         observed = float(statistic.evaluate(statistic.observed[None])[0])
         method, notes = self._choose_method(statistic), tuple(dict.fromkeys(self._notes))
         if method == "asymptotic":
+            assert statistic.limit is not None  # a test without one offers no such method
             limit = statistic.limit()
             return RankTestResult(
                 observed, limit.sf(observed), method, None, statistic.df, *words, limit, notes

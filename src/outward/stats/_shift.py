@@ -5,11 +5,11 @@ are whitened. A difference that is short counts for less, so that rounded data d
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from outward._base.arrays import Floats, Frozen, Integers, floats
+from outward._base.arrays import ConfidenceInterval, Floats, Frozen, Integers, floats
 from outward._base.validation import Columns, check_level
 from outward._base.words import printable
 from outward.ranks._standardize import robust_scales
@@ -24,11 +24,6 @@ if TYPE_CHECKING:
 _SHORT = 0.6  # in standard deviations
 _STEPS = 500
 _TOLERANCE = 1e-9
-
-
-class ConfidenceInterval(NamedTuple):
-    low: Floats
-    high: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,37 @@
+"""The picture of a series and its changes."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from outward._base.validation import Table
+from outward.plot import _style
+from outward.ranks._standardize import robust_scales
+
+_MOST_COLUMNS = 8
+_REACH = 0.47  # of a lane, whose width is 1
+
+
+def draw_changes(series: Table, cuts: Sequence[int], ax: Any) -> Any:
+    """A lane for each column, in its own scale, with its median between the cuts."""
+    ax, (n, d) = _style.new_axes(ax), series.values.shape
+    rows = np.flatnonzero(~np.isnan(series.values).any(axis=1))
+    x, names = series.values[rows, :_MOST_COLUMNS], _style.axis_names(series.columns, d)
+    low, high = np.quantile(x, [0.01, 0.99], axis=0)
+    widths = np.minimum(high - low, 12 * robust_scales(x))
+    middles = np.clip((low + high) / 2, np.median(x, 0) - widths / 2, np.median(x, 0) + widths / 2)
+    lanes = 0.8 * (x - middles) / np.where(widths > 0, widths, 1)
+    for k, lane in enumerate(np.clip(lanes, -_REACH, _REACH).T):
+        _style.draw_points(ax, np.column_stack([rows, lane - k]), _style.group_style(k)[0])
+        for start, end in pairwise([0, *cuts, n]):
+            middle = np.median(lane[(start <= rows) & (rows < end)])
+            ax.plot([start - 0.5, end - 0.5], [middle - k] * 2, color="black", linewidth=1.3)
+    for cut in cuts:
+        ax.axvline(cut - 0.5, color="0.3", linestyle="--", linewidth=0.8)
+    ax.set_yticks(-np.arange(x.shape[1]), names[:_MOST_COLUMNS])
+    ax.set_xlabel("row")
+    shown = f"the first {_MOST_COLUMNS} of {d} columns; " if d > _MOST_COLUMNS else ""
+    _style.note(ax, f"{shown}far values are drawn at the edge of their lane")
+    return ax
