@@ -3,9 +3,9 @@ BIN := .venv/bin
 RUNNABLE := .venv/.runnable
 INSTALLED := .venv/.installed
 CPP := $(wildcard cpp/*.cpp cpp/*/*)
-PYTEST := $(BIN)/pytest -q --numprocesses=auto --maxprocesses=4
+PYTEST := $(BIN)/pytest -q -rfEs --numprocesses=auto --maxprocesses=4
 
-.PHONY: demo quick test lint docs wheel-check release-check figures benchmark sanitize portable
+.PHONY: demo quick test lint docs wheel-check wheels oldest-check release-check figures benchmark sanitize portable
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -39,6 +39,12 @@ docs: $(INSTALLED)
 wheel-check:
 	$(PYTHON) scripts/check_install.py wheel
 
+wheels:
+	$(PYTHON) scripts/build_wheels.py
+
+oldest-check:
+	$(PYTHON) scripts/check_oldest.py
+
 release-check:
 	$(PYTHON) scripts/check_install.py wheel sdist git
 
@@ -61,19 +67,23 @@ FLAGS_address := -g -fsanitize=address,undefined,float-cast-overflow -fno-saniti
 FLAGS_thread := -g -fsanitize=thread
 FLAGS_baseline := -DOUTWARD_PORTABLE
 FLAGS_arm := -static
+FLAGS_standard := -DOUTWARD_STANDARD -pedantic-errors
+CXX_arm = $(ARM_CXX)
+CXX_standard ?= clang++
 ARM_CXX ?= aarch64-linux-gnu-g++
 ARM_RUN ?= qemu-aarch64
 
 build/stress-%: $(CORE) $(CPP)
 	mkdir -p build
-	$(if $(filter arm,$*),$(ARM_CXX),$(CXX)) -std=c++17 -O1 -ffp-contract=off -pthread \
+	$(or $(CXX_$*),$(CXX)) -std=c++17 -O1 -ffp-contract=off -pthread \
 		-Wall -Wextra -Werror -Icpp $(FLAGS_$*) $(CORE) -o $@
 
 sanitize: build/stress-address build/stress-thread
 	build/stress-address
 	build/stress-thread
 
-portable: build/stress-native build/stress-baseline build/stress-arm
+portable: build/stress-native build/stress-baseline build/stress-standard build/stress-arm
 	build/stress-native > build/digest
 	build/stress-baseline | diff build/digest -
+	build/stress-standard | diff build/digest -
 	$(ARM_RUN) build/stress-arm | diff build/digest -

@@ -20,6 +20,7 @@ from outward.transport._assignment import Assignment, assign
 from outward.transport._interpolation import MonotoneMap, interpolate
 
 if _TYPE_CHECKING:
+    from outward.reporting._report import Report, report
     from outward.tables._frames import read_table
 
 __version__ = _version.VERSION
@@ -33,6 +34,7 @@ __all__ = [
     "MonotoneMap",
     "PredictionRegion",
     "Ranks",
+    "Report",
     "SmoothDistribution",
     "SoftDistribution",
     "assign",
@@ -46,6 +48,7 @@ __all__ = [
     "prediction_region",
     "rank",
     "read_table",
+    "report",
     "soft_fit",
     "spherical_grid",
 ]
@@ -57,4 +60,6 @@ def __getattr__(name: str) -> _Any:
         return _import_module(f"outward.{name}")
     if name == "read_table":
         return _import_module("outward.tables._frames").read_table
+    if name in ("Report", "report"):
+        return getattr(_import_module("outward.reporting._report"), name)
     raise AttributeError(f"module 'outward' has no attribute {name!r}")

@@ -9,12 +9,13 @@ from outward.cli._fit import fit
 from outward.cli._outliers import outliers
 from outward.cli._plot import plot
 from outward.cli._rank import rank
+from outward.cli._report import report
 from outward.cli._score import score
 from outward.cli._testing import test
 
 
 @click.group(
-    commands=[chart, compare, fit, outliers, plot, rank, score, test],
+    commands=[chart, compare, fit, outliers, plot, rank, report, score, test],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="outward")
@@ -26,6 +27,7 @@ def commands() -> None:
 
     \b
     Examples:
+      outward report penguins.csv --by species
       outward compare penguins.csv --by species
       outward plot penguins.csv --columns bill_length_mm,bill_depth_mm --by species
       outward rank measurements.xlsx --standardize scale -o ranked.xlsx

@@ -32,13 +32,13 @@ Groups = Mapping[str, Integers]
 _SECONDS_TO_CONNECT = 10
 
 
-def open_source(settings: Settings) -> Source:
+def open_source(settings: Settings, tell: Callable[[str], None] = say) -> Source:
     options = ReadOptions(
         **{field.name: getattr(settings, field.name) for field in fields(ReadOptions)}
     )
     sheet = read_sheet(settings.file, options)
-    say(sheet.summary())
-    return Source(sheet, options, say)
+    tell(sheet.summary())
+    return Source(sheet, options, tell)
 
 
 def describe_values(frame: pd.DataFrame, settings: Settings) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, read_only, unit_vectors
 from outward._base.caching import cached_property
+from outward._base.notebook import as_html
 from outward._base.rows import with_gaps
 from outward._base.validation import Columns, check_count
 from outward.ranks._grids import Grid
@@ -130,6 +131,9 @@ class Ranks(Frozen):
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self), self.to_frame())
 
     def __repr__(self) -> str:
         names = "" if self.columns is None else f", columns={list(self.columns)}"

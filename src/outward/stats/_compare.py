@@ -9,6 +9,7 @@ import numpy as np
 
 from outward._base.arrays import Frozen
 from outward._base.caching import cached_property
+from outward._base.notebook import as_html
 from outward._base.validation import Columns, Data, NanPolicy, Seed
 from outward._base.words import counted, listing
 from outward.ranks._whitening import tamed
@@ -176,6 +177,10 @@ class Comparison(Frozen):
         samples = [data.x[data.layout.group == k][:, shown] for k in range(len(names))]
         labels = _sentences.column_names(self.columns, data.x.shape[1])
         return draw_comparison(samples, names, arrows, [labels[k] for k in shown], len(labels), ax)
+
+    def _repr_html_(self) -> str:
+        pairs = [self.pairs] if 2 < len(self.groups) <= 6 else []
+        return as_html(repr(self), self.to_frame(), *pairs)
 
     def __repr__(self) -> str:
         layout, d = self._data.layout, self._data.x.shape[1]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from outward._base.arrays import Floats, floats
+from outward._base.notebook import as_html
 from outward._base.rows import equal_rows
 from outward._base.validation import Data, NanPolicy, Seed
 from outward._base.words import counted
@@ -100,6 +101,9 @@ class Relation:
             "any": tuple(self.any),
         }
         return pd.DataFrame.from_dict(rows, "index", columns=["statistic", "pvalue"])
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self), self.to_frame())
 
     def __repr__(self) -> str:
         found = self._verdict

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen
+from outward._base.notebook import as_html
 from outward._base.validation import check_level
 from outward._base.words import counted
 from outward.stats._limits import ChiSquare, ChiSquareMixture
@@ -74,6 +75,12 @@ class RankTestResult(Frozen):
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        names = ("statistic", "pvalue", "method", "n")
+        return as_html(repr(self), pd.DataFrame({n: [getattr(self, n)] for n in names}, [""]))
 
     def __repr__(self) -> str:
         return (

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from outward._base.arrays import ConfidenceInterval, Floats, Frozen, Integers, floats
+from outward._base.notebook import as_html
 from outward._base.validation import Columns, check_level
 from outward._base.words import printable
 from outward.ranks._standardize import robust_scales
@@ -75,6 +76,9 @@ class Shift(Frozen):
         parts = {"estimate": self.estimate, "standard_error": self.standard_errors}
         parts |= self.confidence_interval(confidence_level)._asdict()
         return pd.DataFrame(parts, index=None if self.columns is None else list(self.columns))
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self).split("\n")[0], self.to_frame())
 
     def __repr__(self) -> str:
         table = self.to_frame().rename(index=printable).to_string(float_format="{:.4g}".format)

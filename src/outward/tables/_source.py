@@ -97,6 +97,11 @@ class Source:
             return "codes"
         return _kinds.numbering(self._numbers(column), name) if len(self.sheet.names) > 1 else None
 
+    def numbers_so_far(self, column: int) -> Floats:
+        """The cells that are plainly numbers and no marks of gaps, for choosing among columns."""
+        values = self.reading(column).values
+        return np.where(np.isin(values, list(self.gaps(column).values)), np.nan, values)
+
     def is_continuous(self, column: int) -> bool:
         """Whether a column takes more than a few values, and fill values are rare in it."""
         values = self._numbers(column)

@@ -1,0 +1,1 @@
+"""The HTML page. Reach it through `outward.report`."""

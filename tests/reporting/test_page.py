@@ -1,0 +1,119 @@
+import html
+import json
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+
+import outward as ow
+
+
+def data_of(page):
+    return json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
+
+
+def words_of(page):
+    return " ".join(
+        html.unescape(re.sub(r"<[^>]*>", " ", page.split("<body>")[1].split("<script")[0])).split()
+    )
+
+
+def test_the_page_names_the_odd_line_and_its_command_makes_it_again(run, birds):
+    birds.loc[37, "tail"], birds.loc[5, "wing"] = 40, np.nan
+    birds.assign(owner="private note", ring=np.arange(400) % 2).to_csv("my birds.csv", index=False)
+    assert run("report", "my birds.csv", "--by", "kind", "--na", "-99", "--seed", 4).status == 0
+    page = Path("my birds-report.html").read_text()
+    words = words_of(page)
+    assert re.search(r"wing tail 39 jay \S+ tail high", words)
+    for phrase in [
+        "The groups differ",
+        "tit less jay",
+        "owner (no numbers)",
+        "ring (2 values)",
+        "1 row of 400",
+        "holds data",
+        "The seed was 4",
+        ow.__version__,
+    ]:
+        assert phrase in words
+    assert "private note" not in page
+    command = shlex.split(html.unescape(re.search("<code>(.*)</code>", page)[1]))
+    assert run(*command[1:], "-o", "again.html").status == 0
+    assert Path("again.html").read_text() == page
+
+
+def test_the_shifts_are_those_of_compare(birds):
+    shift = ow.stats.compare(birds, by="kind", rng=0).shift().to_frame().loc["wing"]
+    expected = f"wing {shift.estimate:+.2f} {shift.low:.2f} to {shift.high:.2f}"
+    assert expected in words_of(ow.report(pl.from_pandas(birds), by="kind").html)
+
+
+def test_the_outer_contour_holds_nine_in_ten_of_the_drawn_points(rng):
+    from matplotlib.path import Path as Polygon
+
+    page = ow.report(rng.lognormal(sigma=0.3, size=(800, 2)) * [1, 1e6]).html
+    outline = re.search(r'outer" stroke="\S+" d="M(.*?)Z', page)[1]
+    points = np.array(re.findall(r'href="#m0" x="(\S+)" y="(\S+)"', page), dtype=float)
+    inside = Polygon(
+        np.array([p.split(",") for p in outline.split()], dtype=float)
+    ).contains_points(points)
+    assert len(points) == 800
+    assert inside.mean() == pytest.approx(0.9, abs=0.025)
+
+
+def test_along_a_covariate_a_row_is_judged_for_it(rng):
+    age = rng.uniform(2, 16, 300)
+    frame = pd.DataFrame({"age": age, "height": 6 * age + rng.normal(size=300)})
+    frame.loc["odd"] = [5, 60]
+    page = ow.report(frame, along="age").html
+    assert data_of(page)["labels"][0] == "odd"
+    assert "data:image/png" in page
+
+
+@pytest.mark.slow
+def test_a_large_table_is_thinned_but_for_its_unusual_rows(rng):
+    x = rng.normal(size=(60_000, 3))
+    x[::2000] += 30
+    page = ow.report(x).html
+    assert set(data_of(page)["labels"][:30]) == set(map(str, range(0, 60_000, 2000)))
+    assert len(data_of(page)["labels"]) <= 5000
+    assert len(page) < 1e6
+
+
+def test_tiny_groups_and_constant_columns_are_said(rng):
+    frame = pd.DataFrame({"a": rng.normal(size=33), "b": 7.0, "g": ["big"] * 30 + ["small"] * 3})
+    words = words_of(ow.report(frame, columns=["a", "b"], by="g").html)
+    assert "The rows of small could not be judged. That takes 10 rows" in words
+    assert "b (1 value)" in words_of(ow.report(frame).html)
+
+
+def test_slips_are_named_and_nothing_is_overwritten(run, birds):
+    assert "End it with .html" in run("report", "birds.csv", "-o", "out.csv").err
+    assert "given twice" in run("report", "birds.csv", "-c", "wing", "--along", "wing").err
+    with pytest.raises(ValueError, match="no column 'sort'"):
+        ow.report(birds, by="sort")
+    with pytest.raises(ValueError, match="room for 50"):
+        ow.report(birds, by="wing")
+
+
+def test_results_are_escaped_tables_in_a_notebook(birds):
+    frame = birds.rename(columns={"wing": "<b>"})
+    x, comparison = frame[["<b>", "tail"]], ow.stats.compare(frame, by="kind", n_resamples=19)
+    results = [
+        comparison,
+        comparison.shift(),
+        ow.rank(x),
+        ow.stats.relate(x["<b>"], x["tail"], n_resamples=19),
+        ow.stats.var(x, 1),
+        ow.stats.change_point(x, n_resamples=19),
+        ow.stats.change_points(x, n_resamples=19),
+    ]
+    for result in results:
+        assert "<table" in result._repr_html_()
+        assert "<b>" not in result._repr_html_()
+    page = ow.report(frame)
+    assert html.unescape(re.search('srcdoc="([^"]*)"', page._repr_html_())[1]) == page.html
