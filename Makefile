@@ -55,6 +55,7 @@ test:
 figures: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet data-depth
 	$(BIN)/python examples/paper_figures.py
+	$(BIN)/python examples/manual_figures.py
 
 benchmark: $(INSTALLED)
 	@for part in solver scaling maps command inference compare soft regions adaptive estimates; do \

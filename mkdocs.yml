@@ -3,12 +3,17 @@ theme: readthedocs
 strict: true
 nav:
   - index.md
+  - tutorial-groups.md
+  - tutorial-age.md
+  - tutorial-model.md
   - concepts.md
   - ties-and-scaling.md
   - soft.md
   - distributions.md
   - tests.md
   - papers-tests.md
+  - regression.md
+  - directions.md
   - prediction.md
   - estimators.md
   - command.md
@@ -21,6 +26,7 @@ nav:
       - reference/outward.md
       - reference/stats.md
       - reference/learn.md
+      - reference/spheres.md
       - reference/datasets.md
 plugins:
   - search

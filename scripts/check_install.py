@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import tempfile
 import venv
@@ -34,6 +35,7 @@ def check(kind, folder):
     )
     assert programs, "The README has no Python example."
     assert commands, "The README has no command."
+    shutil.copytree(ROOT / "examples", folder / "examples")
     run("python", "-c", "\n".join(programs))
     for command in commands:
         run(*shlex.split(command, comments=True))

@@ -12,7 +12,7 @@ import pandas as pd
 from sklearn.linear_model import Ridge
 
 import outward as ow
-from outward import learn, stats
+from outward import learn, spheres, stats
 from outward.cli import main
 
 PAIR, TRIPLE = ["length", "mass"], ["length", "mass", "width"]
@@ -24,6 +24,10 @@ def read_table(folder):
 
 def _groups(table):
     return [rows[PAIR] for _, rows in table.groupby("kind")]
+
+
+def _places(table):
+    return spheres.from_lat_lon(table["length"], 10 * table["width"])
 
 
 def _monotone_map(table, **options):
@@ -88,6 +92,33 @@ RESULTS = {
         Ridge(), coverage=0.8, random_state=1
     ).fit(t[["age"]], t[PAIR]),
     "quantile regressor": lambda t: learn.QuantileRegressor().fit(t[["age"]], t[PAIR]),
+    "refined ranks": lambda t: ow.rank(t[TRIPLE], refine="auto"),
+    "soft distribution": lambda t: _used(ow.soft_fit(t[PAIR])),
+    "comparison": lambda t: stats.compare(t, by="kind", columns=PAIR, n_resamples=199, rng=1),
+    "shift": lambda t: stats.compare(*_groups(t)[:2], n_resamples=19, rng=1).shift(),
+    "relation": lambda t: stats.relate(t[PAIR], t["age"], n_resamples=199, rng=1),
+    "autoregression": lambda t: stats.var(t[PAIR], 2),
+    "change point": lambda t: stats.change_point(
+        t.sort_values("age")[PAIR], n_resamples=199, rng=1
+    ),
+    "change points": lambda t: stats.change_points(
+        t.sort_values("age")[PAIR], n_resamples=199, rng=1
+    ),
+    "normality": lambda t: stats.normality(t[PAIR], n_resamples=39),
+    "sphere ranks": lambda t: spheres.rank(_places(t)),
+    "uniformity": lambda t: spheres.uniformity(_places(t), n_resamples=39),
+    "groups of directions": lambda t: spheres.manova(*np.split(_places(t), 2), rng=1),
+    "rank regressor": lambda t: learn.RankRegressor().fit(t[["age", "width"]], t[PAIR]),
+    "adaptive regressor": lambda t: learn.AdaptiveConformalRegressor(
+        Ridge(), scatter_estimator=Ridge(), random_state=1
+    ).fit(t[["age"]], t[PAIR]),
+    "soft transformer": lambda t: learn.RankTransformer(soft=True).fit(t[PAIR]),
+    "novelty detector": lambda t: learn.OutlierDetector(method="density", novelty=True).fit(
+        t[PAIR]
+    ),
+    "kernel regressor": lambda t: learn.QuantileRegressor(weights="kernel").fit(
+        t[["age"]], t[PAIR]
+    ),
 }
 
 SAMPLERS = ["banana", "cauchy", "gaussian", "half_balls", "square", "three_gaussians", "triangle"]
@@ -176,12 +207,18 @@ def _transformer(model, table):
     new = model.transform(_new_points(table[PAIR]))
     free = {"new": new, "inverse": model.inverse_transform(new / 2)}
     fixed = {"names": model.get_feature_names_out()}
-    return (fixed, free | {"rows": images}) if model.smooth else (fixed | {"rows": images}, free)
+    return (
+        (fixed, free | {"rows": images})
+        if model.smooth or model.soft
+        else (fixed | {"rows": images}, free)
+    )
 
 
 def _detector(model, table):
     rows = table[PAIR]
     free = {"scores": model.score_samples(rows), "flags": model.predict(rows)}
+    if model.novelty:
+        return {}, free | {"pvalues": model.pvalues(rows)}
     return {"ranks": model.distribution_.ranks.values}, free | {"offset": model.offset_}
 
 
@@ -199,7 +236,34 @@ def _quantiles(model, table):
     }
 
 
+def _soft(dist, table):
+    z = _new_points(table[PAIR])
+    free = {name: getattr(dist, name)(z) for name in ("cdf", "level", "logpdf", "outlyingness")}
+    return _attributes(dist, "bandwidth", "columns"), free | {
+        "contour": dist.contour(0.9, n_points=8)
+    }
+
+
+def _tabled(result, table):
+    frame = result.summary() if hasattr(result, "summary") else result.to_frame()
+    numbers = frame.select_dtypes("number").to_numpy(dtype=float)
+    return {"columns": frame.columns, "numbers": numbers}, {}
+
+
+def _adaptive(model, table):
+    X, y = table[["age"]][:20], table[PAIR][:20]
+    free = {"level": model.level(X, y), "volume": model.volume(X), "intervals": model.intervals(X)}
+    return {"predict": model.predict(X), "coverage": model.coverage_}, free
+
+
+_TABLED = (
+    *(stats.Comparison, stats.Shift, stats.Relation, stats.Autoregression, stats.ChangePoints),
+    *(spheres.SphereRanks, learn.RankRegressor),
+)
 _QUESTIONS = {
+    _TABLED: _tabled,
+    ow.SoftDistribution: _soft,
+    learn.AdaptiveConformalRegressor: _adaptive,
     ow.Grid: _grid,
     ow.Ranks: _ranks,
     ow.Assignment: _assignment,
@@ -244,6 +308,8 @@ COMMANDS = [
     f"{_TEST} --center 20,300",
     f"{_TEST} --lags 2",
     f"{_TEST} --law normal --n-resamples 99",
+    f"{_TEST} --normality --n-resamples 39",
+    f"{_TEST} --change-point --n-resamples 199",
 ]
 
 
@@ -267,7 +333,7 @@ def parameters(function):
 def interface():
     """The dotted name of everything public, with its parameters if it can be called."""
     found = {}
-    for module in (ow, ow.datasets, stats, learn):
+    for module in (ow, ow.datasets, stats, learn, spheres):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             is_estimator = module is learn

@@ -46,6 +46,12 @@ def test_the_page_names_the_odd_line_and_its_command_makes_it_again(run, birds):
     assert Path("again.html").read_text() == page
 
 
+def test_a_column_of_fill_values_is_left_out_until_they_are_marked(run, birds):
+    birds.assign(mass=birds.wing.where(birds.index % 4 > 0, -999)).to_csv("birds.csv", index=False)
+    assert "mass (often -999" in run("report", "birds.csv").err
+    assert "Using: wing, tail, mass." in run("report", "birds.csv", "--na", "-999").err
+
+
 def test_the_shifts_are_those_of_compare(birds):
     shift = ow.stats.compare(birds, by="kind", rng=0).shift().to_frame().loc["wing"]
     expected = f"wing {shift.estimate:+.2f} {shift.low:.2f} to {shift.high:.2f}"

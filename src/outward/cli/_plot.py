@@ -80,7 +80,7 @@ def plot(
         models = _samples.fit_groups(frame, groups, settings, smooth)
     for name, model in models.items():
         if levels and d <= (2 if settings.by else 3):
-            _samples.in_group(name, model.check_level, max(levels))
+            _samples.in_group(name, model._check_level, max(levels))
     if settings.by:
         axes = draw_groups(models, levels or DEFAULT_LEVELS)
     elif is_soft and d > 2:  # on paper, pairs are easier to read than surfaces

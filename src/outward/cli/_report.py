@@ -62,7 +62,8 @@ def report(along: str | None, output: str | None, **options: Any) -> None:
 
     def tell(note: str) -> None:
         say(note)
-        notes.append(note)
+        if "may be no measurements" not in note:  # such columns are left out here, with a note
+            notes.append(note)
 
     source = _samples.open_source(settings, tell)
     by, covariate = (
@@ -75,8 +76,9 @@ def report(along: str | None, output: str | None, **options: Any) -> None:
     if not settings.columns:
         most = _study.COLUMNS_UNASKED if along is None else _study.COLUMNS_UNASKED_ALONG
         numbers = pd.DataFrame({k: source.numbers_so_far(k) for k in columns})
+        doubts = list(map(source.doubt, columns))
         labelled, left_out = numbers.rename(columns=source.sheet.label), list[str]()
-        columns = [columns[k] for k in _study.worth_reporting(labelled, most, left_out)]
+        columns = [columns[k] for k in _study.worth_reporting(labelled, most, left_out, doubts)]
         for note in left_out:
             tell(note)
     frame = source.frame(columns if covariate is None else [*columns, covariate])

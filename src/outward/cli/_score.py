@@ -24,16 +24,16 @@ _UNUSUAL_LEVEL = 0.9
 def _scored(model: Distribution, sample: "pd.DataFrame") -> "pd.DataFrame":
     points = sample.to_numpy()
     values = model.cdf(points)
-    levels = model.level_of_cdf(values)
+    levels = model._level_of_cdf(values)
     if isinstance(model, SoftDistribution):
         ranks = np.ceil(levels * model.effective_rows)
     else:
-        ranks = model.ranks.grid.rings.rank_of_level(levels).round(9)
-    values = np.where(ranks[:, None] == 0, model.center, values)
+        ranks = model.ranks.grid._ring_table.rank_of_level(levels).round(9)
+    values = np.where(ranks[:, None] == 0, model._grid_center, values)
     names = model.columns or tuple(sample.columns)
-    table = rank_table(ranks, levels, unit_vectors(values - model.center), values, names)
+    table = rank_table(ranks, levels, unit_vectors(values - model._grid_center), values, names)
     reasons = np.full(len(points), None)
-    if (is_unusual := levels >= min(_UNUSUAL_LEVEL, model.top_level) - 1e-9).any():
+    if (is_unusual := levels >= min(_UNUSUAL_LEVEL, model._top_level) - 1e-9).any():
         reasons[is_unusual] = model.unusual_columns(points[is_unusual])
     return table.assign(unusual_columns=reasons, outlyingness=model.outlyingness(points))
 

@@ -113,7 +113,7 @@ def test(as_json: bool, **options: Any) -> None:
         return
     is_floor = result.method == "monte_carlo" and result.pvalue * ((draws or 0) + 1) < 1.5
     pvalue = f"{result.pvalue:.3g}" if result.pvalue else "below 1e-300"
-    how = result.method_in_words + (", of which none was as extreme" if is_floor else "")
+    how = result._method_in_words + (", of which none was as extreme" if is_floor else "")
     show(
         f"{result.name}, on {result.n:,} rows\n"
         f"Hypothesis: {hypothesis}.\n"

@@ -60,12 +60,12 @@ class Distribution(Frozen, ABC):
 
     @property
     @abstractmethod
-    def center(self) -> Floats:
+    def _grid_center(self) -> Floats:
         """The value of F at the median, shape (d,): the origin, unless the grid is a cube."""
 
     @property
     @abstractmethod
-    def top_level(self) -> float:
+    def _top_level(self) -> float:
         """The highest level that `level` gives."""
 
     def cdf(self, z: Data) -> Floats:
@@ -89,14 +89,14 @@ class Distribution(Frozen, ABC):
         return self._at(z, self._level)
 
     @abstractmethod
-    def level_of_cdf(self, values: Floats) -> Floats:
+    def _level_of_cdf(self, values: Floats) -> Floats:
         """The levels of (m, d) values that `cdf` returned, shape (m,)."""
 
     @abstractmethod
-    def radius_of_level(self, levels: Floats) -> Floats:
+    def _radius_of_level(self, levels: Floats) -> Floats:
         """How far from `center` the values of F lie on the contours of these levels."""
 
-    def check_level(self, level: float) -> None:
+    def _check_level(self, level: float) -> None:
         """Raise an error that names a remedy, if this fit has no contour of that level."""
         self._radius(level)
 
@@ -143,13 +143,13 @@ class Distribution(Frozen, ABC):
                 directions = circle_directions(count, len(self._rays) or 1)
             else:
                 directions = regular_directions(count, d)
-        top = self._radius(self.top_level if level is None else level)
+        top = self._radius(self._top_level if level is None else level)
         return self._along(directions, self._curve_radii(top))
 
     @cached_property
     def median(self) -> Floats:
         """Q at the center of the grid, shape (d,)."""
-        return floats(read_only(self._in_user_units(self._backward(self.center[None]))[0]))
+        return floats(read_only(self._in_user_units(self._backward(self._grid_center[None]))[0]))
 
     def sample(self, m: int, rng: Seed = None) -> Floats:
         """Q at m random points of the grid's law, shape (m, d).
@@ -233,7 +233,7 @@ class Distribution(Frozen, ABC):
         return self._smoothed(bandwidth)
 
     @abstractmethod
-    def refit(self, positions: Sequence[int]) -> "Distribution":
+    def _refit(self, positions: Sequence[int]) -> "Distribution":
         """The same kind of fit, of the columns at these positions alone. It is no projection."""
 
     def plot(
@@ -261,10 +261,10 @@ class Distribution(Frozen, ABC):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model to one file that `load` reads. It includes the fitted rows."""
-        write_model(self.to_record(), path)
+        write_model(self._to_record(), path)
 
     @abstractmethod
-    def to_record(self) -> Record:
+    def _to_record(self) -> Record:
         """What `save` writes: the `header` and the `arrays` of the model file."""
 
     # The steps that a kind supplies. Points are standardized, and already checked.
@@ -339,7 +339,7 @@ class Distribution(Frozen, ABC):
         return floats(unbatch(function(points)))
 
     def _level(self, points: Floats) -> Floats:
-        return self.level_of_cdf(self._forward(points))
+        return self._level_of_cdf(self._forward(points))
 
     def _step(self, points: Floats) -> Floats:
         return self._round_down(self._forward(points))
@@ -376,15 +376,15 @@ class Distribution(Frozen, ABC):
         return points, unbatch
 
     def _radius(self, level: float, *, must_be_bounded: bool = False) -> float:
-        level, top = check_level(level), self.top_level
+        level, top = check_level(level), self._top_level
         if level > top + (-ROUNDING if must_be_bounded else ROUNDING):
             raise ValueError(
                 f"The region of level {level:g} would be the whole space: this fit's levels end "
                 f"at {top:.4g}. {self._remedy(level)}"
             )
-        return float(self.radius_of_level(floats(level)))
+        return float(self._radius_of_level(floats(level)))
 
     def _along(self, directions: Floats, radii: Floats) -> Floats:
         """Q on each ray at each radius, shape (directions, radii, d)."""
-        u = self.center + directions[:, None] * radii[:, None]
+        u = self._grid_center + directions[:, None] * radii[:, None]
         return self._in_user_units(self._backward(u.reshape(-1, u.shape[2]))).reshape(u.shape)

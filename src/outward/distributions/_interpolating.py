@@ -18,24 +18,24 @@ class InterpolatingDistribution(MatchedDistribution):
     """What `fit` returns."""
 
     @property
-    def top_level(self) -> float:
-        return float(self._grid.rings.levels[-1])
+    def _top_level(self) -> float:
+        return float(self._grid._ring_table.levels[-1])
 
     @property
     def epsilon(self) -> float:
         return self._matching.cdf_map.epsilon
 
-    def level_of_cdf(self, values: Floats) -> Floats:
-        return self._grid.rings.level_of_rank(self._grid.rings.rank_at(values))
+    def _level_of_cdf(self, values: Floats) -> Floats:
+        return self._grid._ring_table.level_of_rank(self._grid._ring_table.rank_at(values))
 
-    def radius_of_level(self, levels: Floats) -> Floats:
-        return self._grid.rings.radius_of_level(levels)
+    def _radius_of_level(self, levels: Floats) -> Floats:
+        return self._grid._ring_table.radius_of_level(levels)
 
-    def refit(self, positions: Sequence[int]) -> Distribution:
+    def _refit(self, positions: Sequence[int]) -> Distribution:
         return InterpolatingDistribution(self._matching.of_columns(positions))
 
-    def to_record(self) -> Record:
-        record = super().to_record()
+    def _to_record(self) -> Record:
+        record = super()._to_record()
         # Optimal weights are not unique, so a later solver might find others. Keep these.
         for name, moreau in {
             "cdf": self._matching.cdf_map,
@@ -79,7 +79,7 @@ class InterpolatingDistribution(MatchedDistribution):
         return rng.choice(self._grid.points, count)
 
     def _curve_radii(self, top: float) -> Floats:
-        rings = self._grid.rings.radii
+        rings = self._grid._ring_table.radii
         if self._grid.kind != "spherical":
             return floats(np.linspace(0, top, 100))
         return np.append(rings[rings < top - ROUNDING], top)

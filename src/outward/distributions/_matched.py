@@ -40,11 +40,11 @@ class MatchedDistribution(Distribution):
         return self.ranks.columns
 
     @property
-    def center(self) -> Floats:
+    def _grid_center(self) -> Floats:
         return self._grid.center
 
-    def to_record(self) -> Record:
-        return self._matching.to_record()
+    def _to_record(self) -> Record:
+        return self._matching._to_record()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_matching" not in state:  # 0.1.0 pickled the matching's fields among these
@@ -88,9 +88,9 @@ class MatchedDistribution(Distribution):
         return maximal_correlation(self.data, self._grid, self._matching.workers)
 
     def _round_down(self, values: Floats) -> Floats:
-        rings = self._grid.rings
+        rings = self._grid._ring_table
         radii = rings.radii[np.floor(rings.rank_at(values) + 1e-9).astype(np.intp)]
-        return floats(self.center + radii[:, None] * unit_vectors(values - self.center))
+        return floats(self._grid_center + radii[:, None] * unit_vectors(values - self._grid_center))
 
     def _outlyingness(self, points: Floats) -> Floats:
         lowest, typical = self._potential_range

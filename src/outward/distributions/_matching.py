@@ -58,7 +58,7 @@ class Matching(Frozen):
             return self.stored_maps[1]
         return build_map(self.pairs.swapped(), self.interpolation, self.workers, own_ball=True)
 
-    def to_record(self) -> Record:
+    def _to_record(self) -> Record:
         ranks, grid, pairs = self.ranks, self.ranks.grid, self.pairs
         header: dict[str, Any] = {
             "interpolation": self.interpolation,

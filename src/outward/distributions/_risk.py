@@ -21,7 +21,11 @@ def check_off_center(offsets: Floats) -> None:
 
 def ray_means(quantile: MoreauMap, grid: Grid, u: Floats, outwards: bool) -> Floats:
     """The mean of Q over the levels above or below each u, on its ray, by the midpoint rule."""
-    directions, radii, levels = unit_vectors(u - grid.center), grid.rings.radii, grid.rings.levels
+    directions, radii, levels = (
+        unit_vectors(u - grid.center),
+        grid._ring_table.radii,
+        grid._ring_table.levels,
+    )
     if outwards:
         check_off_center(u - grid.center)
     own = lengths(u - grid.center)[:, None]

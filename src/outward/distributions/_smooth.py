@@ -56,27 +56,29 @@ class SmoothDistribution(MatchedDistribution):
     @property
     def epsilon(self) -> float:
         """A bound: the Lipschitz constant of F is at most its reciprocal."""
-        return self.bandwidth / float(lengths(self._grid.points - self.center).max() or 1) ** 2
+        return (
+            self.bandwidth / float(lengths(self._grid.points - self._grid_center).max() or 1) ** 2
+        )
 
-    def level_of_cdf(self, values: Floats) -> Floats:
-        return floats(np.interp(lengths(values - self.center), *self._calibration))
+    def _level_of_cdf(self, values: Floats) -> Floats:
+        return floats(np.interp(lengths(values - self._grid_center), *self._calibration))
 
-    def radius_of_level(self, levels: Floats) -> Floats:
+    def _radius_of_level(self, levels: Floats) -> Floats:
         return floats(np.interp(levels, *self._calibration[::-1]))
 
     @cached_property
-    def top_level(self) -> float:
+    def _top_level(self) -> float:
         """The highest level whose sphere lies inside the grid's hull."""
         radii, levels = self._calibration
         return float(
-            np.interp(_inradius(self._grid.points - self.center) * (1 - 1e-6), radii, levels)
+            np.interp(_inradius(self._grid.points - self._grid_center) * (1 - 1e-6), radii, levels)
         )
 
-    def refit(self, positions: Sequence[int]) -> Distribution:
+    def _refit(self, positions: Sequence[int]) -> Distribution:
         return smoothed(self._matching.of_columns(positions), None)
 
-    def to_record(self) -> Record:
-        record = super().to_record()
+    def _to_record(self) -> Record:
+        record = super()._to_record()
         record.header["bandwidth"] = self.bandwidth
         return record
 
@@ -90,7 +92,7 @@ class SmoothDistribution(MatchedDistribution):
         """From the levels whose regions are bounded."""
         if self._grid.kind not in ("spherical", "gaussian"):
             raise ValueError("Smooth sampling needs a round grid: 'spherical' or 'gaussian'.")
-        radii = self.radius_of_level(self.top_level * rng.random((count, 1)))
+        radii = self._radius_of_level(self._top_level * rng.random((count, 1)))
         return radii * unit_vectors(rng.standard_normal((count, self.data.shape[1])))
 
     @cached_property
@@ -100,7 +102,7 @@ class SmoothDistribution(MatchedDistribution):
     @cached_property
     def _calibration(self) -> tuple[Floats, Floats]:
         """Rising lengths of F, and the share of the sample below each."""
-        reached = lengths(self._forward(self._pairs.x) - self.center)
+        reached = lengths(self._forward(self._pairs.x) - self._grid_center)
         radii, counts = np.unique(reached.round(12), return_counts=True)
         levels = (np.cumsum(counts) - (counts - 1) / 2) / (len(reached) + 1)
         return np.append(0.0, radii[radii > 0]), np.append(0.0, levels[radii > 0])

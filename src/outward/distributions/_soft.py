@@ -96,12 +96,12 @@ class SoftDistribution(Distribution):
 
         With `include_rows`, the loaded model can draw them, and fit pairs of their columns.
         """
-        record = self.to_record()
+        record = self._to_record()
         if include_rows:
             record.arrays.update(data=self.data, weights=self.weights)
         write_model(record, path)
 
-    def to_record(self) -> Record:
+    def _to_record(self) -> Record:
         model = self._model
         header = {
             "kind": "soft",
@@ -127,11 +127,11 @@ class SoftDistribution(Distribution):
         return self._columns
 
     @property
-    def center(self) -> Floats:
+    def _grid_center(self) -> Floats:
         return np.zeros(self.data.shape[1])
 
     @property
-    def top_level(self) -> float:
+    def _top_level(self) -> float:
         return HIGHEST
 
     @property
@@ -146,13 +146,13 @@ class SoftDistribution(Distribution):
     def epsilon(self) -> NoReturn:
         _lacking("epsilon", AttributeError)
 
-    def level_of_cdf(self, values: Floats) -> Floats:
+    def _level_of_cdf(self, values: Floats) -> Floats:
         return floats(np.minimum(lengths(values), HIGHEST))
 
-    def radius_of_level(self, levels: Floats) -> Floats:
+    def _radius_of_level(self, levels: Floats) -> Floats:
         return levels
 
-    def refit(self, positions: Sequence[int]) -> Distribution:
+    def _refit(self, positions: Sequence[int]) -> Distribution:
         if len(self.data) == 0:
             raise ValueError(
                 "This model was saved without its rows. Save it with include_rows=True."
@@ -221,7 +221,7 @@ class SoftDistribution(Distribution):
     @cached_property
     def _potential_range(self) -> tuple[float, float]:
         """The lowest potential, and the mean rise from there to the contour of level one half."""
-        u = np.vstack([self.center, regular_directions(64, len(self.center)) / 2])
+        u = np.vstack([self._grid_center, regular_directions(64, len(self._grid_center)) / 2])
         values = self._forward_potential(self._backward(u))
         return float(values[0]), float(values[1:].mean() - values[0]) or 1.0
 

@@ -41,4 +41,4 @@ def load_groups(path: str | os.PathLike[str]) -> tuple[str | None, dict[str, Dis
 
 def save_groups(by: str, groups: Mapping[str, Distribution], path: str | os.PathLike[str]) -> None:
     """One model for each value of the column `by`."""
-    write_model(joined(by, {name: dist.to_record() for name, dist in groups.items()}), path)
+    write_model(joined(by, {name: dist._to_record() for name, dist in groups.items()}), path)

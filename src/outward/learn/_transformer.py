@@ -90,10 +90,10 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         check_is_fitted(self)
         dist = self.distribution_
         values = dist.cdf(validate_data(self, unmasked(X), reset=False))
-        sizes = dist.level_of_cdf(values)
+        sizes = dist._level_of_cdf(values)
         if self.output_distribution == "normal":
             sizes = score_lengths("normal", sizes, values.shape[1])
-        return sizes[:, None] * unit_vectors(values - dist.center)
+        return sizes[:, None] * unit_vectors(values - dist._grid_center)
 
     def inverse_transform(self, X: Data) -> Floats:
         """The points with these images, shape (m, d). Levels stop at the fit's highest."""
@@ -107,5 +107,5 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
             raise ValueError(
                 f"Row {levels.argmax()} of X lies outside the unit ball, so it is no image."
             )
-        radii = dist.radius_of_level(np.minimum(levels, min(dist.top_level, 1 - 1e-15)))
-        return floats(dist.quantile(dist.center + radii[:, None] * unit_vectors(images)))
+        radii = dist._radius_of_level(np.minimum(levels, min(dist._top_level, 1 - 1e-15)))
+        return floats(dist.quantile(dist._grid_center + radii[:, None] * unit_vectors(images)))

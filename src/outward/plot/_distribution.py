@@ -21,11 +21,11 @@ Levels = float | Sequence[float]
 
 def drawable_levels(dist: Distribution, levels: Levels) -> list[float]:
     chosen = sorted(map(check_level, [levels] if isinstance(levels, Real | float) else levels))
-    if levels is DEFAULT_LEVELS and chosen[-1] > dist.top_level + 1e-12:
+    if levels is DEFAULT_LEVELS and chosen[-1] > dist._top_level + 1e-12:
         warn(
-            f"With {len(dist.data)} rows, levels end at {dist.top_level:.3g}. Higher are left out."
+            f"With {len(dist.data)} rows, levels end at {dist._top_level:.3g}. Higher are left out."
         )
-        return [level for level in chosen if level <= dist.top_level + 1e-12]
+        return [level for level in chosen if level <= dist._top_level + 1e-12]
     return chosen
 
 
@@ -73,7 +73,7 @@ def _draw_line(dist: Distribution, contours: Mapping[float, Floats], ax: Any) ->
         (left, right), (low, high) = ends[:, 0], dist.cdf(ends)[:, 0]
         box = [left, right, right, left, left], [low, low, high, high, low]
         ax.plot(*box, color=colour, linewidth=1.2, label=_style.percent(level))
-    ax.plot(dist.median, dist.center, linestyle="", label="median", **_style.MEDIAN)
+    ax.plot(dist.median, dist._grid_center, linestyle="", label="median", **_style.MEDIAN)
     ax.set_ylabel("center-outward distribution function")
     _style.set_view(ax, dist.data, list(contours.values()))
 
@@ -158,7 +158,7 @@ def draw_pairs(groups: Mapping[str, Distribution], levels: Levels, axes: Any = N
     if axes is not None and np.shape(axes) != (d - 1, d - 1):
         raise ValueError(f"For {d} columns, ax must be an array of shape {(d - 1, d - 1)}.")
     fits = {
-        (row, column): {name: dist.refit([column, row + 1]) for name, dist in groups.items()}
+        (row, column): {name: dist._refit([column, row + 1]) for name, dist in groups.items()}
         for row in range(d - 1)
         for column in range(row + 1)
     }

@@ -49,7 +49,7 @@ class Grid(Frozen):
     center: Floats
 
     @cached_property
-    def rings(self) -> Rings:
+    def _ring_table(self) -> Rings:
         """The `radii` and `levels` of the rings, with the center as ring 0."""
         if self.kind in ("spherical", "elliptical"):
             return even_rings(self.points, self.center, self.n_radii)

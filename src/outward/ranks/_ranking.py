@@ -27,7 +27,7 @@ class RankedSample:
 
 def _patch_means(grid: Grid, patches: Patches) -> tuple[Floats, Floats]:
     values = patches.means(grid.points)
-    ranks = grid.rings.rank_at(values)
+    ranks = grid._ring_table.rank_at(values)
     at_center = ranks <= 1e-12
     values[at_center], ranks[at_center] = grid.center, 0.0
     return values, ranks
@@ -67,7 +67,10 @@ def rank_sample(x: Data, options: RankOptions) -> RankedSample:
         if refine > 1:
             patches = patches_of(partners, np.arange(len(data)))
     if patches is None:
-        values, ranks = target.points[partners[:, 0]], target.rings.ranks_of_points[partners[:, 0]]
+        values, ranks = (
+            target.points[partners[:, 0]],
+            target._ring_table.ranks_of_points[partners[:, 0]],
+        )
     else:
         values, ranks = _patch_means(target, patches)
     values, ranks = with_gaps(values, complete), with_gaps(ranks, complete)

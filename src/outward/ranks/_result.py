@@ -63,7 +63,7 @@ class Ranks(Frozen):
 
         On a spherical grid this is the length of F, ``ranks / (grid.n_radii + 1)``.
         """
-        return read_only(self.grid.rings.level_of_rank(self.ranks))
+        return read_only(self.grid._ring_table.level_of_rank(self.ranks))
 
     def scores(self, score: Score = "wilcoxon") -> Floats:
         """The vectors ``J(level) * sign``, shape (n, d). With `refine`, each patch's mean.
@@ -79,7 +79,7 @@ class Ranks(Frozen):
             return self.values - self.grid.center
         if self._patches is None:
             return signed_scores(score, self.levels, self.signs)
-        rings, signs = self.grid.rings, unit_vectors(self.grid.points - self.grid.center)
+        rings, signs = self.grid._ring_table, unit_vectors(self.grid.points - self.grid.center)
         of_points = signed_scores(score, rings.level_of_rank(rings.ranks_of_points), signs)
         complete = ~np.isnan(self.ranks)
         return with_gaps(self._patches.means(of_points), complete)

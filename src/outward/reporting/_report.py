@@ -95,14 +95,12 @@ def report(
         most = _study.COLUMNS_UNASKED if along is None else _study.COLUMNS_UNASKED_ALONG
         chosen = _numbers(chosen.iloc[:, _study.worth_reporting(chosen, most, notes)])
     notes.append(f"Using: {listing(list(map(str, chosen.columns)))}.")
-    options: dict[str, object] = {
-        "columns": list(chosen.columns),
-        "by": by,
-        "along": along,
-        "title": title,
-        "rng": seed,
-    }
-    arguments = ", ".join(f"{k}={value!r}" for k, value in options.items() if value is not None)
+    given = zip(
+        ("columns", "by", "along", "title", "rng"),
+        (list(chosen), by, along, title, seed),
+        strict=True,
+    )
+    arguments = ", ".join(f"{k}={value!r}" for k, value in given if value is not None)
     study = _study.Study(
         str(title),
         chosen,

@@ -16,6 +16,7 @@ COLUMNS_UNASKED = 8
 COLUMNS_UNASKED_ALONG = 4
 _MOST_GROUPS = 50
 _FEW_VALUES = 5
+_VALUES_OF_A_CODE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,18 +119,23 @@ def measurements(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return frame.loc[:, [not why for why in reasons.values()]]
 
 
-def worth_reporting(frame: pd.DataFrame, most: int, notes: list[str]) -> list[int]:
+def worth_reporting(
+    frame: pd.DataFrame, most: int, notes: list[str], doubts: Sequence[str | None] = ()
+) -> list[int]:
     """The positions of the columns to use when none were named. One empty column would lose all."""
-    reasons = dict[int, str]()
+    reasons, counts = (
+        {k: doubt for k, doubt in enumerate(doubts) if doubt},
+        frame.nunique().tolist(),
+    )
     for k, (_, column) in enumerate(frame.items()):
-        distinct = column.nunique()
         if column.isna().mean() > 0.5:
             reasons[k] = "mostly gaps"
-        elif distinct <= min(_FEW_VALUES, max(1, column.count() // 3)):
-            reasons[k] = counted(distinct, "value")
+        elif counts[k] <= min(_FEW_VALUES, max(1, column.count() // 3)):
+            reasons[k] = counted(counts[k], "value")
     if len(reasons) == frame.shape[1]:
         reasons.clear()
     kept = [k for k in range(frame.shape[1]) if k not in reasons]
+    kept.sort(key=lambda k: counts[k] <= _VALUES_OF_A_CODE)
     reasons |= dict.fromkeys(kept[most:], "no room")
     if reasons:
         left = listing([f"{frame.columns[k]} ({why})" for k, why in sorted(reasons.items())])

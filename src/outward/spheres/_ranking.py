@@ -149,7 +149,7 @@ def rank(z: Data, *, nan_policy: NanPolicy = "raise", workers: int | None = None
         raise ValueError("One row is too few to rank. Give two or more.")
     group, flat = equal_rows(rows), spherical_grid(n, d - 1)
     pole = _pole(rows[np.argsort(group, kind="stable")], workers)
-    grid, ring = _rings_about(pole, flat), flat.rings.ranks_of_points
+    grid, ring = _rings_about(pole, flat), flat._ring_table.ranks_of_points
     index = match_on_sphere(rows, grid, workers)
     means = group_means(np.column_stack([grid, ring])[index], group)[group]
     values = unit_vectors(means[:, :d])

@@ -168,7 +168,7 @@ class Comparison(Frozen):
         data, names = self._data, list(map(_sentences.group_name, self.groups))
         reached = [k for k in range(1, len(names)) if data.pair(0, k)]
         shifts = {k: self.shift(self.groups[0], self.groups[k]) for k in reached}
-        votes = sum(np.argsort(shift.clearest_columns()) for shift in shifts.values())
+        votes = sum(np.argsort(shift._clearest_columns()) for shift in shifts.values())
         shown = sorted(np.argsort(votes, kind="stable")[:2].tolist())
         arrows = {
             k: Arrow(s.estimate[shown], (s.confidence_interval().high - s.estimate)[shown])

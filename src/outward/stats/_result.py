@@ -64,7 +64,7 @@ class RankTestResult(Frozen):
         return math.inf if above < 0 else float(np.sort(self.null_distribution)[-1 - above])
 
     @property
-    def method_in_words(self) -> str:
+    def _method_in_words(self) -> str:
         """How the p-value was found, as in "Monte Carlo, 9,999 draws"."""
         if self.null_distribution is None:
             return "asymptotic" if self.df is None else f"asymptotic, chi-square with df={self.df}"
@@ -86,5 +86,5 @@ class RankTestResult(Frozen):
         return (
             f"{self.name}, n={self.n}\n"
             f"  null hypothesis: {self.null_hypothesis}\n"
-            f"  statistic={self.statistic:.4g}, pvalue={self.pvalue:.3g} ({self.method_in_words})"
+            f"  statistic={self.statistic:.4g}, pvalue={self.pvalue:.3g} ({self._method_in_words})"
         )

@@ -61,7 +61,7 @@ def shift_cells(shift: Shift) -> list[tuple[str, str]]:
 def shift_lines(shift: Shift, most: int = _SHIFTS_SHOWN) -> list[str]:
     """The estimate and the interval for each column, or for the clearest of many."""
     d, cells = len(shift.estimate), shift_cells(shift)
-    names, shown = column_names(shift.columns, d), sorted(shift.clearest_columns()[:most])
+    names, shown = column_names(shift.columns, d), sorted(shift._clearest_columns()[:most])
     which = f", for the clearest {most} of {d} columns" if d > most else ""
     groups = f"{group_name(shift.second)} less {group_name(shift.first)}"
     lines = [f"  {names[k]}: {cells[k][0]} ({cells[k][1]})" for k in shown]

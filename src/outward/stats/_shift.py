@@ -63,7 +63,7 @@ class Shift(Frozen):
         reach = stdtrit(self.df, (1 + level) / 2) * self.standard_errors
         return ConfidenceInterval(self.estimate - reach, self.estimate + reach)
 
-    def clearest_columns(self) -> list[int]:
+    def _clearest_columns(self) -> list[int]:
         """The columns' positions, from the one whose shift is the most standard errors."""
         with np.errstate(divide="ignore", invalid="ignore"):
             clarity = np.nan_to_num(np.abs(self.estimate) / self.standard_errors)

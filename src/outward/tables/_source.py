@@ -102,6 +102,18 @@ class Source:
         values = self.reading(column).values
         return np.where(np.isin(values, list(self.gaps(column).values)), np.nan, values)
 
+    def doubt(self, column: int) -> str | None:
+        """Why a column of numbers may be better left out of a summary."""
+        values = self.numbers_so_far(column)
+        values = values[~np.isnan(values)]
+        if len(values) == 0:
+            return None
+        fills = _kinds.fill_values(values)
+        if np.isin(values, fills).mean() > 1 / 20:
+            return f"often {fills[0]:g}, which may mark gaps: see --na"
+        kind = _kinds.may_be_no_measurement(values, self.sheet.label(column))
+        return kind and f"{kind}?"
+
     def is_continuous(self, column: int) -> bool:
         """Whether a column takes more than a few values, and fill values are rare in it."""
         values = self._numbers(column)
