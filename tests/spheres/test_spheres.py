@@ -60,6 +60,12 @@ def test_rings_hold_their_share_of_the_area(d, rng):
     assert spheres.rank(z[::-1]).values[::-1] == pytest.approx(ranks.values)
 
 
+def test_skewed_directions_have_their_outskirts_where_few_are(rng):
+    angles = np.r_[rng.vonmises(0, 30, 200), rng.uniform(0, 2.5, 80)]
+    ranks = spheres.rank(spheres.from_angles(angles))
+    assert ranks.levels == pytest.approx(np.abs(2 * stats.rankdata(angles) / 281 - 1), abs=0.01)
+
+
 def test_ties_share_and_gaps_stay():
     z = spheres.from_angles([0, 360, 10, np.nan, 350, 40, 320], degrees=True)
     ranks = spheres.rank(z, nan_policy="omit")

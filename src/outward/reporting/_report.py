@@ -95,18 +95,14 @@ def report(
         most = _study.COLUMNS_UNASKED if along is None else _study.COLUMNS_UNASKED_ALONG
         chosen = _numbers(chosen.iloc[:, _study.worth_reporting(chosen, most, notes)])
     notes.append(f"Using: {listing(list(map(str, chosen.columns)))}.")
-    given = zip(
-        ("columns", "by", "along", "title", "rng"),
-        (list(chosen), by, along, title, seed),
-        strict=True,
-    )
-    arguments = ", ".join(f"{k}={value!r}" for k, value in given if value is not None)
+    given = {"by": by, "along": along, "title": title, "rng": seed}
+    options = ", ".join(f"{name}={value!r}" for name, value in given.items() if value is not None)
     study = _study.Study(
         str(title),
         chosen,
         str(table.index.name or "row"),
         notes,
-        f"outward.report(frame, {arguments})",
+        f"outward.report(frame, columns={list(chosen.columns)!r}, {options})",
         seed,
         workers,
         groups=None if by is None else table[by],

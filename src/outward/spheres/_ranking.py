@@ -10,7 +10,6 @@ from outward._base.arrays import Floats, Frozen, Integers, floats, lengths, unit
 from outward._base.notebook import as_html
 from outward._base.rows import equal_rows, group_means, inverse, with_gaps
 from outward._base.validation import Data, NanPolicy, as_sample, check_level, kept_rows
-from outward.ranks._directions import regular_directions
 from outward.ranks._grids import Grid, spherical_grid
 from outward.spheres._coordinates import on_sphere
 from outward.transport._sphere import angles_between, match_on_sphere
@@ -34,7 +33,8 @@ class SphereRanks(Frozen):
     signs : ndarray, shape (n, d)
         The meridian, as a unit vector at right angles to the pole. It is zero at the pole.
     pole : ndarray, shape (d,)
-        The center of the grid. It is unstable for uniform, belt-shaped or two-sided data.
+        The center of the grid: the rows' Fréchet mean. It
+        is unstable for uniform, belt-shaped or two-sided data.
     n_radii : int
     """
 
@@ -99,15 +99,6 @@ def _frechet_mean(z: Floats) -> Floats:
     return floats(mean)
 
 
-def _pole(z: Floats, workers: int | None) -> Floats:
-    """Where an even grid puts the row nearest the mean."""
-    even = regular_directions(*z.shape)
-    nearest = z[angles_between(z, _frechet_mean(z)).argmin()]
-    points = even[match_on_sphere(z, even, workers)[(z == nearest).all(axis=1)]]
-    middle = points.mean(axis=0)
-    return floats(unit_vectors(middle[None])[0] if np.linalg.norm(middle) > 1e-6 else nearest)
-
-
 def _rings_about(pole: Floats, flat: Grid) -> Floats:
     """The grid of a ball, wrapped round the sphere so that each ring holds its level's area."""
     from scipy.special import betaincinv
@@ -124,8 +115,8 @@ def _rings_about(pole: Floats, flat: Grid) -> Floats:
 def rank(z: Data, *, nan_policy: NanPolicy = "raise", workers: int | None = None) -> SphereRanks:
     """Rank directions outwards from a pole, by exact transport under the squared angle.
 
-    A first matching, to an even grid, finds the pole. A second, to rings about it, gives the ranks
-    and signs. Memory is linear in n.
+    The pole is the rows' Fréchet mean, and the matching to rings about it gives the ranks and
+    signs. Memory is linear in n.
 
     Parameters
     ----------
@@ -148,7 +139,7 @@ def rank(z: Data, *, nan_policy: NanPolicy = "raise", workers: int | None = None
     if n < 2:
         raise ValueError("One row is too few to rank. Give two or more.")
     group, flat = equal_rows(rows), spherical_grid(n, d - 1)
-    pole = _pole(rows[np.argsort(group, kind="stable")], workers)
+    pole = _frechet_mean(rows[np.argsort(group, kind="stable")])
     grid, ring = _rings_about(pole, flat), flat._ring_table.ranks_of_points
     index = match_on_sphere(rows, grid, workers)
     means = group_means(np.column_stack([grid, ring])[index], group)[group]

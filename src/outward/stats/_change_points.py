@@ -154,11 +154,12 @@ def _dependence_notes(x: Floats, cuts: Integers, effort: Effort) -> tuple[str, .
         return ()
     stretch = cuts.searchsorted(np.arange(len(x)), side="right")
     rest = basis(white - group_means(white, stretch)[stretch])
-    total, r = float(np.vdot(rest[1:], rest[:-1])), rest.shape[1]
-    if total <= 3 * math.sqrt(r / len(x)):
+    products, r = rest[1:].T @ rest[:-1], rest.shape[1]
+    largest = np.linalg.eigvalsh(products + products.T).max(initial=0) / 2
+    if largest <= (2 + math.sqrt(2 * r)) / math.sqrt(len(x)):
         return ()
     return (
-        f"Neighbouring rows are alike even between changes (correlation {total / r:.2f}). "
+        f"Neighbouring rows are alike even between changes (correlation {largest:.2f}). "
         "Further changes would explain that. A trend or autocorrelation would too, and makes "
         "p-values too small: test the differences, or the residuals of stats.var.",
     )
