@@ -59,6 +59,7 @@ def test_calls_give_the_released_answers(release, name):
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.skipif(pd.__version__ < "3", reason="pandas 2 cannot open what pandas 3 pickled")
 @each("answers")
 def test_pickles_open_whole_and_pickle_again(release, name):
     result = pickle.loads((release / "pickles" / f"{name.replace(' ', '-')}.pickle").read_bytes())

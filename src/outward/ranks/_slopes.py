@@ -182,8 +182,7 @@ def estimate_slopes(
         back = np.linalg.lstsq(white, z - whitening.center)[0]
         slopes = slopes + change @ back * scales
         scores = dispersion(white - design @ change)[1]
-        # Fitted residuals are narrower than the errors, so the scores follow them too keenly.
-        spread = np.linalg.qr(scores - scores.mean(axis=0), mode="r") * (n**0.5 / df)
+        spread = np.linalg.qr(scores - scores.mean(axis=0), mode="r") / df**0.5
         errors = spread @ np.linalg.inv(response) @ back
     sizes = np.linalg.norm(errors, axis=0)
     if not converged:
