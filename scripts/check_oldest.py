@@ -3,6 +3,7 @@
 Further arguments go to pytest.
 """
 
+import os
 import subprocess
 import sys
 import tomllib
@@ -33,6 +34,7 @@ subprocess.run(
     ],
     check=True,
 )
+os.environ["SCIPY_ARRAY_API"] = "1"  # scikit-learn 1.6 wants it once dcor's array library is there
 sys.exit(
     subprocess.call([HOME / "bin" / "pytest", "-q", "--numprocesses=auto", *sys.argv[1:]], cwd=ROOT)
 )

@@ -58,7 +58,11 @@ def read_parquet(content: bytes) -> Sheet:
 
 
 def _unpacked_size(array: Any) -> int:
-    return int((array.dictionary_decode() if pa.types.is_dictionary(array.type) else array).nbytes)
+    array = array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
+    try:
+        return int(array.nbytes)
+    except pa.ArrowTypeError:  # older versions cannot measure views of strings
+        return int(array.get_total_buffer_size())
 
 
 def _arrow(values: Any) -> Any:
