@@ -16,7 +16,8 @@ class Run:
     @property
     def table(self):
         assert self.status == 0, self.err
-        return pd.read_csv(io.StringIO(self.out), float_precision="round_trip")
+        exactly = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
+        return pd.read_csv(io.StringIO(self.out), **exactly)
 
 
 @pytest.fixture

@@ -68,7 +68,7 @@ def test_wild_responses_do_little(rng):
 @pytest.mark.parametrize(("d", "step"), [(1, 0), (1, 1), (2, 1), (3, 0)])
 def test_intervals_and_pvalues_by_simulation(d, step, rng):
     covered, pvalues = [], []
-    for _ in range(300 // d):
+    for _ in range(600 // d):
         X = rng.integers(2, size=(80, 3))
         y = 0.4 * X[:, :1] + rng.standard_t(4, (80, d))
         model = learn.RankRegressor().fit(X, np.round(y) if step else y)

@@ -49,6 +49,8 @@ def test_var_names_what_is_wrong(rng):
     ]:
         with pytest.raises(ValueError, match=cause):
             stats.var(x, 1)
+    with pytest.raises(ValueError, match="column 2 is constant"):
+        stats.var(np.c_[noise, np.ones(300)])
 
 
 @pytest.mark.slow
@@ -90,6 +92,6 @@ def test_autocorrelation_is_pointed_out(rng):
 )
 def test_the_change_point_keeps_its_size(draw, rng):
     rejected = sum(
-        stats.change_point(draw(rng), n_resamples=49, rng=rng).pvalue <= 0.1 for _ in range(400)
+        stats.change_point(draw(rng), n_resamples=49, rng=rng).pvalue <= 0.1 for _ in range(1200)
     )
-    assert binomtest(rejected, 400, 0.1).pvalue > 0.005
+    assert binomtest(rejected, 1200, 0.1).pvalue > 0.005

@@ -106,6 +106,8 @@ class Autoregression(Frozen):
         return f"VAR({self.order}) by ranks, on {len(self.residuals):,} rows, with 95% intervals"
 
     def __repr__(self) -> str:
+        if self.order == 0:
+            return f"VAR(0) by ranks, on {len(self.residuals):,} rows, which has no lags"
         table = self.to_frame().rename(index=printable)
         return f"{self._title()}\n{table.to_string(float_format='{:.4g}'.format, max_rows=40)}"
 
@@ -144,7 +146,8 @@ def _chosen_order(series: Table, score: SlopeScore, workers: int | None) -> int:
     lagged, costs = _lagged(x, longest), list[float]()
     lags = np.linalg.qr(lagged - lagged.mean(axis=0))[0]
     for order in range(longest + 1):
-        if (penalty := np.log(n) * d * d * order) > min(costs, default=np.inf):
+        penalty = np.log(n) * d * d * order
+        if order > 1 and penalty > min(costs):  # the first lag is always fitted, for its checks
             break
         slopes = _fit(replace(series, values=x[longest - order :]), order, score, workers)
         scores = row_scores(
