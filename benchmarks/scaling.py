@@ -16,7 +16,7 @@ from outward.transport._solver import match
 
 PROJECT = Path(__file__).parents[1]
 FIRST_RELEASE = "b953563"
-AT_A_MILLION = ["5 values", "70% zeros", "5 values, turned"]
+AT_A_MILLION = ["5 values", "70% zeros", "5 values, turned", "a column and its square"]
 TIMED = """
 import sys, time, numpy, outward
 x = numpy.load(sys.argv[1])
