@@ -16,9 +16,9 @@ from shapes import sample
 import outward as ow
 from outward.cli import main
 from outward.tables._options import ReadOptions
-from outward.tables._reading import read_sheet
-from outward.tables._source import Source
-from outward.tables._writing import write_table
+from outward.tables.formats._detection import read_sheet
+from outward.tables.guessing._source import Source
+from outward.tables.writing._output import write_table
 
 
 def files(full):

@@ -1,4 +1,4 @@
-"""The solver on thin data, on large and wide data beside the first release, and when refined."""
+"""The solver on thin data, on large and wide data, and when refined."""
 
 import subprocess
 import sys
@@ -14,8 +14,6 @@ import outward as ow
 from outward.stats._row_scores import _grid
 from outward.transport._solver import match
 
-PROJECT = Path(__file__).parents[1]
-FIRST_RELEASE = "b953563"
 AT_A_MILLION = ["5 values", "70% zeros", "5 values, turned", "a column and its square"]
 TIMED = """
 import sys, time, numpy, outward
@@ -67,26 +65,13 @@ def built_on_ranks(full):
         row(name, *(ratio(seconds / ranking) for seconds in others))
 
 
-def _release_python():
-    """Installs the first release from the project's history, once."""
-    home = PROJECT / "build" / "first-release"
-    if not (home / "bin" / "outward").exists():
-        subprocess.run([sys.executable, "-m", "venv", home], check=True)
-        source = f"git+{PROJECT.as_uri()}@{FIRST_RELEASE}"
-        subprocess.run([home / "bin" / "pip", "install", "--quiet", source], check=True)
-    return home / "bin" / "python"
-
-
-def _beside_release(x, repeats):
-    """Median seconds and megabytes, ours and then the release's, each in new processes."""
+def _in_new_processes(x, repeats):
+    """Median seconds and megabytes."""
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder) / "x.npy", x)
-        outputs = [
-            subprocess.check_output([python, "-c", TIMED, path]).split()
-            for _ in range(repeats)
-            for python in (sys.executable, _release_python())
-        ]
-    return np.median(np.array(outputs, dtype=float).reshape(-1, 2, 2), axis=0) * [1, 1024 / 1e6]
+        command = [sys.executable, "-c", TIMED, path]
+        outputs = [subprocess.check_output(command).split() for _ in range(repeats)]
+    return np.median(np.array(outputs, dtype=float), axis=0) * [1, 1024 / 1e6]
 
 
 def _one_pass(x, y):
@@ -94,8 +79,8 @@ def _one_pass(x, y):
         (y[first : first + 256] @ x.T).argmax(axis=1)
 
 
-def release(full):
-    header("Data", "n", "Time", "Peak memory", "Version 0.1.0", "Ratio", "NumPy passes")
+def size(full):
+    header("Data", "n", "Time", "Peak memory", "NumPy passes")
     cases = [("banana", 100_000, 3), ("banana", 200_000, 3), *[("banana", 1_000_000, 1)] * full]
     for shape, n, repeats in [
         *cases,
@@ -103,12 +88,11 @@ def release(full):
         ("Gaussian, d = 30", 10_000, 3),
     ]:
         x = sample(shape, n, FIRST_SEED)
-        (ours, memory), (theirs, their_memory) = _beside_release(x, repeats)
+        ours, memory = _in_new_processes(x, repeats)
         passes = (
             ratio(ours / medians(partial(_one_pass, x, x), repeats=3)[0]) if n <= 10_000 else ""
         )
-        cells = duration(ours), f"{memory:.0f} MB", f"{duration(theirs)}, {their_memory:.0f} MB"
-        row(shape, f"{n:,}", *cells, f"{theirs / ours:.2f}", passes)
+        row(shape, f"{n:,}", duration(ours), f"{memory:.0f} MB", passes)
 
 
 def refined(full):
@@ -121,4 +105,4 @@ def refined(full):
 
 
 if __name__ == "__main__":
-    run(__doc__, thin, million, built_on_ranks, release, refined)
+    run(__doc__, thin, million, built_on_ranks, size, refined)

@@ -8,10 +8,10 @@ from outward import _old_pickles, datasets
 from outward._base import version as _version
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
-from outward.distributions._prediction import PredictionRegion, prediction_region
-from outward.distributions._smooth import SmoothDistribution
-from outward.distributions._soft import SoftDistribution
-from outward.distributions._storage import load
+from outward.distributions._loading import load
+from outward.distributions.exact._smooth import SmoothDistribution
+from outward.distributions.regions._prediction import PredictionRegion, prediction_region
+from outward.distributions.soft._distribution import SoftDistribution
 from outward.ranks._grids import Grid, cube_grid, gaussian_grid, spherical_grid
 from outward.ranks._mahalanobis import mahalanobis_rank
 from outward.ranks._ranking import rank

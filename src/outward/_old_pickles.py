@@ -1,26 +1,59 @@
-"""Pickles name the modules that defined their classes. These are the ones that 0.1.0 had."""
+"""Pickles name each class by its module. This is where the classes of earlier releases went."""
 
 import sys
+from functools import partial
+from importlib import import_module
 from types import ModuleType
+from typing import Any
 
-from outward.distributions._interpolating import InterpolatingDistribution
-from outward.distributions._prediction import PredictionRegion
-from outward.distributions._smooth import SmoothDistribution
-from outward.ranks._grids import Grid
-from outward.ranks._result import Ranks
-from outward.ranks._standardize import Standardizer
-
-_MOVED: dict[str, dict[str, object]] = {
-    "outward._distribution": {"Distribution": InterpolatingDistribution},
-    "outward._grids": {"Grid": Grid},
-    "outward._prediction": {"PredictionRegion": PredictionRegion},
-    "outward._ranks": {"Ranks": Ranks},
-    "outward._smoothing": {"SmoothDistribution": SmoothDistribution},
-    "outward._standardize": {"Standardizer": Standardizer},
+# Both sides are below `outward`.
+MOVED = {
+    "_distribution.Distribution": "distributions.exact._interpolating.InterpolatingDistribution",
+    "_grids.Grid": "ranks._grids.Grid",
+    "_prediction.PredictionRegion": "distributions.regions._prediction.PredictionRegion",
+    "_ranks.Ranks": "ranks._result.Ranks",
+    "_smoothing.SmoothDistribution": "distributions.exact._smooth.SmoothDistribution",
+    "_standardize.Standardizer": "ranks._standardize.Standardizer",
+    "distributions._interpolating.InterpolatingDistribution": (
+        "distributions.exact._interpolating.InterpolatingDistribution"
+    ),
+    "distributions._level_set.LevelSet": "distributions.regions._level_set.LevelSet",
+    "distributions._levels.Levels": "distributions.soft._levels.Levels",
+    "distributions._matching.Matching": "distributions.exact._matching.Matching",
+    "distributions._prediction.PredictionRegion": (
+        "distributions.regions._prediction.PredictionRegion"
+    ),
+    "distributions._smooth.SmoothDistribution": "distributions.exact._smooth.SmoothDistribution",
+    "distributions._soft.SoftDistribution": "distributions.soft._distribution.SoftDistribution",
+    "distributions._soft_model.SoftModel": "distributions.soft._model.SoftModel",
+    "distributions._soft_score.SoftScore": "distributions.soft._score.SoftScore",
+    "distributions._soft_trials.SoftOptions": "distributions.soft._trials.SoftOptions",
+    "stats._autoregression.Autoregression": "stats.series._autoregression.Autoregression",
+    "stats._change_points.ChangePoint": "stats.series._change_points.ChangePoint",
+    "stats._change_points.ChangePoints": "stats.series._change_points.ChangePoints",
+    "stats._compare.Comparison": "stats.groups._compare.Comparison",
+    "stats._evidence.Part": "stats.inference._evidence.Part",
+    "stats._evidence.Verdict": "stats.inference._evidence.Verdict",
+    "stats._grouped.Grouped": "stats.groups._input.GroupedRows",
+    "stats._layout.Layout": "stats.groups._membership.Membership",
+    "stats._limits.ChiSquare": "stats.inference._limit_laws.ChiSquare",
+    "stats._limits.ChiSquareMixture": "stats.inference._limit_laws.ChiSquareMixture",
+    "stats._pairings.Effort": "stats.inference._draws.RunOptions",
+    "stats._relate.Relation": "stats.dependence._relate.Relation",
+    "stats._result.RankTestResult": "stats.inference._result.RankTestResult",
+    "stats._shift.Shift": "stats.groups._shift.Shift",
 }
 
 
+def _moved_class(old_module: str, name: str) -> Any:
+    if (new := MOVED.get(f"{old_module}.{name}")) is None:
+        raise AttributeError(f"module 'outward.{old_module}' has no attribute {name!r}")
+    module, _, name = new.rpartition(".")
+    return getattr(import_module(f"outward.{module}"), name)
+
+
 def keep_old_names() -> None:
-    for name, classes in _MOVED.items():
-        sys.modules[name] = ModuleType(name)
-        vars(sys.modules[name]).update(classes)
+    """Stand in for the old modules. A class is imported only when a pickle asks for it."""
+    for old in {path.rpartition(".")[0] for path in MOVED}:
+        sys.modules[f"outward.{old}"] = module = ModuleType(f"outward.{old}")
+        vars(module)["__getattr__"] = partial(_moved_class, old)

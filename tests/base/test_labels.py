@@ -104,7 +104,7 @@ def test_a_warning_under_bare_globals(frame):
 
 
 def test_one_model_does_not_wait_for_another(frame, monkeypatch):
-    from outward.distributions import _matching
+    from outward.distributions.exact import _matching
 
     build, entered, release = _matching.build_map, threading.Event(), threading.Event()
 

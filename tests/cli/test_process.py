@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from outward.cli import _samples
-from outward.tables import _writing
+from outward.tables.writing import _output
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs a shell with ulimit")
 
@@ -51,7 +51,7 @@ def test_odd_names_and_settings_still_give_a_result(run, birds):
 
 
 def test_sigterm_leaves_no_draft(run, birds, monkeypatch):
-    monkeypatch.setattr(_writing, "write_csv", lambda *_: signal.raise_signal(signal.SIGTERM))
+    monkeypatch.setattr(_output, "write_csv", lambda *_: signal.raise_signal(signal.SIGTERM))
     assert run("rank", "birds.csv", "-o", "out.csv").status == 143
     assert [path.name for path in Path().iterdir()] == ["birds.csv"]
 

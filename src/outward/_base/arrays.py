@@ -1,6 +1,6 @@
 """Array types, and what keeps results immutable before and after pickling."""
 
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,14 @@ def unit_vectors(vectors: Floats) -> Floats:
     return scaled / np.where(lengths == 0, 1.0, lengths)
 
 
+def are_whole(values: Floats) -> bool:
+    """Gaps aside. The first few values settle it for most measurements."""
+    parts = values[:100], values
+    return not any(
+        np.isinf(part).any() or (np.abs(part - np.rint(part)) > 0).any() for part in parts
+    )
+
+
 def read_only(array: _Array) -> _Array:
     array.setflags(write=False)
     return array
@@ -47,6 +55,7 @@ class Frozen:
     """A base for frozen dataclasses that locks their arrays, and pickles no cached property."""
 
     __dataclass_fields__: Any
+    _renamed_fields: ClassVar[dict[str, str]] = {}  # since a release pickled them
 
     def __post_init__(self) -> None:
         for value in self.__dict__.values():
@@ -57,5 +66,5 @@ class Frozen:
         return {name: v for name, v in self.__dict__.items() if name in self.__dataclass_fields__}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update({self._renamed_fields.get(k, k): v for k, v in state.items()})
         Frozen.__post_init__(self)

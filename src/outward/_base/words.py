@@ -7,11 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
-_IDENTIFIER = re.compile(
-    r"(.* )?id|id .*|seqn|index|unnamed \d+|row ?names?"
-    r"|(row|sample|subject|patient|participant|record|case|serial|obs) ?(id|no|nr|num|number)?",
-    re.IGNORECASE,
-)
 
 
 def warn(message: str) -> None:
@@ -34,9 +29,3 @@ def listing(names: Sequence[str], most: int = 20) -> str:
 def printable(name: object) -> str:
     """A user's text with its control characters spelled out, so that no terminal obeys them."""
     return _CONTROL.sub(lambda mark: mark[0].encode("unicode_escape").decode(), str(name))
-
-
-def is_identifier_name(name: object) -> bool:
-    """Whether a column of this name would number the rows, and not measure them."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", str(name)).strip()
-    return _IDENTIFIER.fullmatch(words) is not None

@@ -47,7 +47,7 @@ def _scored(chart: "GrowthChart", rows: Floats, level: float, is_new: bool) -> "
 
 def _outputs(given: tuple[str, ...], settings: Settings) -> tuple[str, str]:
     """The picture's path and the table's."""
-    from outward.tables._writing import PICTURE_FORMATS
+    from outward.tables.writing._output import PICTURE_FORMATS
 
     pictures = [path for path in given if Path(path).suffix.lower() in PICTURE_FORMATS]
     tables = [path for path in given if path not in pictures]
@@ -99,7 +99,7 @@ def chart(
       outward chart healthy.csv -c glucose,hba1c --along age --new patients.csv -o levels.csv
     """
     from outward.cli import _pictures, _samples
-    from outward.tables._writing import TABLE_FORMATS, check_output, check_room, write_table
+    from outward.tables.writing._output import TABLE_FORMATS, check_output, check_room, write_table
 
     settings = Settings.take(options)
     picture, table = _outputs(output, settings)

@@ -54,7 +54,7 @@ def _as_json(result: "Comparison") -> str:
 
 
 def _in_words(result: "Comparison") -> str:
-    from outward.stats._sentences import shift_lines
+    from outward.stats.groups._summary import shift_lines
 
     lines = [repr(result)]
     if len(result.groups) > 2:

@@ -9,7 +9,7 @@ from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
 from outward.distributions._interface import Distribution
-from outward.distributions._storage import save_groups
+from outward.distributions._loading import save_groups
 
 
 @click.command()
@@ -32,7 +32,7 @@ def fit(output: str | None, soft: bool, smooth: bool, **options: Any) -> None:
       outward fit reference.csv --columns weight,height --soft -o reference.outward
     """
     from outward.cli import _samples
-    from outward.tables._writing import check_output
+    from outward.tables.writing._output import check_output
 
     if is_soft := soft or options["weights"] is not None:
         _options.check_soft("--soft" if soft else "--weights")

@@ -13,7 +13,7 @@ from outward.cli._messages import say
 from outward.cli._options import Settings
 from outward.distributions._interface import Distribution
 from outward.distributions._outliers import threshold_of
-from outward.distributions._soft import SoftDistribution
+from outward.distributions.soft._distribution import SoftDistribution
 
 _ROWS_NAMED = 3
 
@@ -80,7 +80,7 @@ def outliers(
       outward outliers people.csv --columns weight,height --top 10
     """
     from outward.cli import _samples
-    from outward.tables._writing import TABLE_FORMATS, check_output, check_room, write_table
+    from outward.tables.writing._output import TABLE_FORMATS, check_output, check_room, write_table
 
     if is_soft := method == "density" or options["weights"] is not None:
         _options.check_soft("--method density" if method == "density" else "--weights")

@@ -10,7 +10,7 @@ import numpy as np
 from outward._base.files import atomic_write
 from outward.cli._messages import say
 from outward.cli._options import Settings
-from outward.tables._writing import PICTURE_FORMATS, check_output
+from outward.tables.writing._output import PICTURE_FORMATS, check_output
 
 
 def prepare(output: str, settings: Settings) -> None:

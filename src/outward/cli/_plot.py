@@ -8,7 +8,8 @@ import click
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
-from outward.distributions._interface import DEFAULT_LEVELS, Distribution
+from outward.distributions._drawing import DEFAULT_LEVELS, MOST_COLUMNS, draw_together
+from outward.distributions._interface import Distribution
 
 _MOST_GROUPS_DRAWN = 21
 _COLUMNS_DRAWN_UNASKED = 6
@@ -61,7 +62,6 @@ def plot(
     settings = Settings.take(options, standardize="whiten" if is_soft else "none")
     output = output or settings.named_after_file("-contours.png")
     _pictures.prepare(output, settings)
-    from outward.plot._distribution import MOST_COLUMNS, draw_groups, draw_pairs
 
     source, frame, groups = _samples.open_samples(
         settings, most_columns=_COLUMNS_DRAWN_UNASKED if is_soft else None
@@ -81,10 +81,8 @@ def plot(
     for name, model in models.items():
         if levels and d <= (2 if settings.by else 3):
             _samples.in_group(name, model._check_level, max(levels))
-    if settings.by:
-        axes = draw_groups(models, levels or DEFAULT_LEVELS)
-    elif is_soft and d > 2:  # on paper, pairs are easier to read than surfaces
-        axes = draw_pairs(models, levels or DEFAULT_LEVELS)
+    if settings.by or (is_soft and d > 2):  # on paper, pairs are easier to read than surfaces
+        axes = draw_together(models, levels or DEFAULT_LEVELS)
     else:
         axes = models[""].plot(levels or DEFAULT_LEVELS, sign_curves=sign_curves)
     _pictures.save(axes, output)

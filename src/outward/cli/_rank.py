@@ -31,7 +31,7 @@ def rank(output: str, **options: Any) -> None:
       outward rank air.csv --columns T,RH --na -200
     """
     from outward.cli import _samples
-    from outward.tables._writing import TABLE_FORMATS, check_output, check_room, write_table
+    from outward.tables.writing._output import TABLE_FORMATS, check_output, check_room, write_table
 
     settings = Settings.take(options)
     check_output(output, [settings.file], TABLE_FORMATS)

@@ -50,7 +50,7 @@ def report(along: str | None, output: str | None, **options: Any) -> None:
     import pandas as pd
 
     from outward.cli import _samples
-    from outward.tables._writing import check_output
+    from outward.tables.writing._output import check_output
 
     settings, notes = Settings.take(options), list[str]()
     output = output or settings.named_after_file("-report.html")
@@ -76,9 +76,9 @@ def report(along: str | None, output: str | None, **options: Any) -> None:
     if not settings.columns:
         most = _study.COLUMNS_UNASKED if along is None else _study.COLUMNS_UNASKED_ALONG
         numbers = pd.DataFrame({k: source.numbers_so_far(k) for k in columns})
-        doubts = list(map(source.doubt, columns))
         labelled, left_out = numbers.rename(columns=source.sheet.label), list[str]()
-        columns = [columns[k] for k in _study.worth_reporting(labelled, most, left_out, doubts)]
+        kept = _study.worth_reporting(labelled, most, left_out, ("filled", "years", "codes"))
+        columns = [columns[k] for k in kept]
         for note in left_out:
             tell(note)
     frame = source.frame(columns if covariate is None else [*columns, covariate])

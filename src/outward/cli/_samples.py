@@ -18,14 +18,14 @@ from outward.cli._messages import say
 from outward.cli._options import Settings
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
-from outward.distributions._soft import SoftDistribution
+from outward.distributions.soft._distribution import SoftDistribution
 from outward.ranks._grids import Grid, as_grid, spherical_grid
 from outward.ranks._options import RankOptions
 from outward.ranks._standardize import robust_scales
 from outward.tables._options import ReadOptions
-from outward.tables._reading import read_sheet
 from outward.tables._sheet import need
-from outward.tables._source import Source
+from outward.tables.formats._detection import read_sheet
+from outward.tables.guessing._source import Source
 
 _Result = TypeVar("_Result")
 Groups = Mapping[str, Integers]

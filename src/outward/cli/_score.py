@@ -11,8 +11,8 @@ from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
 from outward.distributions._interface import Distribution
-from outward.distributions._soft import SoftDistribution
-from outward.distributions._storage import load_groups
+from outward.distributions._loading import load_groups
+from outward.distributions.soft._distribution import SoftDistribution
 from outward.ranks._result import rank_table
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def score(model: str, output: str, **options: Any) -> None:
       outward score new.csv --model reference.outward -o scored.csv
     """
     from outward.cli import _samples
-    from outward.tables._writing import TABLE_FORMATS, check_output, check_room, write_table
+    from outward.tables.writing._output import TABLE_FORMATS, check_output, check_room, write_table
 
     settings = Settings.take(options)
     check_output(output, [settings.file, model], TABLE_FORMATS)

@@ -13,10 +13,10 @@ from outward._base.validation import (
 )
 from outward._base.weights import as_weights, effective_size
 from outward.distributions._interface import Distribution
-from outward.distributions._interpolating import InterpolatingDistribution
-from outward.distributions._matching import Matching
-from outward.distributions._soft import SoftDistribution, soft_distribution
-from outward.distributions._soft_trials import SoftOptions
+from outward.distributions.exact._interpolating import InterpolatingDistribution
+from outward.distributions.exact._matching import Matching
+from outward.distributions.soft._distribution import SoftDistribution, soft_distribution
+from outward.distributions.soft._trials import SoftOptions
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._standardize import Standardize, check_standardize

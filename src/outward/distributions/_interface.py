@@ -13,17 +13,16 @@ from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths, read
 from outward._base.caching import cached_property
 from outward._base.points import as_points, column_names
 from outward._base.validation import Columns, Data, Seed, check_count, check_level
-from outward.distributions._archive import Record, write_model
-from outward.distributions._figures import figures
+from outward.distributions._drawing import DEFAULT_LEVELS, draw_alone
 from outward.distributions._lazy import is_lazy, lazily
 from outward.distributions._reasons import reasons
 from outward.distributions._volume import volume_within
+from outward.distributions.storage._archive import Record, write_model
 from outward.ranks._directions import circle_directions, regular_directions
 from outward.ranks._result import Ranks
 from outward.ranks._standardize import Standardizer
 from outward.transport._moreau import Interpolation
 
-DEFAULT_LEVELS = (0.5, 0.75, 0.9)
 ROUNDING = 1e-12
 
 
@@ -257,7 +256,7 @@ class Distribution(Frozen, ABC):
         ax : matplotlib axes, optional
             Three-dimensional for d = 3, and a (d - 1, d - 1) array for d > 3.
         """
-        return figures().draw_distribution(self, levels, sign_curves, ax)
+        return draw_alone(self, levels, sign_curves, ax)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model to one file that `load` reads. It includes the fitted rows."""

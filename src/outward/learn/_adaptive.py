@@ -12,8 +12,8 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from outward._base.arrays import Booleans, Floats, Integers, floats
 from outward._base.validation import Data
 from outward._base.words import counted, warn
-from outward.distributions._level_set import LevelSet
-from outward.distributions._soft_score import smallest_score
+from outward.distributions.regions._level_set import LevelSet
+from outward.distributions.soft._score import smallest_score
 from outward.learn._calibration import Promise
 from outward.learn._default_regressor import CurvesAndForest
 from outward.learn._features import Features

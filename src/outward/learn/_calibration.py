@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from scipy.stats import binom
 
 from outward._base.validation import check_level
-from outward.distributions._prediction_grid import fewest_rows_to_bound, inner_count
+from outward.distributions.regions._prediction_grid import fewest_rows_to_bound, inner_count
 
 
 @dataclass(frozen=True)

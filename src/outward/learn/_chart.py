@@ -13,9 +13,9 @@ from outward._base.arrays import Booleans, Floats, floats, unit_vectors
 from outward._base.rows import equal_rows, thinned
 from outward._base.validation import Columns
 from outward.distributions._fit import soft_fit
-from outward.distributions._level_set import furthest
 from outward.distributions._reasons import reasons
-from outward.distributions._soft import SoftDistribution
+from outward.distributions.regions._level_set import furthest
+from outward.distributions.soft._distribution import SoftDistribution
 from outward.learn._curves import CurveFit, Curves, Smoother
 from outward.learn._scatter import LocalScatter, curve_learner, fit_scatter
 

@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Booleans, Floats
 from outward._base.validation import Data
-from outward.distributions._prediction import prediction_region
+from outward.distributions.regions._prediction import prediction_region
 from outward.learn._input import checked_targets, outcomes, unmasked
 from outward.learn._training import (
     given_params,
@@ -137,7 +137,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         predictions = self._centers(X)
         observed = None if y is None else self._outcomes(y, predictions)
         borders = predictions[:, None] + self.region_.boundary(n_points=600)
-        label, columns = region_label(self.region_), self.region_.columns
+        label, columns = region_label(self.region_.coverage), self.region_.columns
         return draw_predictions(borders, label, columns, predictions, observed, ax)
 
     def _centers(self, X: Data) -> Floats:

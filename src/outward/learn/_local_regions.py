@@ -6,7 +6,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 from outward._base.caching import cached_property
-from outward.distributions._level_set import LevelSet, furthest
+from outward.distributions.regions._level_set import LevelSet, furthest
 from outward.learn._scatter import LocalScatter
 
 

@@ -9,7 +9,7 @@ from sklearn.ensemble import RandomForestRegressor
 
 from outward._base.arrays import Floats, Integers, floats, lengths
 from outward._base.weights import effective_size
-from outward.distributions._soft_trials import within_reach
+from outward.distributions.soft._trials import within_reach
 from outward.learn._curves import Smoother
 from outward.learn._features import Features
 from outward.ranks._sphering import fit_sphering

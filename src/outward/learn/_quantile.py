@@ -14,6 +14,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from outward._base.arrays import Booleans, Floats, Integers
 from outward._base.rows import equal_rows
 from outward._base.validation import Data, Table, check_choice, check_count, check_level
+from outward.distributions._drawing import sketch_of
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
 from outward.learn._input import checked_targets, outcomes, unmasked
@@ -191,7 +192,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         fits = self._fit_around(points, [None] * len(points), smooth=False)
         medians = np.array([dist.median for dist in fits])
         fits = [dist.smooth() for dist in fits] if self.smooth and not self._weigh else fits
-        return draw_growth_chart(fits, medians, covariate, name, self._columns, levels, ax)
+        sketches = [sketch_of(dist, levels) for dist in fits]
+        return draw_growth_chart(sketches, medians, covariate, name, self._columns, ax)
 
     def _points(self, X: Data) -> Floats:
         check_is_fitted(self)

@@ -13,7 +13,7 @@ from sklearn.ensemble import RandomForestRegressor
 
 from outward._base.arrays import Floats, floats, lengths
 from outward._base.rows import thinned
-from outward.distributions._soft_trials import within_reach
+from outward.distributions.soft._trials import within_reach
 from outward.learn._curves import Curves, Smoother
 from outward.learn._training import fit_with_held_out
 from outward.ranks._sphering import fit_sphering
@@ -135,9 +135,15 @@ def fit_scatter(
     units = fit_sphering(residuals, np.ones(len(rows)), "whiten")
     points = within_reach(units.apply(residuals))
 
-    tamed = within_reach(points, max(float(np.quantile(lengths(points), 1 - _CLIPPED)), 1e-9))
+    in_robust_units = within_reach(
+        points, max(float(np.quantile(lengths(points), 1 - _CLIPPED)), 1e-9)
+    )
     first, second = np.tril_indices(d)
-    products = tamed[:, first] * tamed[:, second] / max(float(np.square(tamed).mean()), 1e-18)
+    products = (
+        in_robust_units[:, first]
+        * in_robust_units[:, second]
+        / max(float(np.square(in_robust_units).mean()), 1e-18)
+    )
     moments, held_out = learner(features, products)
     values, axes = _spectra(held_out, d)
     squares = np.square(np.einsum("ijk,ij->ik", axes, points))

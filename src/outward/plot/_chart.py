@@ -9,9 +9,8 @@ import numpy as np
 
 from outward._base.arrays import Floats
 from outward._base.validation import Columns
-from outward.distributions._interface import Distribution
 from outward.plot import _style
-from outward.plot._distribution import Levels, drawable_levels
+from outward.plot._sketch import Sketch
 
 _BAND = _style.GROUP_COLOURS[0]
 
@@ -51,18 +50,16 @@ def _draw_contours(
 
 
 def draw_growth_chart(
-    fits: Sequence[Distribution],
+    sketches: Sequence[Sketch],
     medians: Floats,
     covariate: Floats,
     covariate_name: str,
     columns: Columns,
-    levels: Levels,
     ax: Any,
 ) -> Any:
     """Each fit's contours in the colour of its covariate, and the path of the medians."""
-    contours = [{v: dist.contour(v) for v in drawable_levels(dist, levels)} for dist in fits]
     ax = _style.new_axes(ax)
-    _draw_contours(ax, contours, medians, covariate, covariate_name)
+    _draw_contours(ax, [s.contours for s in sketches], medians, covariate, covariate_name)
     _style.label_axes(ax, columns, 2)
     _style.legend(ax)
     return ax

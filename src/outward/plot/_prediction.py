@@ -9,14 +9,13 @@ from matplotlib.path import Path
 
 from outward._base.arrays import Floats
 from outward._base.validation import Columns
-from outward.distributions._prediction import PredictionRegion
 from outward.plot import _style
 
 _COLOUR = _style.GROUP_COLOURS[0]
 
 
-def region_label(region: PredictionRegion) -> str:
-    return f"{_style.percent(math.floor(1e4 * region.coverage + 1e-6) / 1e4)} prediction region"
+def region_label(coverage: float) -> str:
+    return f"{_style.percent(math.floor(1e4 * coverage + 1e-6) / 1e4)} prediction region"
 
 
 def _pieces(border: Floats) -> list[Floats]:
@@ -49,10 +48,9 @@ def _axes_for(borders: Floats, columns: Columns, ax: Any) -> Any:
     return ax
 
 
-def draw_region(region: PredictionRegion, ax: Any) -> Any:
-    border, data, remark = region.boundary(n_points=600), region.data, ""
-    ax, borders = _axes_for(border[None], region.columns, ax), _pieces(border)
-    _draw_borders(ax, border[None], region_label(region))
+def draw_region(border: Floats, data: Floats, coverage: float, columns: Columns, ax: Any) -> Any:
+    ax, borders, remark = _axes_for(border[None], columns, ax), _pieces(border), ""
+    _draw_borders(ax, border[None], region_label(coverage))
     if data.shape[1] == 1:
         low, high = borders[0][:, 0]
         shown = max(data.min(), 2 * low - high), min(data.max(), 2 * high - low)

@@ -11,7 +11,7 @@ from outward.ranks._standardize import Standardize
 Ties: TypeAlias = Literal["average", "random"]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class RankOptions:
     grid: GridLike = None
     refine: Refine = 1

@@ -137,14 +137,5 @@ def rank(
     >>> ow.rank([10, 30, 20, 50, 40]).ranks
     array([2., 0., 1., 2., 1.])
     """
-    options = RankOptions(
-        grid=grid,
-        refine=refine,
-        ties=ties,
-        standardize=standardize,
-        nan_policy=nan_policy,
-        rng=rng,
-        workers=workers,
-        progress=progress,
-    )
+    options = RankOptions(grid, refine, ties, standardize, nan_policy, rng, workers, progress)
     return rank_sample(x, options).ranks

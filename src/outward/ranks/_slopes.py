@@ -13,7 +13,7 @@ from outward._base.rows import inverse, lots
 from outward._base.words import counted, warn
 from outward.ranks._dispersion import Dispersion, SlopeScore
 from outward.ranks._standardize import dependent_column, robust_scales
-from outward.ranks._whitening import fit_whitening, tamed
+from outward.ranks._whitening import fit_whitening, in_robust_units
 
 MOST_STEPS = 60
 _SETTLED = 0.03  # standard errors, in the root mean square
@@ -162,7 +162,7 @@ def estimate_slopes(
     design, to_units = _orthonormal(x, names)
     slopes, df, converged = _start(design, y), n - m - 1, True
     residuals = y - design @ slopes
-    scales, z = _scales(residuals), tamed(residuals)
+    scales, z = _scales(residuals), in_robust_units(residuals)
     whitening = fit_whitening(z)
     white, errors = whitening.apply(z), np.zeros((0, d))
     if df > 0 and (r := white.shape[1]) > 0:

@@ -18,7 +18,7 @@ _FLAT = 1e-12  # a variance, beside the largest
 _RESOLUTION = 2.0**-32
 
 
-def tamed(x: Floats) -> Floats:
+def in_robust_units(x: Floats) -> Floats:
     """Each column about its median and in robust standard deviations, in the same order.
 
     Very far values are drawn in. Values that differ by rounding alone become equal.
@@ -64,7 +64,7 @@ class Whitening:
 
 
 def fit_whitening(z: Floats, caution: float = 1) -> Whitening:
-    """A few steps towards the fit of a Student law, for rows that are `tamed`.
+    """A few steps towards the fit of a Student law, for rows `in_robust_units`.
 
     More steps would gain little, and could collapse onto a value that most rows share.
     It shrinks as if there were `caution` times fewer rows.

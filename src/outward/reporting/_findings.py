@@ -13,8 +13,8 @@ from outward.learn._chart import GrowthChart
 from outward.plot._chart import Panel, draw_charts
 from outward.reporting._picture import LEVELS
 from outward.reporting._study import Study
-from outward.stats._compare import compare
-from outward.stats._sentences import shift_cells
+from outward.stats.groups._compare import compare
+from outward.stats.groups._summary import shift_cells
 
 _MOST_GROUPS_PAIRED = 10
 MOST_CHARTS = 6

@@ -10,12 +10,12 @@ import pandas as pd
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.caching import cached_property
 from outward._base.validation import as_table, other_frame
-from outward._base.words import counted, is_identifier_name, listing, printable
+from outward._base.words import listing, printable
+from outward.columns._kinds import Kind, reason_against
 
 COLUMNS_UNASKED = 8
 COLUMNS_UNASKED_ALONG = 4
 _MOST_GROUPS = 50
-_FEW_VALUES = 5
 _VALUES_OF_A_CODE = 12
 
 
@@ -104,14 +104,11 @@ def check_names(frame: pd.DataFrame, names: Sequence[Hashable]) -> None:
             raise ValueError(f"The column {name!r} is given twice.")
 
 
-def _reason_to_skip(name: Hashable, column: "pd.Series[Any]") -> str | None:
-    if column.dtype.kind not in "iuf":
-        return "no numbers"
-    return "identifier" if is_identifier_name(name) else None
-
-
 def measurements(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    reasons = {name: _reason_to_skip(name, column) for name, column in frame.items()}
+    reasons = {
+        name: reason_against(name, column, ("text", "flag", "id name"))
+        for name, column in frame.items()
+    }
     if skipped := [f"{name} ({why})" for name, why in reasons.items() if why]:
         notes.append(f"Skipped: {listing(skipped)}.")
     if all(reasons.values()):
@@ -120,18 +117,12 @@ def measurements(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 
 def worth_reporting(
-    frame: pd.DataFrame, most: int, notes: list[str], doubts: Sequence[str | None] = ()
+    frame: pd.DataFrame, most: int, notes: list[str], doubts: Sequence[Kind] = ()
 ) -> list[int]:
     """The positions of the columns to use when none were named. One empty column would lose all."""
-    reasons, counts = (
-        {k: doubt for k, doubt in enumerate(doubts) if doubt},
-        frame.nunique().tolist(),
-    )
-    for k, (_, column) in enumerate(frame.items()):
-        if column.isna().mean() > 0.5:
-            reasons[k] = "mostly gaps"
-        elif counts[k] <= min(_FEW_VALUES, max(1, column.count() // 3)):
-            reasons[k] = counted(counts[k], "value")
+    kinds, counts = ("gaps", "few values", *doubts), frame.nunique().tolist()
+    found = (reason_against(name, column, kinds) for name, column in frame.items())
+    reasons = {k: why for k, why in enumerate(found) if why}
     if len(reasons) == frame.shape[1]:
         reasons.clear()
     kept = [k for k in range(frame.shape[1]) if k not in reasons]

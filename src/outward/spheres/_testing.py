@@ -8,11 +8,12 @@ from outward.ranks._directions import regular_directions
 from outward.ranks._options import RankOptions
 from outward.spheres._coordinates import on_sphere
 from outward.spheres._ranking import rank
-from outward.stats._linear import location_statistic
-from outward.stats._procedure import Method, Procedure
-from outward.stats._result import RankTestResult
 from outward.stats._samples import pooled
-from outward.stats._simulated_null import affordable_draws, simulated_test
+from outward.stats.classic._linear_statistics import location_statistic
+from outward.stats.classic._procedure import Procedure
+from outward.stats.inference._result import RankTestResult
+from outward.stats.inference._simulation import affordable_solves, simulated_test
+from outward.stats.inference._statistic import Method
 from outward.transport._sphere import match_on_sphere
 
 
@@ -49,7 +50,7 @@ def uniformity(
     """
     sample = pooled({"z": z}, nan_policy)[0]
     rows = on_sphere(sample)
-    usual = affordable_draws(rows.size // 20 if rows.shape[1] == 2 else 2 * rows.size)
+    usual = affordable_solves(rows.size // 20 if rows.shape[1] == 2 else 2 * rows.size)
     return simulated_test(
         _distance(rows, workers),
         _null_distance,

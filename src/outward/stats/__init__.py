@@ -29,18 +29,23 @@ nan_policy : {"raise", "omit"}
     With "omit", rows with a missing value are left out.
 """
 
-from outward.stats._association import independence, regression
-from outward.stats._autoregression import Autoregression, var
-from outward.stats._change_points import ChangePoint, ChangePoints, change_point, change_points
-from outward.stats._compare import Comparison, compare
-from outward.stats._evidence import Part
-from outward.stats._groups import goodness_of_fit, manova, two_sample
-from outward.stats._normality import normality
-from outward.stats._one_sample import one_sample
-from outward.stats._relate import Relation, relate
-from outward.stats._result import RankTestResult
-from outward.stats._serial import white_noise
-from outward.stats._shift import Shift
+from outward.stats.classic._association import independence, regression
+from outward.stats.classic._one_sample import one_sample
+from outward.stats.classic._several_samples import goodness_of_fit, manova, two_sample
+from outward.stats.classic._white_noise import white_noise
+from outward.stats.dependence._relate import Relation, relate
+from outward.stats.groups._compare import Comparison, compare
+from outward.stats.groups._shift import Shift
+from outward.stats.inference._evidence import Part
+from outward.stats.inference._result import RankTestResult
+from outward.stats.laws._normality import normality
+from outward.stats.series._autoregression import Autoregression, var
+from outward.stats.series._change_points import (
+    ChangePoint,
+    ChangePoints,
+    change_point,
+    change_points,
+)
 
 __all__ = [
     "Autoregression",

@@ -11,7 +11,7 @@ from outward._base.rows import equal_rows
 from outward.ranks._normal_points import mirrored_points
 from outward.ranks._patches import patches_of, rounding_noise
 from outward.ranks._whitening import fit_whitening, shrunk_root
-from outward.stats._pairings import Effort
+from outward.stats.inference._draws import RunOptions
 from outward.transport._solver import match
 
 _FEWEST_POINTS = 512
@@ -81,8 +81,8 @@ def _share_beyond_chance(departure: float, noise: float, n: int) -> float:
     return min(1.0, 2 * (1 - by_chance / departure)) if departure > by_chance else 0.0
 
 
-def row_scores(z: Floats, effort: Effort, caution: float = 1) -> RowScores:
-    """The scores of `tamed` rows. They do not depend on the order of the rows."""
+def row_scores(z: Floats, options: RunOptions, caution: float = 1) -> RowScores:
+    """The scores of rows `in_robust_units`. They do not depend on the order of the rows."""
     order = np.argsort(equal_rows(z), kind="stable")
     whitening = fit_whitening(z[order], caution)
     white = whitening.apply(z)
@@ -90,7 +90,7 @@ def row_scores(z: Floats, effort: Effort, caution: float = 1) -> RowScores:
     if d == 0:
         return RowScores(white, np.full(n, 0.5), 0.0)
     grid, noise = _grid(n, d)
-    solution = match(white, grid, workers=effort.workers, progress=effort.progress)
+    solution = match(white, grid, workers=options.workers, progress=options.progress)
     patches = patches_of(solution.index.reshape(n, -1), solution.x_groups)
     means = patches.means(np.column_stack([grid, _levels_of_lengths(grid)]))
     vectors, levels = means[:, :d], means[:, d]

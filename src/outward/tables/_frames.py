@@ -9,12 +9,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from outward.tables import _kinds
-from outward.tables._numbers import are_whole
+from outward._base.arrays import are_whole
 from outward.tables._options import ReadOptions
-from outward.tables._reading import read_sheet
 from outward.tables._sheet import distinct_names
-from outward.tables._source import Source
+from outward.tables.formats._detection import read_sheet
+from outward.tables.guessing import _cell_types
+from outward.tables.guessing._source import Source
 
 
 def _in_python_terms(message: str) -> str:
@@ -63,8 +63,8 @@ def _as_labels(source: Source, column: int) -> Any:
 
 def _series(source: Source, column: int) -> Any:
     cells, label = source.sheet.columns[column], source.sheet.label(column)
-    if cells.labels or not _kinds.has_numbers(cells):
-        if cells.is_text and _kinds.has_dates(cells):
+    if cells.labels or not _cell_types.has_numbers(cells):
+        if cells.is_text and _cell_types.has_dates(cells):
             return _dates(source, column)
         return _as_labels(source, column)
     reason = source.reason_to_skip(column)

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from outward._base.arrays import Floats
-
 _MISSING = re.compile(
     r"|n/?a|n\.a\.?|[+-]?nan|<na>|nat|null|none|nil|missing|\\n|[-–—.?*…]+"
     r"|#(n/a|nv|div/0!|value!|num!|ref!|name\?|null!|spill!|calc!|field!|blocked!|unknown!)",
@@ -81,11 +79,3 @@ def is_value(text: str) -> bool:
 
 def is_typed_number(cell: Any) -> bool:
     return isinstance(cell, int | float | Decimal | np.number) and not isinstance(cell, bool)
-
-
-def are_whole(values: Floats) -> bool:
-    """Gaps aside. The first few values settle it for most measurements."""
-    parts = values[:100], values
-    return not any(
-        np.isinf(part).any() or (np.abs(part - np.rint(part)) > 0).any() for part in parts
-    )

@@ -1,0 +1,1 @@
+"""Regions that hold a given share of new rows."""

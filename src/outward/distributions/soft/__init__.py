@@ -1,0 +1,1 @@
+"""The regularized distribution, with levels from held-out rows."""

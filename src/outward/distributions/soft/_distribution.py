@@ -1,0 +1,291 @@
+"""The soft distribution: regularized transport, with levels from held-out rows and a density."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Literal, NoReturn
+
+import numpy as np
+
+from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.caching import cached_property
+from outward._base.progress import progress_bar
+from outward._base.rows import equal_rows
+from outward._base.threads import thread_count
+from outward._base.validation import Columns, Data, check_choice
+from outward.distributions._interface import Distribution
+from outward.distributions._risk import check_off_center
+from outward.distributions.soft._levels import HIGHEST, Levels
+from outward.distributions.soft._model import SoftModel, fit_soft_model
+from outward.distributions.soft._trials import SoftOptions, log_density, within_reach
+from outward.distributions.storage._archive import (
+    Record,
+    standardizer_arrays,
+    stored_standardizer,
+    write_model,
+)
+from outward.distributions.storage._labels import decode_columns, encode_label
+from outward.ranks._directions import halton_points, regular_directions
+from outward.ranks._standardize import Standardizer
+from outward.transport._soft_map import SoftMap
+
+_OUTSKIRTS = 0.95
+_NODES = 200
+_PROBES = 8192
+
+
+def _lacking(what: str, error: type[Exception] = TypeError) -> NoReturn:
+    raise error(f"A soft distribution has no {what}: that takes the exact matching of `fit`.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SoftDistribution(Distribution):
+    """What `soft_fit` returns. **It is regularized, and not the paper's exact map.**
+
+    A smooth map T, the gradient of `potential`, sends the standardized rows close to a normal law.
+    F is a point's level times the direction of T. So `cdf` and `quantile` are true inverses, and
+    the regions are bounded and nested at every level below 1. For a spherical law the contours
+    approach the paper's; for others they differ a little.
+
+    It has the members of `Distribution`, except for those that need a grid of rings: `ranks`,
+    `interpolation`, `step_cdf`, `epsilon` and `smooth`. `data` holds the rows in sorted order, and
+    none if the model came from a file without them.
+
+    Attributes
+    ----------
+    weights : ndarray, shape (n,)
+        Of the rows in `data`. The largest is 1.
+    """
+
+    weights: Floats
+    _data: Floats
+    _columns: Columns
+    _model: SoftModel
+    _options: SoftOptions
+
+    @property
+    def bandwidth(self) -> float:
+        """The temperature of the transport, for rows that are as wide as a standard normal law."""
+        return self._model.transport.heat
+
+    @property
+    def effective_rows(self) -> float:
+        """The number of fitted rows, or with weights, of equal ones that would be as precise."""
+        return self._model.effective_rows
+
+    def logpdf(self, z: Data) -> Floats:
+        """The logarithm of the density at each point, in the data's units. Shape (m,).
+
+        Unlike `level`, it is low in a hole or in a gap between clusters.
+        """
+        return self._at(z, self._log_density)
+
+    def unusual_columns(self, z: Data, method: Literal["rank", "density"] = "rank") -> list[str]:
+        """As for `Distribution`. With "density", in a gap, those that lower `logpdf`."""
+        check_choice("method", method, ("rank", "density"))
+        outwards = self._explain(z, self.outlyingness)
+        if method == "rank":
+            return outwards
+        # Beyond the rows, the density's slope is ragged and adds nothing.
+        is_inside = np.atleast_1d(self.level(z)) < _OUTSKIRTS
+        downhill = self._explain(z, lambda points: -self.logpdf(points))
+        return [str(reason) for reason in np.where(is_inside, downhill, outwards)]
+
+    def save(self, path: str | PathLike[str], *, include_rows: bool = False) -> None:
+        """Write the model to one file that `load` reads. By default it holds none of the rows.
+
+        With `include_rows`, the loaded model can draw them, and fit pairs of their columns.
+        """
+        record = self._to_record()
+        if include_rows:
+            record.arrays.update(data=self.data, weights=self.weights)
+        write_model(record, path)
+
+    def _to_record(self) -> Record:
+        model = self._model
+        header = {
+            "kind": "soft",
+            "columns": encode_label(self.columns),
+            "bandwidth": self.bandwidth,
+            "slope": model.transport.slope,
+            "effective_rows": model.effective_rows,
+            "options": {
+                "bandwidth": self._options.bandwidth,
+                "standardize": self._options.standardize,
+            },
+        }
+        arrays = {"sites": model.transport.sites, "prices": model.transport.prices}
+        arrays |= {"radii": model.levels.radii, "levels": model.levels.levels}
+        return Record(header, arrays | standardizer_arrays(model.standardizer), version=2)
+
+    @property
+    def data(self) -> Floats:
+        return self._data
+
+    @property
+    def columns(self) -> Columns:
+        return self._columns
+
+    @property
+    def _grid_center(self) -> Floats:
+        return np.zeros(self.data.shape[1])
+
+    @property
+    def _top_level(self) -> float:
+        return HIGHEST
+
+    @property
+    def ranks(self) -> NoReturn:
+        _lacking("ranks", AttributeError)
+
+    @property
+    def interpolation(self) -> NoReturn:
+        _lacking("interpolation", AttributeError)
+
+    @property
+    def epsilon(self) -> NoReturn:
+        _lacking("epsilon", AttributeError)
+
+    def _level_of_cdf(self, values: Floats) -> Floats:
+        return floats(np.minimum(lengths(values), HIGHEST))
+
+    def _radius_of_level(self, levels: Floats) -> Floats:
+        return levels
+
+    def _refit(self, positions: Sequence[int]) -> Distribution:
+        if len(self.data) == 0:
+            raise ValueError(
+                "This model was saved without its rows. Save it with include_rows=True."
+            )
+        names = self.columns and tuple(self.columns[k] for k in positions)
+        return soft_distribution(
+            self.data[:, list(positions)], self.weights, names, self._options, False
+        )
+
+    def sign_curves(self, n_curves: int | None = None, *, level: float | None = None) -> Floats:
+        """As for `Distribution`. By default there are 24, out to the level of the last rows."""
+        last = float(self._model.levels.levels[-1])
+        return super().sign_curves(n_curves, level=min(last, 0.99) if level is None else level)
+
+    def __repr__(self) -> str:
+        names = (
+            f"d={self.data.shape[1]}" if self.columns is None else f"columns={list(self.columns)}"
+        )
+        n = round(self.effective_rows)
+        return f"SoftDistribution(n={n}, {names}, bandwidth={self.bandwidth:.3g})"
+
+    @property
+    def _standardizer(self) -> Standardizer:
+        return self._model.standardizer
+
+    @property
+    def _median_radius(self) -> float:
+        return float(self._model.levels.radii_of(floats(0.5)))
+
+    @property
+    def _middle_and_spreads(self) -> tuple[Floats, Floats]:
+        return self.median, self._standardizer.scale
+
+    def _images(self, points: Floats) -> Floats:
+        return self._model.transport(within_reach(points))
+
+    def _images_of_cdf(self, u: Floats) -> Floats:
+        if (levels := lengths(u)).max() >= 1:
+            raise ValueError(f"Row {levels.argmax()} of u has length 1, where Q is infinite.")
+        return self._model.levels.radii_of(levels)[:, None] * unit_vectors(u)
+
+    def _level(self, points: Floats) -> Floats:
+        return self._model.levels.of_radii(lengths(self._images(points)))
+
+    def _forward(self, points: Floats) -> Floats:
+        images = self._images(points)
+        levels = np.minimum(self._model.levels.of_radii(lengths(images)), 1 - 1e-15)
+        return floats(levels[:, None] * unit_vectors(images))
+
+    def _backward(self, u: Floats) -> Floats:
+        return self._model.transport.invert(self._images_of_cdf(u))
+
+    def _forward_potential(self, points: Floats) -> Floats:
+        return self._model.transport.potential(within_reach(points))
+
+    def _backward_potential(self, u: Floats) -> Floats:
+        points = self._backward(u)
+        return floats(
+            (points * self._images_of_cdf(u)).sum(axis=1) - self._forward_potential(points)
+        )
+
+    def _log_density(self, points: Floats) -> Floats:
+        images, logs = self._model.transport.with_log_jacobian(within_reach(points))
+        return log_density(images, logs, self._median_radius, self._standardizer)
+
+    @cached_property
+    def _potential_range(self) -> tuple[float, float]:
+        """The lowest potential, and the mean rise from there to the contour of level one half."""
+        u = np.vstack([self._grid_center, regular_directions(64, len(self._grid_center)) / 2])
+        values = self._forward_potential(self._backward(u))
+        return float(values[0]), float(values[1:].mean() - values[0]) or 1.0
+
+    def _outlyingness(self, points: Floats) -> Floats:
+        lowest, typical = self._potential_range
+        return floats(np.maximum(self._forward_potential(points) - lowest, 0) / typical)
+
+    def _ray_means(self, u: Floats, outwards: bool) -> Floats:
+        own, nodes = lengths(u)[:, None], (np.arange(_NODES) + 0.5) / _NODES
+        if outwards:
+            check_off_center(u)
+        levels = own + (1 - own) * nodes if outwards else own * nodes
+        along = levels[..., None] * unit_vectors(u)[:, None]
+        return floats(
+            self._backward(along.reshape(-1, u.shape[1])).reshape(along.shape).mean(axis=1)
+        )
+
+    def _maximal_correlation(self) -> float:
+        directions = np.resize(
+            regular_directions(_PROBES, self.data.shape[1]), (_PROBES, self.data.shape[1])
+        )
+        u = halton_points(_PROBES, 2)[:, 1:] * directions
+        return float(np.vdot(u, self.quantile(u) - self.median)) / _PROBES
+
+    def _draw(self, count: int, rng: np.random.Generator) -> Floats:
+        return rng.random((count, 1)) * unit_vectors(
+            rng.standard_normal((count, self.data.shape[1]))
+        )
+
+    def _round_down(self, values: Floats) -> NoReturn:
+        _lacking("step function")
+
+    def _smoothed(self, bandwidth: float | None) -> NoReturn:
+        _lacking("smoothed version")
+
+    def _remedy(self, level: float) -> str:
+        return "Use a lower level."
+
+
+def soft_distribution(
+    x: Floats, weights: Floats, columns: Columns, options: SoftOptions, progress: bool | None
+) -> SoftDistribution:
+    """Of checked rows with positive weights. Sorting them first makes their order irrelevant."""
+    order = np.lexsort((weights, equal_rows(x, thread_count(options.workers))))
+    x, weights = np.ascontiguousarray(x[order]), weights[order] / weights.max()
+    with progress_bar(progress, "fitting") as report:
+        model = fit_soft_model(x, weights, options, report or (lambda share: None))
+    return SoftDistribution(weights, x, columns, model, options)
+
+
+def stored_soft_distribution(record: Record) -> SoftDistribution:
+    header, sites = record.header, record.array("sites", None, None)
+    (m, d), radii = sites.shape, record.array("radii", None)
+    levels, units = record.array("levels", len(radii)), stored_standardizer(record, d)
+    is_rising = len(radii) > 1 and min(np.diff(radii).min(), np.diff(levels).min()) > 0
+    if units is None or not (is_rising and header["bandwidth"] > 0 and 0 < header["slope"] < 1):
+        raise ValueError("its numbers are out of range")
+    transport = SoftMap(
+        sites, record.array("prices", m), header["bandwidth"], header["slope"], None
+    )
+    model = SoftModel(units, transport, Levels(radii, levels), header["effective_rows"])
+    data, weights = np.empty((0, d)), np.empty(0)
+    if "data" in record.arrays:
+        data = record.array("data", None, d)
+        weights = record.array("weights", len(data))
+    options = SoftOptions(**header["options"])
+    return SoftDistribution(weights, data, decode_columns(header["columns"]), model, options)

@@ -1,0 +1,102 @@
+"""The score of a soft map whose level sets hold a given share of new rows in the least volume."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from outward._base.arrays import Floats, Frozen, floats, lengths
+from outward._base.rows import equal_rows, thinned
+from outward.distributions._volume import student_probes
+from outward.distributions.soft._trials import (
+    FOLD_TOLERANCE,
+    ROWS_FOR_FOLDS,
+    Folds,
+    SoftOptions,
+    bandwidths,
+    log_density,
+    site_count,
+    within_reach,
+)
+from outward.ranks._normal_points import weighted_points
+from outward.ranks._standardize import Standardizer
+from outward.transport._balancing import balance
+from outward.transport._soft_map import SoftMap
+
+ScoreKind = Literal["central", "density"]
+
+_ELLIPTICAL = 1000.0  # a bandwidth at which the map is linear
+_PROBES = 4096
+_DOUBT = 0.5  # the standard errors by which a less plain score must win
+
+
+@dataclass(frozen=True, eq=False)
+class SoftScore(Frozen):
+    """How unusual a point is: the length of its image, or minus its log density."""
+
+    kind: ScoreKind
+    units: Standardizer
+    transport: SoftMap
+    median_radius: float
+
+    def __call__(self, points: Floats) -> Floats:
+        """The points are in the score's own `units`."""
+        if self.kind == "central":
+            return lengths(self.transport(within_reach(points)))
+        images, logs = self.transport.with_log_jacobian(within_reach(points))
+        return -log_density(images, logs, self.median_radius, self.units)
+
+    def center(self) -> Floats:
+        return floats(self.transport.invert(np.zeros((1, len(self.units.scale))))[0])
+
+
+def _log_volumes(score: SoftScore, scores: Floats, probes: Floats, volumes: Floats) -> Floats:
+    """For each score, of the set where the score is at most that. Probes stand for volumes."""
+    of_probes = score(probes)
+    order = np.argsort(of_probes)
+    return floats(np.interp(scores, of_probes[order], np.log(np.cumsum(volumes[order]))))
+
+
+def _near_share(values: Floats, share: float) -> Floats:
+    """Each row's term in a mean of the values' quantiles around this share.
+
+    One quantile alone would be too noisy to choose by.
+    """
+    reach = min(1 - share, share)
+    share = min(share, 1 - 5 / len(values)) if len(values) > 10 else 0.5
+    low, high = np.quantile(values, [max(share - reach, 0), min(share + reach / 2, 1)])
+    inside = np.clip(values, low, high)
+    mean = np.quantile(inside, np.linspace(max(share - reach, 0), min(share + reach / 2, 1))).mean()
+    return floats((inside - inside.mean()) / (1.5 * reach) + mean)
+
+
+def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore:
+    """Held-out rows choose among bandwidths and kinds. The plainest one is an ellipsoid."""
+    x = x[np.argsort(equal_rows(x), kind="stable")]
+    x = x[thinned(np.ones(len(x)), 2 * ROWS_FOR_FOLDS)[0]]
+    n, d = x.shape
+    sites = weighted_points(site_count(min(n, ROWS_FOR_FOLDS), d), d)
+    folds = Folds(x, np.full(n, 1 / n), sites, SoftOptions(workers=workers))
+    reach = np.quantile(lengths(folds.whole.units.apply(x)), coverage)
+    probes, log_volumes = student_probes(_PROBES, d)
+    probes, volumes = probes * max(reach, 1) / d**0.5, np.exp(log_volumes - log_volumes.max())
+
+    scores, sizes = [], []
+    usual, other = bandwidths(n, d, len(sites[0]))
+    for heat in (_ELLIPTICAL, *sorted({2 * usual, usual, other}, reverse=True)):
+        trial = folds.trial(heat, balance(replace(folds.whole.problem, heat=heat), FOLD_TOLERANCE))
+        assert trial is not None  # it has no rival
+        central = SoftScore(
+            "central",
+            folds.whole.units,
+            folds.whole.transport(heat, trial.balance, workers),
+            float(np.median(trial.fitted_radii)),
+        )
+        tried = [(central, trial.held_out_radii)]
+        if heat <= usual:
+            tried.append((replace(central, kind="density"), -trial.log_densities))
+        for score, held_out in tried:
+            scores.append(score)
+            sizes.append(_near_share(_log_volumes(score, held_out, probes, volumes), coverage))
+    costs = [size.mean() + _DOUBT * np.std(size - sizes[1]) / n**0.5 for size in sizes]
+    return scores[int(np.argmin(costs))]

@@ -1,0 +1,1 @@
+"""Are two sets of columns related?"""

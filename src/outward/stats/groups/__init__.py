@@ -1,0 +1,1 @@
+"""Do groups differ, how, and by how much?"""

@@ -1,0 +1,262 @@
+"""The input of `compare`, in any of its forms, as complete rows with their groups and strata."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from outward._base.alignment import check_lined_up
+from outward._base.arrays import Floats, Frozen, Integers
+from outward._base.rows import equal_rows
+from outward._base.validation import (
+    Columns,
+    Data,
+    NanPolicy,
+    Table,
+    as_sample,
+    kept_rows,
+    other_frame,
+)
+from outward._base.words import counted, listing, printable
+from outward.columns._kinds import reason_against
+from outward.stats._samples import pooled
+from outward.stats.groups._membership import Membership
+
+_MOST_GROUPS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedRows(Frozen):
+    """The rows are in an order that does not depend on the one that they came in."""
+
+    x: Floats
+    membership: Membership
+    names: tuple[Hashable, ...]
+    columns: Columns
+    notes: tuple[str, ...] = ()
+    _renamed_fields: ClassVar = {"layout": "membership"}
+
+    def pair(self, first: int, second: int) -> "GroupedRows | None":
+        """Two of the groups, in the strata that have both. None if none has."""
+        rows = np.flatnonzero(np.isin(self.membership.group, [first, second]))
+        rows = rows[self.membership.take(rows).in_mixed_strata()]
+        if len(rows) == 0:
+            return None
+        names = self.names[first], self.names[second]
+        return GroupedRows(self.x[rows], self.membership.take(rows), names, self.columns)
+
+
+def _is_name(label: Any) -> bool:
+    return np.isscalar(label) or isinstance(label, tuple)
+
+
+def _as_frame(data: Data) -> Any:
+    import pandas as pd
+
+    if isinstance(data, pd.DataFrame) or not hasattr(data, "columns"):
+        return data
+    return other_frame(data).to_pandas()
+
+
+def _column(frame: Any, name: Any, option: str) -> Any:
+    known = list(getattr(frame, "columns", ()))
+    if name not in known:
+        offer = (
+            f"The columns are {listing(list(map(printable, known)))}."
+            if known
+            else "Give one data frame, or one label for each row."
+        )
+        raise ValueError(f"{option}={name!r} names no column. {offer}")
+    return frame[name]
+
+
+def _numbered(labels: Any, frame: Any, n: int, option: str) -> tuple[Integers, list[Hashable]]:
+    """Each row's label as a number, -1 where it has none; and the labels, sorted."""
+    import pandas as pd
+
+    if _is_name(labels):
+        labels = _column(frame, labels, option)
+    elif isinstance(labels, pd.Series) and hasattr(frame, "iloc"):
+        check_lined_up(
+            Table(np.empty(0), index=frame.index, name="frame"),
+            Table(np.empty(0), index=labels.index, name=option),
+        )
+    if not isinstance(labels, pd.Series | pd.Categorical):
+        labels = labels if isinstance(labels, list) else np.asarray(labels)
+    if np.ndim(labels) != 1 or len(labels) != n:
+        raise ValueError(
+            f"{option} must be a column's name, or one label for each of the {n} rows."
+        )
+    codes, names = pd.factorize(pd.Series(labels), sort=True)
+    return codes, names.tolist()
+
+
+def _measurements(
+    frame: Any, columns: Sequence[Hashable] | None, labels: Sequence[Any], notes: list[str]
+) -> Any:
+    if columns is not None:
+        names = [columns] if isinstance(columns, str) else list(columns)
+        for name in names:
+            _column(frame, name, "columns")
+        return frame[names]
+    if not hasattr(frame, "columns"):
+        return frame
+    others = frame.drop(
+        columns=[label for label in labels if _is_name(label) and label in list(frame.columns)]
+    ).infer_objects()
+    is_used = [not reason_against(name, column, ("text", "id")) for name, column in others.items()]
+    if not any(is_used):
+        raise ValueError("The frame has no column of measurements. Name some with columns=.")
+    if skipped := [printable(name) for name, used in zip(others, is_used, strict=True) if not used]:
+        notes.append(f"Left out, as text or as row numbers: {listing(skipped)}.")
+    return others.loc[:, is_used]
+
+
+def _from_table(
+    data: Data,
+    by: Any,
+    blocks: Any,
+    option: str,
+    columns: Sequence[Hashable] | None,
+    nan_policy: NanPolicy,
+) -> tuple[GroupedRows, int]:
+    frame, notes = _as_frame(data), list[str]()
+    labels = [by] if isinstance(blocks, bool) else [by, blocks]
+    for label, name in zip(labels, ("by", option), strict=False):
+        if _is_name(label):
+            _column(frame, label, name)
+    table, complete = as_sample(_measurements(frame, columns, labels, notes), nan_policy)
+    n, rows = len(table.values), kept_rows(table, complete)
+    group, names = _numbered(by, frame, n, "by")
+    stratum: Integers | None
+    if blocks is True:
+        stratum = _pairs_in_order(group)
+    else:
+        stratum = None if blocks is None else _numbered(blocks, frame, n, option)[0]
+    is_labelled = group >= 0 if stratum is None else (group >= 0) & (stratum >= 0)
+    if nan_policy == "raise" and not is_labelled.all():
+        raise ValueError(
+            f"{table.row_name(int(is_labelled.argmin()))} has no label. Pass nan_policy='omit'."
+        )
+    rows = rows[is_labelled[rows]]
+    membership = Membership(group[rows], None if stratum is None else stratum[rows])
+    return GroupedRows(table.values[rows], membership, tuple(names), table.columns, tuple(notes)), n
+
+
+def _pairs_in_order(group: Integers) -> Integers:
+    """The k-th rows of all groups belong together."""
+    sizes, stratum = np.bincount(group[group >= 0]), np.full(len(group), -1)
+    if len(set(sizes.tolist())) > 1:
+        raise ValueError(
+            f"Paired groups need the same number of rows, not {listing(list(map(str, sizes)))}. "
+            "Otherwise pair them by a column that names the subject of each row."
+        )
+    for number, size in enumerate(sizes):
+        stratum[group == number] = np.arange(size)
+    return stratum
+
+
+def _from_samples(
+    samples: Mapping[Hashable, Data], blocks: Any, option: str, nan_policy: NanPolicy
+) -> tuple[GroupedRows, int]:
+    if any(
+        isinstance(sample, tuple) and len(sample) == 2 and hasattr(sample[1], "iloc")
+        for sample in samples.values()
+    ):
+        raise TypeError("These are the items of a groupby. Call compare(frame, by=...) instead.")
+    stacked, _ = pooled({f"group {name!r}": data for name, data in samples.items()}, nan_policy)
+    tables = [table for table, _ in stacked.sources]
+    sizes = [len(table.values) for table in tables]
+    starts, group = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
+    rows = np.concatenate(
+        [start + own for start, (_, own) in zip(starts, stacked.sources, strict=True)]
+    )
+    stratum = None
+    if blocks is True:
+        stratum = _pairs_in_order(group)
+        for table in tables[1:]:
+            check_lined_up(tables[0], table)
+    elif blocks is not None:
+        is_for_each = isinstance(blocks, list | tuple) and all(np.ndim(own) == 1 for own in blocks)
+        stratum = _numbered(
+            np.concatenate(blocks) if is_for_each else blocks, None, len(group), option
+        )[0]
+    kept = np.ones(len(rows), dtype=bool) if stratum is None else stratum[rows] >= 0
+    membership = Membership(group[rows[kept]], None if stratum is None else stratum[rows[kept]])
+    return GroupedRows(stacked.values[kept], membership, tuple(samples), stacked.columns), len(
+        group
+    )
+
+
+def _tidied(given: GroupedRows, n_given: int, is_paired: bool) -> GroupedRows:
+    """Without what cannot be compared, with notes of that, and sorted."""
+    notes, group, stratum = list(given.notes), given.membership.group, given.membership.stratum
+    if n_given > len(group):
+        notes.append(f"Left out, for a missing value: {counted(n_given - len(group), 'row')}.")
+    if len(np.unique(group)) < 2:
+        raise ValueError(
+            f"There must be two groups or more with complete rows, not {len(np.unique(group))}."
+        )
+    if len(given.names) > _MOST_GROUPS:
+        raise ValueError(
+            f"There are {len(given.names):,} groups, and the limit is {_MOST_GROUPS}. If the "
+            "labels are measurements, test them with relate."
+        )
+    membership = given.membership.take(np.arange(len(group)))
+    if is_paired and membership.counts.max() > 1:
+        raise ValueError("A subject has several rows in one group. Give the subjects as strata.")
+    rows = membership.in_mixed_strata()
+    if len(rows) == 0:
+        raise ValueError("No stratum or subject has rows of two groups, so none can be compared.")
+    if len(rows) < len(group):
+        notes.append(f"Left out, with no partner: {counted(len(group) - len(rows), 'row')}.")
+    rows = rows[
+        np.lexsort((membership.stratum_or_zero[rows], equal_rows(given.x[rows]), group[rows]))
+    ]
+    if stratum is not None:
+        _, first, stratum = np.unique(stratum[rows], return_index=True, return_inverse=True)
+        stratum = np.argsort(first).argsort()[stratum]
+    present, group = np.unique(group[rows], return_inverse=True)
+    if absent := [printable(name) for k, name in enumerate(given.names) if k not in present]:
+        notes.append(f"Groups with no row left: {listing(absent)}.")
+    names = tuple(given.names[k] for k in present)
+    return replace(
+        given,
+        x=given.x[rows],
+        membership=Membership(group, stratum),
+        names=names,
+        notes=tuple(notes),
+    )
+
+
+def grouped(
+    samples: Sequence[Data],
+    *,
+    by: Any,
+    columns: Sequence[Hashable] | None,
+    paired: Any,
+    strata: Any,
+    nan_policy: NanPolicy | None,
+) -> GroupedRows:
+    is_paired = paired is not False and paired is not None
+    if is_paired and strata is not None:
+        raise ValueError("Give paired or strata, not both: each pair is a stratum already.")
+    blocks, option = (paired, "paired") if is_paired else (strata, "strata")
+    if by is not None:
+        if len(samples) != 1:
+            raise ValueError(f"With by, give one table, not {len(samples)}.")
+        return _tidied(
+            *_from_table(samples[0], by, blocks, option, columns, nan_policy or "omit"), is_paired
+        )
+    is_named = len(samples) == 1 and isinstance(samples[0], Mapping)
+    named = dict(samples[0]) if is_named else dict(enumerate(samples))
+    if len(named) < 2:
+        raise ValueError(
+            "Give two groups or more, as in compare(x, y), or compare(frame, by='group')."
+        )
+    if columns is not None:
+        named = {
+            name: _measurements(_as_frame(data), columns, (), []) for name, data in named.items()
+        }
+    return _tidied(*_from_samples(named, blocks, option, nan_policy or "raise"), is_paired)

@@ -1,0 +1,1 @@
+"""The one way from a statistic to a p-value: arrangements, draws, limit laws and combining."""

@@ -1,0 +1,59 @@
+"""Whether to list the arrangements or to draw some, and how many."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+
+from outward._base.arrays import Integers
+from outward._base.threads import thread_count
+from outward._base.validation import Seed, check_count
+from outward.stats.inference._arrangements import Arrangements
+
+Enumeration: TypeAlias = Literal["exact", "monte_carlo"]
+
+DRAWS = (9999, 999, 199)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions:
+    """How to draw and to solve. Results keep them, for the parts that they compute later."""
+
+    n_resamples: int | None
+    seed: int
+    workers: int | None
+    progress: bool | None
+
+    @classmethod
+    def checked(
+        cls, n_resamples: int | None, rng: Seed, workers: int | None, progress: bool | None
+    ) -> Self:
+        thread_count(workers)
+        draws = None if n_resamples is None else check_count("n_resamples", n_resamples)
+        seed = int(np.random.default_rng(rng).integers(2**63))
+        return cls(n_resamples=draws, seed=seed, workers=workers, progress=progress)
+
+
+def affordable_draws(most: float) -> int:
+    """The usual number of draws that is at most so many, or else the least of them."""
+    return next((count for count in DRAWS if count <= most), DRAWS[-1])
+
+
+def enumeration(arrangements: Arrangements, draws: int) -> Enumeration:
+    """All are listed if that is no more work than drawing."""
+    return "exact" if arrangements.log_count - 1e-9 <= math.log(draws) else "monte_carlo"
+
+
+def outcomes(
+    arrangements: Arrangements,
+    method: Enumeration,
+    draws: int,
+    rng: np.random.Generator,
+    batch: int,
+) -> Iterator[Integers]:
+    """Every arrangement, or so many random ones, a batch at a time."""
+    if method == "exact":
+        return arrangements.every(batch)
+    return (arrangements.draw(min(batch, draws - done), rng) for done in range(0, draws, batch))

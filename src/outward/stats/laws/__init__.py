@@ -1,0 +1,1 @@
+"""What law does one sample have?"""

@@ -1,0 +1,96 @@
+"""A test of multivariate normality, with unknown mean and covariance."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from outward._base.arrays import Floats
+from outward._base.validation import Data, NanPolicy, Seed
+from outward.ranks._normal_points import mirrored_points
+from outward.ranks._standardize import dependent_column
+from outward.stats._samples import pooled
+from outward.stats.inference._result import RankTestResult
+from outward.stats.inference._simulation import affordable_solves, simulated_test
+from outward.transport._solver import match
+
+_FEWEST_POINTS = 256
+
+
+def _grid_size(n: int, d: int) -> int:
+    return n * math.ceil(max(_FEWEST_POINTS, 2 * d) / n)
+
+
+def _distance(x: Floats, workers: int | None) -> float:
+    """Whitening by a triangular factor is what makes its law the same for any covariance."""
+    n, d = x.shape
+    axes, triangle = np.linalg.qr(x - x.mean(axis=0))
+    white = np.ascontiguousarray(axes * np.sign(np.diag(triangle)) * n**0.5)
+    grid = mirrored_points(_grid_size(n, d), d)
+    index = match(white, grid, workers=workers, progress=False).index
+    return float(np.square(grid[index].reshape(n, -1, d) - white[:, None]).sum() / len(grid))
+
+
+def _null_distance(n: int, d: int, rng: np.random.Generator) -> float:
+    return _distance(rng.standard_normal((n, d)), 1)
+
+
+def _rounding_notes(x: Floats) -> tuple[str, ...]:
+    """A column's rounding alone adds a twelfth of its squared step to the distance."""
+    steps = [np.median(np.diff(np.unique(column))) / column.std() for column in x.T]
+    if max(steps) ** 2 / 12 * len(x) < 1.5:
+        return ()
+    return ("A column is rounded so coarsely, for so many rows, that this alone can reject.",)
+
+
+def normality(
+    x: Data,
+    *,
+    n_resamples: int | None = None,
+    nan_policy: NanPolicy = "raise",
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> RankTestResult:
+    """Test whether the rows come from a normal law, of any mean and covariance.
+
+    The rows are whitened and matched to a Gaussian grid. The statistic is the mean squared distance
+    of that matching. Its null law depends only on n and d, and is drawn with one solve each time.
+    The statistic changes a little with the order of the columns.
+
+    Parameters
+    ----------
+    x : array_like or data frame, shape (n, d)
+    n_resamples : int, optional
+        By default 999, or 199 or 99 for large samples.
+    rng : int or numpy.random.Generator, optional
+        Without it, the draws are always the same, and further samples of that size reuse them.
+
+    Examples
+    --------
+    >>> from outward import datasets, stats
+    >>> stats.normality(datasets.banana(100, rng=0), n_resamples=99).pvalue
+    0.01
+    """
+    sample = pooled({"x": x}, nan_policy)[0]
+    n, d = sample.values.shape
+    if n < d + 2:
+        raise ValueError(f"{n} complete rows are too few for {d} columns: it takes {d + 2}.")
+    rows = sample.values - np.median(sample.values, axis=0)
+    rows /= np.where(rows.any(axis=0), np.abs(rows).max(axis=0), 1)
+    rows -= rows.mean(axis=0)
+    if (k := dependent_column(rows.T @ rows)) is not None:
+        raise ValueError(
+            f"In x, {sample.column_name(k)} is constant or collinear with others. Leave it out."
+        )
+    result = simulated_test(
+        _distance(rows, workers),
+        _null_distance,
+        (n, d),
+        ("Transport test of normality", "the rows come from a normal law"),
+        n_resamples=affordable_solves(_grid_size(n, d) * d) if n_resamples is None else n_resamples,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+    )
+    return replace(result, notes=result.notes + _rounding_notes(rows))

@@ -1,0 +1,45 @@
+"""From a path to a Sheet. A file's kind is told from its first bytes, not from its name."""
+
+import re
+from collections.abc import Callable
+
+from outward.tables._options import ReadOptions
+from outward.tables._sheet import Sheet
+from outward.tables.formats import _typed_files
+from outward.tables.formats._arff import is_arff, read_arff
+from outward.tables.formats._container import read_bytes
+from outward.tables.formats._text_files import read_text
+from outward.tables.formats._workbooks import read_workbook
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TYPED: dict[bytes, Callable[[bytes], Sheet]] = {
+    rb"PAR1\x15": _typed_files.read_parquet,
+    rb"\x93NUMPY": _typed_files.read_npy,
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": _typed_files.read_stata,
+    rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": _typed_files.read_sas,
+    rb"\$FL[23]@": _typed_files.read_spss,
+}
+
+
+def _by_format(content: bytes, options: ReadOptions) -> Sheet:
+    if content.startswith(_WORKBOOKS):
+        return read_workbook(content, options)
+    if options.sheet is not None:
+        raise ValueError("--sheet is for xlsx, xls and ods files, and this is not one.")
+    for mark, read in _TYPED.items():
+        if re.match(mark, content):
+            return read(content)
+    return (read_arff if is_arff(content) else read_text)(content, options)
+
+
+def read_sheet(path: str, options: ReadOptions) -> Sheet:
+    sheet = _by_format(read_bytes(path), options)
+    if not len(sheet.lines) or not sheet.names:
+        raise ValueError("The table is empty.")
+    if options.names is not None:
+        if len(options.names) != len(sheet.names):
+            raise ValueError(
+                f"--names gives {len(options.names)} names for {len(sheet.names)} columns."
+            )
+        sheet.names = list(options.names)
+    return sheet

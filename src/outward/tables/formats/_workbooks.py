@@ -1,0 +1,142 @@
+"""xlsx, xls and ods, through calamine."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from outward._base.words import counted, listing
+from outward.tables._numbers import is_number
+from outward.tables._options import ReadOptions
+from outward.tables._sheet import Sheet
+from outward.tables._size_limits import as_kind, check_shape
+from outward.tables.formats._xlsx_parts import NO_SAVED_VALUE, SheetXml, with_errors_as_text
+from outward.tables.guessing._footer import texts
+from outward.tables.guessing._sheet_builder import SheetBuilder, first_rows
+
+Grid = list[list[Any]]
+Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell
+
+
+def _as_typed(cell: Any) -> Any:
+    """calamine has no null and no integer, and drops the time from a date at midnight."""
+    kind = type(cell)
+    if kind is float:
+        return int(cell) if cell % 1 == 0 and abs(cell) < 1e15 else cell
+    if kind is str:
+        return cell or None
+    return datetime(cell.year, cell.month, cell.day) if kind is date else cell
+
+
+def _put(grid: Grid, row: int, column: int, cell: Any) -> None:
+    grid.extend([] for _ in range(row + 1 - len(grid)))
+    grid[row] += [None] * (column + 1 - len(grid[row]))
+    grid[row][column] = cell
+
+
+def _has_numbers(cells: Sequence[Any]) -> bool:
+    return any(map(is_number, texts(cells)))
+
+
+def _fill_merged(grid: Grid, ranges: Sequence[Range]) -> dict[int, str]:
+    """A merged cell fills its range, unless it is a title. A name over several joins theirs."""
+    spanning = set()
+    for (top, left), (bottom, right) in ranges:
+        if top >= len(grid) or left >= len(grid[top]):
+            continue
+        if right > left and sum(map(bool, texts(grid[top]))) == 1:
+            continue
+        for row in range(top, min(bottom + 1, len(grid))):
+            for column in range(left, min(right + 1, len(grid[row]))):
+                grid[row][column] = grid[top][left]
+        if right > left and bottom + 1 < len(grid):
+            spanning.add(bottom)
+    joined = {}
+    for row in sorted(spanning, reverse=True):
+        if not _has_numbers(grid[row + 1]) and any(below := texts(grid[row + 1])):
+            pairs = zip(texts(grid[row]), below, strict=False)
+            grid[row], grid[row + 1] = [" ".join(dict.fromkeys(filter(None, p))) for p in pairs], []
+            joined[row + 2] = "the second row of the names, which are joined"
+    return joined
+
+
+def _cells(
+    book: CalamineWorkbook, title: str, xml: SheetXml | None
+) -> tuple[Grid, dict[int, str], list[str]]:
+    if xml:
+        xml.check_extent()
+    with as_kind("workbook"):
+        worksheet = book.get_sheet_by_name(title)
+    check_shape(worksheet.total_height, worksheet.total_width)
+    grid = [list(map(_as_typed, row)) for row in worksheet.to_python(skip_empty_area=False)]
+    notes = []
+    if xml:
+        for row, column, digits in xml.padded_cells():
+            if row < len(grid) and column < len(grid[row]) and type(grid[row][column]) is int:
+                grid[row][column] = f"{grid[row][column]:0{digits}d}"
+        for row, column in (bare := xml.bare_formulas()):
+            _put(grid, row, column, NO_SAVED_VALUE)
+        if bare:
+            notes.append(
+                f"{counted(len(bare), 'formula')} with no saved value: open the workbook and save "
+                "it"
+            )
+    return grid, _fill_merged(grid, worksheet.merged_cell_ranges or []), notes
+
+
+def _choices(book: CalamineWorkbook, wanted: str | None) -> list[str]:
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    titles = [sheet.name for sheet in sheets]
+    if wanted is None:
+        choices = [
+            sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible
+        ] or titles
+    else:
+        choices = [
+            title for title in titles if title.strip().casefold() == wanted.strip().casefold()
+        ]
+        choices = choices or [title for k, title in enumerate(titles, 1) if str(k) == wanted]
+    if not choices:
+        which = (
+            "The workbook has no sheet of cells."
+            if wanted is None
+            else f"There is no sheet '{wanted}'."
+        )
+        raise ValueError(f"{which} The sheets are {listing(book.sheet_names)}.")
+    return choices
+
+
+def read_workbook(content: bytes, options: ReadOptions) -> Sheet:
+    if not content.startswith(b"PK") and "EncryptedPackage".encode("utf-16-le") in content:
+        raise ValueError("This workbook has a password. Save it without one.")
+    with as_kind("workbook"):
+        is_xlsx = (
+            content.startswith(b"PK")
+            and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
+        )
+        content = with_errors_as_text(content) if is_xlsx else content
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for title in _choices(book, options.sheet):
+        grid, joined, notes = _cells(book, title, SheetXml(content, title) if is_xlsx else None)
+        rows = [
+            (k, cells)
+            for k, cells in enumerate(grid, 1)
+            if any(c is not None and str(c).strip() for c in cells)
+        ]
+        if len(rows) > 1:
+            break
+    width = max((len(cells) for _, cells in rows), default=0)
+    for _, cells in rows:
+        cells += [None] * (width - len(cells))
+    table = SheetBuilder.under(first_rows(rows, options), options, is_text=False)
+    table.add(rows)
+    sheet, count = table.sheet(), len(book.sheet_names)
+    sheet.place, sheet.left_out = "row", sheet.left_out | joined
+    sheet.notes[:0] = [
+        f"sheet '{title}' of {count} (--sheet chooses)" if count > 1 else f"sheet '{title}'",
+        *notes,
+    ]
+    return sheet

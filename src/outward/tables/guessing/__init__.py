@@ -1,0 +1,1 @@
+"""From cells to a table: its header, its end, and what its cells mean."""

@@ -1,0 +1,33 @@
+"""Whether a column's cells are written as numbers, as dates or as codes."""
+
+from outward.columns._names import CODE_NAME, MEASURE_NAME, is_identifier_name
+from outward.tables._column import Column
+from outward.tables._dates import is_date
+from outward.tables._numbers import is_missing, is_number, is_typed_number, is_value
+
+
+def has_numbers(column: Column) -> bool:
+    def is_one(cell: object) -> bool:
+        if isinstance(cell, str):
+            return is_number(cell) or (is_value(cell) and any(map(str.isdigit, cell)))
+        return is_typed_number(cell)
+
+    return any(map(is_one, column.sample))
+
+
+def has_dates(column: Column) -> bool:
+    cells = [
+        c for c in column.sample if c is not None and not (isinstance(c, str) and is_missing(c))
+    ]
+    return 2 * sum(map(is_date, cells)) > len(cells)
+
+
+def are_codes(column: Column, name: str, is_spaced: bool) -> bool:
+    """Whole numbers of which some are padded, as 007 is. But loggers pad measurements too."""
+    if any(column.texts_matching(r"\d[.,]\d")) or not (
+        padded := next(column.texts_matching(r"^ *0\d+ *$"), None)
+    ):
+        return False
+    if CODE_NAME.fullmatch(name) or is_identifier_name(name):
+        return True
+    return not (MEASURE_NAME.fullmatch(name) or (is_spaced and len(padded) <= 3))
