@@ -4,6 +4,7 @@ strict: true
 nav:
   - index.md
   - tutorial-groups.md
+  - tutorial-design.md
   - tutorial-age.md
   - tutorial-model.md
   - concepts.md

@@ -8,7 +8,13 @@ from outward._base.validation import Data, Table, as_table
 
 
 def as_weights(weights: Data, table: Table) -> Floats:
-    """One weight for each row of the table, the largest being 1. A Series goes by its labels."""
+    """The `checked_weights`, the largest being 1."""
+    values = checked_weights(weights, table)
+    return floats(values / values.max())
+
+
+def checked_weights(weights: Data, table: Table) -> Floats:
+    """One weight for each row of the table. A Series goes by its labels."""
     given = as_table(weights, "weights", remedy=" Give 0 to leave a row out.")
     n = len(table.values)
     if given.values.shape != (n, 1):
@@ -23,7 +29,7 @@ def as_weights(weights: Data, table: Table) -> Floats:
         )
     if not values.any():
         raise ValueError("All weights are zero, which leaves no row.")
-    return floats(values / values.max())
+    return values
 
 
 def effective_size(weights: Floats) -> float:

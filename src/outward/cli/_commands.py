@@ -3,6 +3,7 @@
 import click
 
 from outward._base.version import VERSION
+from outward.cli._anova import anova
 from outward.cli._chart import chart
 from outward.cli._compare import compare
 from outward.cli._fit import fit
@@ -15,7 +16,7 @@ from outward.cli._testing import test
 
 
 @click.group(
-    commands=[chart, compare, fit, outliers, plot, rank, report, score, test],
+    commands=[anova, chart, compare, fit, outliers, plot, rank, report, score, test],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="outward")
@@ -28,6 +29,7 @@ def commands() -> None:
     \b
     Examples:
       outward report penguins.csv --by species
+      outward anova penguins.csv --by species,sex
       outward compare penguins.csv --by species
       outward plot penguins.csv --columns bill_length_mm,bill_depth_mm --by species
       outward rank measurements.xlsx --standardize scale -o ranked.xlsx

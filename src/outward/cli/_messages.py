@@ -20,7 +20,7 @@ def show(text: str) -> None:
     click.echo("\n".join(map(printable, text.split("\n"))))
 
 
-def _in_command_terms(message: str) -> str:
+def in_command_terms(message: str) -> str:
     """The library's advice names Python arguments. Give the flags instead."""
     message = re.sub(r"fit on spherical_grid\(\d+, \d+, (n_radii=\d+)\)", r"give \1", message)
     message = re.sub(r"\bn_(radii|directions)=", r"--n-\1 ", message)
@@ -29,10 +29,15 @@ def _in_command_terms(message: str) -> str:
         "For groups, outward compare chooses",
         message,
     )
+    message = re.sub(
+        r"\b(as|with|or|in) (subject|strata|columns|weights)=(?=[ .,])", r"\1 --\2", message
+    )
+    message = re.sub(r"write C\((.*)\)\.$", "give it in --by.", message)
+    message = message.replace("join the factors with +", "give one factor in --adjust")
     message = message.replace("the residuals of stats.var", "the residuals of a model")
     return re.sub(r"\b(standardize|ties|method|score|refine)='(\w+)'", r"--\1 \2", message)
 
 
 def report(kind: str, message: object) -> None:
     with suppress(OSError):
-        say(f"{kind}: {_in_command_terms(str(message))}")
+        say(f"{kind}: {in_command_terms(str(message))}")

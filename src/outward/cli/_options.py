@@ -277,6 +277,16 @@ def column_set(name: str, help_text: str) -> Callable[[_Command], _Command]:
     return click.option(name, multiple=True, metavar="C,D", help=help_text)
 
 
+design = _together(
+    column_set("--adjust", "Covariates, each tested too. Numbers are slopes, and text a factor."),
+    click.option(
+        "--subject", metavar="ID", help="Rows with one value in this column are one subject's."
+    ),
+)
+
+counting = click.option("--weights", metavar="COLUMN", help="How often each row was seen.")
+
+
 def output(help_text: str, default: str | None = None) -> Callable[[_Command], _Command]:
     return click.option(
         "-o",

@@ -25,7 +25,7 @@ def prepare(output: str, settings: Settings) -> None:
 
 def save(drawing: Any, output: str) -> None:
     """Write a figure, or the one that some axes are in."""
-    figure = np.ravel(drawing)[0].figure
+    figure = np.ravel(drawing)[0].figure.figure  # the axes may lie in a subfigure
     with atomic_write(output) as file, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(file, format=Path(output).suffix[1:].lower(), dpi=200)

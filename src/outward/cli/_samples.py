@@ -3,6 +3,7 @@
 It loads pandas, so a command imports it only when it runs.
 """
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
@@ -22,8 +23,9 @@ from outward.distributions.soft._distribution import SoftDistribution
 from outward.ranks._grids import Grid, as_grid, spherical_grid
 from outward.ranks._options import RankOptions
 from outward.ranks._standardize import robust_scales
+from outward.stats.designs._design import Roles
 from outward.tables._options import ReadOptions
-from outward.tables._sheet import need
+from outward.tables._sheet import distinct_names, need
 from outward.tables.formats._detection import read_sheet
 from outward.tables.guessing._source import Source
 
@@ -83,6 +85,41 @@ def open_samples(
     groups = source.groups(by, frame)
     describe_values(frame, settings)
     return source, frame, groups
+
+
+def open_design(
+    source: Source,
+    settings: Settings,
+    by: Sequence[str],
+    adjust: Sequence[str],
+    subject: str | None,
+    strata: str | None,
+) -> tuple[pd.DataFrame, Roles]:
+    """The outcomes and the columns that the flags name, in one frame."""
+    factors, covariates = source.named(by), source.named(adjust)
+    single = [
+        None if n is None else source.sheet.find(n) for n in (subject, strata, settings.weights)
+    ]
+    design = [*factors, *covariates, *(k for k in single if k is not None)]
+    outcomes = source.choose(settings.columns, design)
+    if twice := [k for k, count in Counter(outcomes + design).items() if count > 1]:
+        raise ValueError(f"The column '{source.sheet.label(twice[0])}' has two roles. Give it one.")
+    frame = source.frame(outcomes, gaps_are_kept=True)
+    labels = distinct_names([*frame.columns, *map(source.sheet.label, design)])[len(outcomes) :]
+    name = dict(zip(design, labels, strict=True))
+    cells: dict[str, Any] = {}
+    for k in design:
+        if k == single[2]:
+            cells[name[k]] = source.weights(k, np.arange(len(frame)))
+        else:
+            cells[name[k]] = source.covariate(k) if k in covariates else source.labels(k)
+    roles = Roles(
+        tuple(frame.columns),
+        tuple(name[k] for k in factors),
+        tuple(name[k] for k in covariates),
+        *(None if k is None else name[k] for k in single),
+    )
+    return pd.concat([frame, pd.DataFrame(cells, frame.index)], axis=1), roles
 
 
 def two_sets(

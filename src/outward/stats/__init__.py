@@ -1,6 +1,7 @@
 """Distribution-free tests on center-outward ranks.
 
-Start with `compare`, for groups, and `relate`, for two sets of columns. They need no options.
+Start with `anova`, for a design; `compare`, for groups that may differ in any way; and `relate`,
+for two sets of columns. They need no options.
 Nor do `var`, `change_point`, `change_points` and `normality`.
 
 The others are the papers' own procedures. Under each null hypothesis, the ranks are a random
@@ -34,6 +35,7 @@ from outward.stats.classic._one_sample import one_sample
 from outward.stats.classic._several_samples import goodness_of_fit, manova, two_sample
 from outward.stats.classic._white_noise import white_noise
 from outward.stats.dependence._relate import Relation, relate
+from outward.stats.designs._anova import Anova, anova
 from outward.stats.groups._compare import Comparison, compare
 from outward.stats.groups._shift import Shift
 from outward.stats.inference._evidence import Part
@@ -48,6 +50,7 @@ from outward.stats.series._change_points import (
 )
 
 __all__ = [
+    "Anova",
     "Autoregression",
     "ChangePoint",
     "ChangePoints",
@@ -56,6 +59,7 @@ __all__ = [
     "RankTestResult",
     "Relation",
     "Shift",
+    "anova",
     "change_point",
     "change_points",
     "compare",

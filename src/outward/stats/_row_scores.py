@@ -41,7 +41,7 @@ def whitened(centred: Floats, shrinkage: float) -> Floats:
     return floats(centred @ shrunk_root(centred, shrinkage)) if centred.size else centred
 
 
-def _grid(n: int, d: int) -> tuple[Floats, float]:
+def _grid(n: int, d: int, is_fine: bool) -> tuple[Floats, float]:
     """A whole number of points for each row, and the share of noise that they leave in a score.
 
     Very many rows need no point of their own. They share a coarse grid, which is quicker.
@@ -51,7 +51,7 @@ def _grid(n: int, d: int) -> tuple[Floats, float]:
             _COARSE_POINTS, d
         )
     fewest = math.ceil(max(_FEWEST_POINTS, 4 * d) / n)
-    refine = max(fewest, min(_MOST_REFINEMENT, math.ceil(_POINTS_WANTED / n)))
+    refine = max(fewest, min(_MOST_REFINEMENT, math.ceil(_POINTS_WANTED / n)) if is_fine else 1)
     return mirrored_points(n * refine, d), rounding_noise(n, d, refine)
 
 
@@ -81,15 +81,20 @@ def _share_beyond_chance(departure: float, noise: float, n: int) -> float:
     return min(1.0, 2 * (1 - by_chance / departure)) if departure > by_chance else 0.0
 
 
-def row_scores(z: Floats, options: RunOptions, caution: float = 1) -> RowScores:
-    """The scores of rows `in_robust_units`. They do not depend on the order of the rows."""
+def row_scores(
+    z: Floats, options: RunOptions, caution: float = 1, *, is_fine: bool = True
+) -> RowScores:
+    """The scores of rows `in_robust_units`. They do not depend on the order of the rows.
+
+    A grid that `is_fine` leaves less noise in the scores of a few hundred rows, and takes longer.
+    """
     order = np.argsort(equal_rows(z), kind="stable")
     whitening = fit_whitening(z[order], caution)
     white = whitening.apply(z)
     n, d = white.shape
     if d == 0:
         return RowScores(white, np.full(n, 0.5), 0.0)
-    grid, noise = _grid(n, d)
+    grid, noise = _grid(n, d, is_fine)
     solution = match(white, grid, workers=options.workers, progress=options.progress)
     patches = patches_of(solution.index.reshape(n, -1), solution.x_groups)
     means = patches.means(np.column_stack([grid, _levels_of_lengths(grid)]))

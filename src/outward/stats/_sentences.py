@@ -1,5 +1,6 @@
 """Results in sentences that can go into a report."""
 
+import math
 from collections.abc import Sequence
 
 from outward._base.validation import Columns
@@ -29,3 +30,12 @@ def p_equals(pvalue: float, verdict: Verdict) -> str:
 
 def evidence(verdict: Verdict) -> str:
     return f"{p_equals(verdict.pvalue, verdict)}, permutation test on center-outward ranks"
+
+
+def interval_cells(estimate: float, low: float, high: float) -> tuple[str, str]:
+    """An estimate and its interval, with as many digits as the interval is worth."""
+    reach = high - low
+    places = max(0, 1 - math.floor(math.log10(reach))) if 1e-6 < reach < 1e9 else None
+    form = ".4g" if places is None else f".{places}f"
+    interval = "no interval" if math.isnan(reach) else f"{low:{form}} to {high:{form}}"
+    return f"{estimate:+{form}}", interval

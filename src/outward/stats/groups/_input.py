@@ -13,13 +13,11 @@ from outward._base.validation import (
     Columns,
     Data,
     NanPolicy,
-    Table,
     as_sample,
     kept_rows,
-    other_frame,
 )
 from outward._base.words import counted, listing, printable
-from outward.columns._kinds import reason_against
+from outward.stats._frames import as_frame, is_name, measurements, named_column, numbered
 from outward.stats._samples import pooled
 from outward.stats.groups._membership import Membership
 
@@ -47,72 +45,6 @@ class GroupedRows(Frozen):
         return GroupedRows(self.x[rows], self.membership.take(rows), names, self.columns)
 
 
-def _is_name(label: Any) -> bool:
-    return np.isscalar(label) or isinstance(label, tuple)
-
-
-def _as_frame(data: Data) -> Any:
-    import pandas as pd
-
-    if isinstance(data, pd.DataFrame) or not hasattr(data, "columns"):
-        return data
-    return other_frame(data).to_pandas()
-
-
-def _column(frame: Any, name: Any, option: str) -> Any:
-    known = list(getattr(frame, "columns", ()))
-    if name not in known:
-        offer = (
-            f"The columns are {listing(list(map(printable, known)))}."
-            if known
-            else "Give one data frame, or one label for each row."
-        )
-        raise ValueError(f"{option}={name!r} names no column. {offer}")
-    return frame[name]
-
-
-def _numbered(labels: Any, frame: Any, n: int, option: str) -> tuple[Integers, list[Hashable]]:
-    """Each row's label as a number, -1 where it has none; and the labels, sorted."""
-    import pandas as pd
-
-    if _is_name(labels):
-        labels = _column(frame, labels, option)
-    elif isinstance(labels, pd.Series) and hasattr(frame, "iloc"):
-        check_lined_up(
-            Table(np.empty(0), index=frame.index, name="frame"),
-            Table(np.empty(0), index=labels.index, name=option),
-        )
-    if not isinstance(labels, pd.Series | pd.Categorical):
-        labels = labels if isinstance(labels, list) else np.asarray(labels)
-    if np.ndim(labels) != 1 or len(labels) != n:
-        raise ValueError(
-            f"{option} must be a column's name, or one label for each of the {n} rows."
-        )
-    codes, names = pd.factorize(pd.Series(labels), sort=True)
-    return codes, names.tolist()
-
-
-def _measurements(
-    frame: Any, columns: Sequence[Hashable] | None, labels: Sequence[Any], notes: list[str]
-) -> Any:
-    if columns is not None:
-        names = [columns] if isinstance(columns, str) else list(columns)
-        for name in names:
-            _column(frame, name, "columns")
-        return frame[names]
-    if not hasattr(frame, "columns"):
-        return frame
-    others = frame.drop(
-        columns=[label for label in labels if _is_name(label) and label in list(frame.columns)]
-    ).infer_objects()
-    is_used = [not reason_against(name, column, ("text", "id")) for name, column in others.items()]
-    if not any(is_used):
-        raise ValueError("The frame has no column of measurements. Name some with columns=.")
-    if skipped := [printable(name) for name, used in zip(others, is_used, strict=True) if not used]:
-        notes.append(f"Left out, as text or as row numbers: {listing(skipped)}.")
-    return others.loc[:, is_used]
-
-
 def _from_table(
     data: Data,
     by: Any,
@@ -121,19 +53,19 @@ def _from_table(
     columns: Sequence[Hashable] | None,
     nan_policy: NanPolicy,
 ) -> tuple[GroupedRows, int]:
-    frame, notes = _as_frame(data), list[str]()
+    frame, notes = as_frame(data), list[str]()
     labels = [by] if isinstance(blocks, bool) else [by, blocks]
     for label, name in zip(labels, ("by", option), strict=False):
-        if _is_name(label):
-            _column(frame, label, name)
-    table, complete = as_sample(_measurements(frame, columns, labels, notes), nan_policy)
+        if is_name(label):
+            named_column(frame, label, name)
+    table, complete = as_sample(measurements(frame, columns, labels, notes), nan_policy)
     n, rows = len(table.values), kept_rows(table, complete)
-    group, names = _numbered(by, frame, n, "by")
+    group, names = numbered(by, frame, n, "by")
     stratum: Integers | None
     if blocks is True:
         stratum = _pairs_in_order(group)
     else:
-        stratum = None if blocks is None else _numbered(blocks, frame, n, option)[0]
+        stratum = None if blocks is None else numbered(blocks, frame, n, option)[0]
     is_labelled = group >= 0 if stratum is None else (group >= 0) & (stratum >= 0)
     if nan_policy == "raise" and not is_labelled.all():
         raise ValueError(
@@ -179,7 +111,7 @@ def _from_samples(
             check_lined_up(tables[0], table)
     elif blocks is not None:
         is_for_each = isinstance(blocks, list | tuple) and all(np.ndim(own) == 1 for own in blocks)
-        stratum = _numbered(
+        stratum = numbered(
             np.concatenate(blocks) if is_for_each else blocks, None, len(group), option
         )[0]
     kept = np.ones(len(rows), dtype=bool) if stratum is None else stratum[rows] >= 0
@@ -257,6 +189,6 @@ def grouped(
         )
     if columns is not None:
         named = {
-            name: _measurements(_as_frame(data), columns, (), []) for name, data in named.items()
+            name: measurements(as_frame(data), columns, (), []) for name, data in named.items()
         }
     return _tidied(*_from_samples(named, blocks, option, nan_policy or "raise"), is_paired)

@@ -1,10 +1,9 @@
 """A comparison in sentences."""
 
-import math
 from collections.abc import Mapping
 
 from outward._base.words import printable
-from outward.stats._sentences import column_names, in_words, p_equals
+from outward.stats._sentences import column_names, in_words, interval_cells, p_equals
 from outward.stats.groups._shift import Shift
 from outward.stats.inference._evidence import ALPHA, Part, Verdict
 
@@ -22,15 +21,9 @@ def how_they_differ(parts: Mapping[str, Part], verdict: Verdict) -> str:
 
 
 def shift_cells(shift: Shift) -> list[tuple[str, str]]:
-    """Each column's estimate and 95% interval, with as many digits as the interval is worth."""
-    cells = []
-    for estimate, low, high in zip(shift.estimate, *shift.confidence_interval(), strict=True):
-        reach = high - low
-        places = max(0, 1 - math.floor(math.log10(reach))) if 1e-6 < reach < 1e9 else None
-        form = ".4g" if places is None else f".{places}f"
-        interval = "no interval" if math.isnan(reach) else f"{low:{form}} to {high:{form}}"
-        cells.append((f"{estimate:+{form}}", interval))
-    return cells
+    """Each column's estimate and 95% interval."""
+    ends = zip(shift.estimate, *shift.confidence_interval(), strict=True)
+    return [interval_cells(*own) for own in ends]
 
 
 def shift_lines(shift: Shift, most: int = _SHIFTS_SHOWN) -> list[str]:

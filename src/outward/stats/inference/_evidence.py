@@ -55,6 +55,7 @@ class Verdict:
     method: Enumeration
     n_resamples: int
     notes: tuple[str, ...]
+    least: float = 0.0  # that any outcome could have given; results of 0.2.0 lack it
 
 
 class HasVerdict:
@@ -82,7 +83,7 @@ def verdict(values: Floats, method: Enumeration, magnitude: float = 1.0) -> Verd
         f"No outcome could have reached 5%: with so few {cause}, the least possible p-value is "
         f"{least:.2g}."
     )
-    return Verdict(float(pvalues[0]), method, count, (note,) if least > ALPHA else ())
+    return Verdict(float(pvalues[0]), method, count, (note,) if least > ALPHA else (), float(least))
 
 
 def joint_verdict(
@@ -94,6 +95,11 @@ def joint_verdict(
     """
     least = np.min([shares_as_high(v) / w for v, w in zip(parts, weights, strict=True)], axis=0)
     return verdict(-least, method)
+
+
+def harmonic_verdict(parts: Sequence[Floats], method: Enumeration) -> Verdict:
+    """The p-value of the harmonic mean of the parts' p-values, over the same arrangements."""
+    return verdict(np.sum([1 / shares_as_high(values) for values in parts], axis=0), method)
 
 
 def holm(pvalues: Floats) -> Floats:

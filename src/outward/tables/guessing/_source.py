@@ -111,7 +111,7 @@ class Source:
         name, values = self.sheet.label(column), self.numbers_so_far(column)
         return reason_against(name, values, ("few values", "filled")) is None
 
-    def frame(self, columns: Sequence[int]) -> pd.DataFrame:
+    def frame(self, columns: Sequence[int], *, gaps_are_kept: bool = False) -> pd.DataFrame:
         """The columns' numbers, with NaN for gaps, indexed by line."""
         self._chosen = columns
         labels = distinct_names([self.sheet.label(column) for column in columns])
@@ -122,6 +122,8 @@ class Source:
         commas = any(self._marks.get(column) == "," for column in columns)
         self.tell(f"Using: {listing(labels)}{' (with decimal commas)' if commas else ''}.")
         self.hint_at_fill_values(dict(zip(columns, values.T, strict=True)))
+        if gaps_are_kept:
+            return frame
         gaps = np.isnan(values)
         emptiest = labels[gaps.sum(axis=0).argmax()]
         if gaps.any(axis=1).all():
@@ -200,6 +202,13 @@ class Source:
                 f"--not-na {shlex.quote(dropped[0])}"
             )
         return labels
+
+    def covariate(self, column: int) -> "Floats | pd.Categorical[str]":
+        """A column's numbers or days, or else its labels."""
+        cells = self.sheet.columns[column]
+        is_dated = not _cell_types.has_numbers(cells) and _cell_types.has_dates(cells)
+        is_text = self.reason_to_skip(column) in ("no numbers", "text", "codes")
+        return self.labels(column) if is_text and not is_dated else self.values(column)
 
     def groups(
         self, column: int | None, frame: pd.DataFrame, known: Sequence[str] = ()

@@ -1,0 +1,1 @@
+"""Several outcomes in a design: factors, covariates, subjects and strata."""

@@ -1,0 +1,281 @@
+"""Which terms of a design move the outcomes, which outcomes, and how far."""
+
+import inspect
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from outward._base.arrays import Frozen
+from outward._base.notebook import as_html
+from outward._base.validation import Data, Seed, check_level
+from outward._base.words import counted
+from outward.stats.designs import _summary
+from outward.stats.designs._design import Design, Roles, Term
+from outward.stats.designs._estimates import estimated
+from outward.stats.designs._robust_fit import Outcomes
+from outward.stats.designs._term_test import TermTest, Untestable, term_test
+from outward.stats.inference._draws import DRAWS, RunOptions
+from outward.stats.inference._evidence import ALPHA, holm
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Anova(Frozen):
+    """What `anova` found. Print it for a summary in words.
+
+    A method that takes a `term` needs none if the design has only one.
+    """
+
+    _design: Design
+    _tests: Mapping[str, TermTest]
+    _options: RunOptions
+
+    @property
+    def pvalues(self) -> "pd.Series[float]":
+        """Each term's p-value, after all terms that do not contain it."""
+        return self.to_frame()["pvalue"]
+
+    @property
+    def columns(self) -> tuple[Hashable, ...]:
+        """The names of the outcomes."""
+        return self._design.outcomes
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was left out, and what the reader should check."""
+        return (*self._design.notes, *_summary.notes_on(self._tests, self._design))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """For each term: `df`, `effect_size`, `pvalue` and `method`.
+
+        The effect size is Pillai's trace of the ranks, scaled to run from 0 to 1. For one outcome
+        it is their partial eta squared. The method "permutation" is exact where all levels have
+        one law, and "sign flips" is approximate.
+        """
+        import pandas as pd
+
+        rows = [(t.df, t.effect_size, t.verdict.pvalue, t.method) for t in self._tests.values()]
+        terms = pd.Index(list(self._tests), name="term")
+        return pd.DataFrame(rows, terms, ["df", "effect_size", "pvalue", "method"])
+
+    def by_column(self, term: str | None = None) -> "pd.DataFrame":
+        """For each outcome, in their order: `effect_size`, and a `pvalue` adjusted over all.
+
+        The chance that any outcome which the term does not move gets 5% or less is about 5%.
+        """
+        import pandas as pd
+
+        test = self._tests[self._term(term).name]
+        columns = {"effect_size": test.column_effects, "pvalue": test.column_pvalues}
+        return pd.DataFrame(columns, pd.Index(self.columns, name="outcome", tupleize_cols=False))
+
+    def estimates(self, term: str | None = None, *, level: float = 0.95) -> "pd.DataFrame":
+        """For each coefficient and outcome: `estimate`, `low` and `high`, in the data's units.
+
+        They are robust slopes, or least-squares ones for an outcome with few values or mostly one.
+        Each interval stands alone, with no adjustment. NaN is what the rows cannot tell.
+
+        Parameters
+        ----------
+        term : str, optional
+            By default, the whole model is fitted, so a main effect is that at the first level of
+            what it interacts with. With a term, its interactions are left out, as in its test.
+        level : float
+            The coverage of the intervals.
+        """
+        import pandas as pd
+
+        chosen = None if term is None else self._term(term)
+        found = estimated(self._design, chosen, np.arange(len(self.columns)), check_level(level))
+        index = pd.MultiIndex.from_product(
+            [found.coefficients, pd.Index(self.columns, tupleize_cols=False)],
+            names=["coefficient", "outcome"],
+        )
+        estimate, reach = found.estimate.ravel(), found.reach.ravel()
+        ends = {"estimate": estimate, "low": estimate - reach, "high": estimate + reach}
+        return pd.DataFrame(ends, index)
+
+    def pairs(self, term: str | None = None) -> "pd.DataFrame":
+        """Each pair of a factor's levels, tested on its rows alone.
+
+        The columns are `first`, `second`, `pvalue`, `pvalue_holm` and `effect_size`. Holm's
+        adjustment keeps the chance of any false finding among the pairs at the level. A pair that
+        its rows cannot test has a p-value of 1, and no effect size.
+        """
+        import pandas as pd
+
+        factor = self._term(term)
+        if factor.levels is None:
+            raise ValueError(
+                f"Only one factor has pairs of levels, and {factor.name!r} is a slope or an "
+                "interaction. Write C(name) for a factor, or see estimates()."
+            )
+        pairs = list(combinations(range(len(factor.levels)), 2))
+        options = self._options
+        if options.n_resamples is None and 50 * len(pairs) > DRAWS[0]:
+            options = replace(options, n_resamples=50 * len(pairs))  # or Holm could never reject
+        pvalues, effects = np.transpose([self._pair(factor, pair, options) for pair in pairs])
+        frame = pd.DataFrame(list(combinations(factor.levels, 2)), columns=["first", "second"])
+        return frame.assign(pvalue=pvalues, pvalue_holm=holm(pvalues), effect_size=effects)
+
+    def plot(self, term: str | None = None, *, ax: Any = None) -> Any:
+        """Draw a forest of the effects on each outcome, and the profiles of an interaction.
+
+        By default it draws up to four plain terms and one clear interaction, those with the
+        least p-values. Sampled curves get a band along the columns. With `ax`, it draws one
+        picture. It returns the axes, or an array of several.
+        """
+        from outward.stats.designs._drawing import draw
+
+        return draw(self._design, self._tests, term, ax)
+
+    def _term(self, name: str | None) -> Term:
+        terms = self._design.terms
+        if name is None and len(terms) > 1:
+            raise ValueError(f"Name one of the terms, such as {terms[0].name!r}.")
+        return terms[0] if name is None else self._design.term(name)
+
+    def _pair(self, factor: Term, pair: Sequence[int], options: RunOptions) -> tuple[float, float]:
+        test = self._tests[factor.name]
+        if len(factor.levels or ()) > 2:
+            design = self._design.take(np.flatnonzero(np.isin(factor.variables[0].codes, pair)))
+            try:
+                test = term_test(design.term(factor.name), design, Outcomes.of(design.y), options)
+            except Untestable:
+                return 1.0, np.nan
+        return test.verdict.pvalue, test.effect_size
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self), self.to_frame())
+
+    def __repr__(self) -> str:
+        return self._in_words(str)
+
+    def _factors(self, most_levels: int) -> list[str]:
+        return [t.name for t in self._design.terms if 0 < len(t.levels or ()) <= most_levels]
+
+    def _in_words(self, reword_note: Callable[[str], str]) -> str:
+        design, lines = self._design, [_summary.opening(self._design)]
+        for term in design.terms:
+            lines.append(_summary.finding(term, self._tests[term.name], design))
+            lines += _summary.estimate_lines(term, self._tests[term.name], design)
+        lines.append(_summary.method_in_words(self._tests, design))
+        return "\n".join([*lines, *map(reword_note, self.notes)])
+
+
+def analysed(design: Design, options: RunOptions) -> Anova:
+    outcomes = Outcomes.of(design.y)
+    tests = {term.name: term_test(term, design, outcomes, options) for term in design.terms}
+    name, best = min(tests.items(), key=lambda item: item[1].verdict.least)
+    if design.subject is not None and best.verdict.method == "exact" and best.verdict.least > ALPHA:
+        raise ValueError(
+            f"With {counted(design.subject.max() + 1, 'subject')}, the term {name!r} cannot reach "
+            f"5%: its least possible p-value is {best.verdict.least:.2g}. It needs more subjects. "
+            "If they are blocks, within which the rows were treated at random, give them as "
+            "strata=."
+        )
+    return Anova(design, tests, options)
+
+
+def crossed_anova(
+    frame: "pd.DataFrame", roles: Roles, *, n_resamples: int | None, rng: Seed, workers: int | None
+) -> Anova:
+    """`anova` with no formula, so that no name from a file is ever parsed or evaluated."""
+    from outward.stats.designs._formula import Model
+    from outward.stats.designs._input import designed
+
+    # To formulaic, a column named 1 is the intercept.
+    names = {n: "column 1" if str(n) == "1" else str(n) for n in (*roles.by, *roles.adjust)}
+    by, adjust = ([names[name] for name in own] for own in (roles.by, roles.adjust))
+    frame = frame.rename(columns=names).astype(dict.fromkeys(by, "category"))
+    design = designed(
+        Model.crossing(by, adjust),
+        frame,
+        columns=roles.outcomes,
+        subject=roles.subject,
+        strata=roles.strata,
+        weights=roles.weights,
+    )
+    return analysed(design, RunOptions.checked(n_resamples, rng, workers, None))
+
+
+def _callers_functions() -> dict[str, Any]:
+    """Not their variables: a misspelt column must not find one of the same name."""
+    frame: Any = inspect.currentframe()
+    caller = frame.f_back.f_back
+    names = caller.f_globals | dict(caller.f_locals)
+    return {k: v for k, v in names.items() if inspect.isroutine(v) or inspect.ismodule(v)}
+
+
+def anova(
+    formula: str,
+    data: Data,
+    *,
+    columns: Sequence[Hashable] | None = None,
+    subject: Any = None,
+    strata: Any = None,
+    weights: Any = None,
+    n_resamples: int | None = None,
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Anova:
+    """Test each term of a design on one outcome or many, and estimate its effects.
+
+    Each term is tested after all terms that do not contain it (type II), so neither the coding nor
+    the order of terms or rows matters. Skew, wild rows, unequal spreads, ratings, counts, gaps and
+    more outcomes than rows need no options.
+
+    This call chooses its own method. It promises its error rates and the form of its result, and
+    not its digits, which a later version may improve. With one factor and independent rows or
+    subjects, the p-value is exact when all levels have one law. The others are approximate.
+
+    Parameters
+    ----------
+    formula : str
+        Such as ``"y1 + log(y2) ~ arm * C(visit) + age"``, as formulaic reads it. Text and
+        categories are factors, and numbers are slopes unless they stand in ``C()``. There is always
+        an intercept. A formula is code: never build one from text that you do not trust.
+    data : data frame
+        One row for each observation. A row with some outcomes missing counts for the others.
+    columns : sequence of names, optional
+        The outcomes, if the formula has no left side. By default, all other measurements.
+    subject : column name, or array_like of shape (n,), optional
+        Whose row it is, if subjects were seen several times or rows are nested in tanks or
+        schools. Terms may vary between subjects or within them.
+    strata : column name, or array_like of shape (n,), optional
+        Blocks, sites or batches: rows are compared only within their stratum.
+    weights : column name, or array_like of shape (n,), optional
+        Whole numbers: how often each row was seen.
+    n_resamples : int, optional
+        By default 9,999, or fewer where that would be slow. If there are no more arrangements than
+        that, all are listed.
+    rng, workers, progress
+        As in the other tests.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd
+    >>> from outward import stats
+    >>> rng = np.random.default_rng(0)
+    >>> data = pd.DataFrame(rng.lognormal(size=(80, 3)), columns=["pain", "sleep", "age"])
+    >>> data["arm"] = ["control", "drug"] * 40
+    >>> data.loc[data.arm == "drug", "pain"] -= 1
+    >>> result = stats.anova("pain + sleep ~ arm + age", data, rng=0)
+    >>> (result.pvalues < 0.01).to_dict()
+    {'arm': True, 'age': False}
+    >>> (result.by_column("arm").pvalue < 0.01).to_dict()
+    {'pain': True, 'sleep': False}
+    """
+    from outward.stats.designs._formula import Model
+    from outward.stats.designs._input import designed
+
+    options = RunOptions.checked(n_resamples, rng, workers, progress)
+    model = Model.parsed(formula, _callers_functions())
+    design = designed(model, data, columns=columns, subject=subject, strata=strata, weights=weights)
+    return analysed(design, options)

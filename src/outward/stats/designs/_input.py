@@ -1,0 +1,131 @@
+"""The input of `anova` as a `Design`, whose rows are in an order of their own."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outward._base.arrays import Floats, Integers
+from outward._base.rows import equal_rows
+from outward._base.validation import Data, as_table
+from outward._base.words import counted, listing, printable
+from outward.stats._frames import as_frame, is_name, measurements, numbered, repeats
+from outward.stats.designs._design import Design, Term
+from outward.stats.designs._formula import Model, column_of
+
+
+def _outcomes(
+    model: Model,
+    frame: pd.DataFrame,
+    columns: Sequence[Hashable] | None,
+    others: Sequence[Any],
+    notes: list[str],
+) -> pd.DataFrame:
+    if model.left and columns is not None:
+        raise ValueError("Name the outcomes left of the ~ or in columns=, not in both.")
+    chosen = model.outcomes(frame) if model.left else measurements(frame, columns, others, notes)
+    if twice := [name for name in others if is_name(name) and name in chosen.columns]:
+        raise ValueError(f"{twice[0]!r} is both an outcome and a part of the design.")
+    for name, kind in chosen.dtypes.items():
+        if isinstance(kind, pd.CategoricalDtype) and kind.ordered:
+            chosen = chosen.copy()
+            chosen[name] = chosen[name].cat.codes.where(chosen[name].notna())
+            notes.append(f"The levels of '{printable(name)}' count as 0, 1, 2 and so on.")
+    return chosen
+
+
+def _own_order(design: Design) -> Integers:
+    """It depends neither on the order of the rows nor on that of the terms."""
+    variables = {v.name: v.values for term in design.terms for v in term.variables}
+    y = np.nan_to_num(design.y, nan=np.finfo(float).min)
+    keys = [equal_rows(y), equal_rows(np.hstack([variables[name] for name in sorted(variables)]))]
+    keys += [labels for labels in (design.stratum, design.subject) if labels is not None]
+    return np.lexsort(keys[::-1])
+
+
+def _check_cells(term: Term, design: Design) -> None:
+    for variable in term.variables:
+        if not np.ptp(variable.values, axis=0).any():
+            raise ValueError(
+                f"'{printable(variable.name)}' has one value in the rows that are complete, so it "
+                "has no effect to test. Leave it out."
+            )
+    factors = [v for v in term.variables if v.levels is not None]
+    margins = {other.names for other in design.terms}
+    # A factor with no term of its own is nested in the others, and has empty cells by nature.
+    if len(factors) < 2 or any(frozenset([v.name]) not in margins for v in factors):
+        return
+    shape = [len(v.levels or ()) for v in factors]
+    filled = np.unique(np.ravel_multi_index([v.codes for v in factors], shape))
+    if len(filled) < np.prod(shape):
+        empty = np.unravel_index(np.setdiff1d(np.arange(len(filled) + 1), filled)[0], shape)
+        cell = (f"{v.name} = {(v.levels or ())[k]}" for v, k in zip(factors, empty, strict=True))
+        raise ValueError(
+            f"The term '{printable(term.name)}' has an empty cell: no row has "
+            f"{printable(' and '.join(cell))}. Merge or drop a level, or leave the interaction "
+            "out: join the factors with +."
+        )
+
+
+def _notes_on_outcomes(y: Floats, names: Sequence[Hashable]) -> list[str]:
+    notes, gaps = [], np.isnan(y)
+    varies = np.fmax.reduce(y, axis=0) > np.fmin.reduce(y, axis=0)
+    if not varies.any():
+        raise ValueError(f"No outcome varies: {listing(list(map(printable, names)))}.")
+    if idle := [printable(name) for name, used in zip(names, varies, strict=True) if not used]:
+        notes.append(f"With one value or none, and so no evidence: {listing(idle)}.")
+    if partial := int(gaps[:, varies].any(axis=1).sum()):
+        notes.append(
+            f"Kept, with some outcomes missing: {counted(partial, 'row')}. That is sound if the "
+            "gaps are unrelated to the values that they hide."
+        )
+    return notes
+
+
+def designed(
+    model: Model,
+    data: Data,
+    *,
+    columns: Sequence[Hashable] | None,
+    subject: Any,
+    strata: Any,
+    weights: Any,
+) -> Design:
+    frame, notes = as_frame(pd.DataFrame(data) if isinstance(data, Mapping) else data), list[str]()
+    if not isinstance(frame, pd.DataFrame):
+        raise TypeError(f"data must be a data frame, not {type(data).__name__}.")
+    n, predictors = len(frame), model.predictors(frame)
+    for option, label in {"subject=": subject, "strata=": strata, "weights=": weights}.items():
+        if is_name(label):
+            column_of(frame, label, option)
+    chosen = _outcomes(model, frame, columns, [*predictors, subject, strata, weights], notes)
+    table = as_table(chosen, "data", allow_nan=True)
+    labels = [
+        None if given is None else numbered(given, frame, n, option)[0]
+        for option, given in {"subject": subject, "strata": strata}.items()
+    ]
+    counts = np.ones(n, np.intp) if weights is None else repeats(weights, frame, table)
+    gaps = {f"'{printable(name)}'": frame[name].isna().to_numpy() for name in predictors}
+    for option, own in zip(("the subject", "the stratum"), labels, strict=True):
+        if own is not None:
+            gaps[option] = own < 0
+    gaps["every outcome"] = np.isnan(table.values).all(axis=1).ravel()
+    is_lost = np.any(list(gaps.values()), axis=0) & (counts > 0)
+    causes = listing([name for name, own in gaps.items() if (own & is_lost).any()])
+    if len(rows := np.flatnonzero(~is_lost & (counts > 0))) < 2:
+        raise ValueError(f"Fewer than two rows are complete{causes and f', for gaps in {causes}'}.")
+    if is_lost.any():
+        notes.append(f"Left out, for a gap in {causes}: {counted(counts[is_lost].sum(), 'row')}.")
+    terms = model.terms(frame.iloc[rows][predictors].set_axis(rows), notes)
+    subjects, blocks = (None if own is None else own[rows] for own in labels)
+    if subjects is not None and np.bincount(subjects, counts[rows]).max() == 1:
+        subjects = None
+    y, names = table.values[rows], tuple(chosen.columns)
+    design = Design(y, names, terms, subjects, blocks)
+    for term in terms:
+        _check_cells(term, design)
+    order = _own_order(design)
+    design = design.take(np.repeat(order, counts[rows][order]))
+    return replace(design, notes=(*notes, *_notes_on_outcomes(design.y, names)))
