@@ -14,7 +14,13 @@ ROOT = Path(__file__).resolve().parents[1]
 FIGURES = ROOT / "docs" / "figures"
 
 with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-    for name in ("tutorial-groups", "tutorial-design", "tutorial-age", "tutorial-model", "directions"):
+    for name in (
+        "tutorial-groups",
+        "tutorial-design",
+        "tutorial-age",
+        "tutorial-model",
+        "directions",
+    ):
         page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
         exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
         plt.gcf().savefig(FIGURES / f"{name}.png", dpi=100, bbox_inches="tight")

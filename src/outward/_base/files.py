@@ -10,6 +10,17 @@ from pathlib import Path
 from typing import BinaryIO
 
 
+@contextmanager
+def _unless_in_use(path: Path) -> Iterator[None]:
+    """On Windows, a file that Excel has open can be neither written nor replaced."""
+    try:
+        yield
+    except PermissionError:
+        raise PermissionError(
+            f"Cannot write {path}. If another program has it open, close it there."
+        ) from None
+
+
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise the error that writing here would, so that no work is wasted."""
     given, target = Path(path), Path(path).resolve()
@@ -19,6 +30,9 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise FileNotFoundError(f"Cannot write {given}: the folder {given.parent} does not exist.")
     if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
         raise PermissionError(f"Cannot write {given}: it is read-only.")
+    if target.exists():
+        with _unless_in_use(given):
+            target.open("ab").close()
     if not os.access(target.parent, os.W_OK | os.X_OK):
         raise PermissionError(f"Cannot write {given}: the folder {given.parent} is read-only.")
 
@@ -43,6 +57,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        with _unless_in_use(given):
+            draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

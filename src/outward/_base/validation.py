@@ -176,6 +176,8 @@ def other_frame(data: Data) -> Any:
         or type(data).__module__.startswith("dask")
     ):
         return None
+    if hasattr(data, "collect_schema") and not hasattr(data, "shape"):
+        raise TypeError(f"A {type(data).__name__} holds no rows yet. Call .collect() on it first.")
     import narwhals
 
     wrapped = narwhals.from_native(data, eager_only=True, allow_series=True, pass_through=True)
@@ -275,3 +277,22 @@ def _reject_non_finite(table: Table, name: str, allow_nan: bool, remedy: str) ->
         advice = remedy or " Fill it in, or drop the row."
         raise ValueError(f"{name} has a missing value (NaN) at {place}.{advice}")
     raise ValueError(f"{name} has an infinite value at {place}. Make it finite, or drop the row.")
+
+
+def check_no_categories(covariates: Data) -> None:
+    """One slope through the codes of three levels or more would be a wrong answer."""
+    if not hasattr(covariates, "iloc"):
+        return
+    import pandas as pd
+
+    for name, column in pd.DataFrame(covariates).items():
+        is_coded = isinstance(column.dtype, pd.CategoricalDtype)
+        cells = column.cat.categories if is_coded else column
+        is_text = pd.api.types.infer_dtype(cells) == "string"
+        if is_text and not is_coded:
+            is_text = bool(pd.to_numeric(column.dropna(), errors="coerce").isna().any())
+        if is_text or (is_coded and column.nunique() > 2):
+            raise ValueError(
+                f"The covariate {name!r} holds categories, which have no slope. Give "
+                "pandas.get_dummies(X, drop_first=True), or test it with stats.anova."
+            )

@@ -2,15 +2,60 @@
 
 import inspect
 import re
+import shlex
+import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
+
+import numpy as np
+
+from outward._base.arrays import Floats
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
+class Advice(str):
+    """A message that names a Python call, with a twin that names the command."""
+
+    for_command: str
+
+    @classmethod
+    def of(cls, words: str, call: str, command: str) -> "Advice":
+        advice = cls(f"{words} {call}")
+        advice.for_command = f"{words} {command}"
+        return advice
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Ours go to this list. Unlike `catch_warnings`, it leaves other threads alone."""
+    token = _COLLECTED.set(messages := list[str]())
+    try:
+        yield messages
+    finally:
+        _COLLECTED.reset(token)
+
+
+def command_line(words: Sequence[str]) -> str:
+    """Quoted for this system's shell."""
+    if sys.platform == "win32":
+        from subprocess import list2cmdline
+
+        return list2cmdline(words)
+    return shlex.join(words)
+
+
 def warn(message: str) -> None:
     """Issue a warning that points at the user's line, however deep the call."""
+    if (messages := _COLLECTED.get()) is not None:
+        messages.append(message)
+        return
     package, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 1
     while frame and frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
@@ -29,3 +74,11 @@ def listing(names: Sequence[str], most: int = 20) -> str:
 def printable(name: object) -> str:
     """A user's text with its control characters spelled out, so that no terminal obeys them."""
     return _CONTROL.sub(lambda mark: mark[0].encode("unicode_escape").decode(), str(name))
+
+
+def digits_for(values: Floats, fewest: int = 6) -> int:
+    """Enough significant digits to tell a column's values apart, however large their offset."""
+    known = values[np.isfinite(values)]
+    if len(known) == 0 or (spread := np.median(np.abs(known / 2 - np.median(known / 2)))) == 0:
+        return fewest
+    return int(np.clip(3 + np.log10(max(abs(np.median(known / 2)) / spread, 1)), fewest, 17))

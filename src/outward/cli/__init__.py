@@ -1,5 +1,6 @@
 """The `outward` command. Every way of ending is turned into a message and a status here."""
 
+import errno
 import os
 import sys
 import warnings
@@ -70,6 +71,8 @@ def _run(arguments: Sequence[str]) -> int:
         return _PIPE_CLOSED
     except OSError as error:
         _abandon_stdout()
+        if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
+            return _PIPE_CLOSED  # that is how Windows tells of it
         report("Error", _cause(error))
     except MemoryError:
         report("Error", "There is not enough memory. Use fewer rows or columns.")

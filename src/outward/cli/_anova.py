@@ -7,7 +7,7 @@ import click
 
 from outward._base.words import printable
 from outward.cli import _options
-from outward.cli._messages import in_command_terms, show
+from outward.cli._messages import for_command, in_command_terms, show
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def _as_json(result: "Anova") -> str:
 def _in_words(result: "Anova") -> str:
     from outward.stats.inference._evidence import ALPHA
 
-    lines = [result._in_words(in_command_terms)]
+    lines = [for_command(result)]
     for name in result._factors(_MOST_LEVELS_PAIRED):
         if result.pvalues[name] <= ALPHA and len(pairs := result.pairs(name)) > 1:
             clear = pairs[pairs["pvalue_holm"] <= ALPHA]
@@ -92,7 +92,7 @@ def anova(
     frame, roles = _samples.open_design(source, settings, by, adjust, subject, strata)
     result = crossed_anova(
         frame, roles, n_resamples=n_resamples, rng=settings.seed or 0, workers=settings.workers
-    )
+    )._with_notes(source.doubts)
     show(_as_json(result) if as_json else _in_words(result))
     if output:
         _pictures.save(result.plot(), output)

@@ -148,6 +148,11 @@ def chart(
     found = results["level"].dropna()
     if beyond := sum(map(len, scored.values())) - len(found):
         say(f"No result for {counted(beyond, 'row')} whose '{names[0]}' lies beyond the chart.")
+    if guessed := sum(int(charts[n].extrapolates(rows[:, 0]).sum()) for n, rows in scored.items()):
+        say(
+            f"Note: for {counted(guessed, 'row')}, '{names[0]}' lies a little beyond the reference "
+            "rows. The chart is extrapolated there, so their levels are less sure."
+        )
     if new is not None:
         say(
             f"Outside the {100 * max(levels):.4g}% region for their '{names[0]}': "

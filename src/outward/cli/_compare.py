@@ -9,7 +9,7 @@ import click
 
 from outward._base.words import printable
 from outward.cli import _options
-from outward.cli._messages import report, show
+from outward.cli._messages import for_command, in_command_terms, report, show
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
@@ -50,18 +50,18 @@ def _as_json(result: "Comparison") -> str:
         | {name: numbers(values) for name, values in shift.to_frame().items()}
         for shift in _shifts(result)
     ]
-    return json.dumps({**fields, "notes": result.notes})
+    return json.dumps({**fields, "notes": list(map(in_command_terms, result.notes))})
 
 
 def _in_words(result: "Comparison") -> str:
     from outward.stats.groups._summary import shift_lines
 
-    lines = [repr(result)]
+    lines = [for_command(result)]
     if len(result.groups) > 2:
         if pairs := _pairs(result):
             lines.append("Pairs, with Holm's adjustment:")
-        for first, second, _, pvalue in map(dict.values, pairs):
-            lines.append(f"  {printable(first)} and {printable(second)}: p = {pvalue:.2g}")
+            for pair, figure in zip(pairs, result._holm_in_words(), strict=True):
+                lines.append(printable(f"  {pair['first']} and {pair['second']}: {figure}"))
         for shift in _shifts(result):
             lines += shift_lines(shift)
     return "\n".join(lines)
@@ -81,6 +81,7 @@ def _in_words(result: "Comparison") -> str:
 @click.option(
     "--strata", metavar="BLOCK", help="Compare rows only within the values of this column."
 )
+@_options.counting
 @_options.resampling
 @_options.as_json
 @_options.output("Also draw the groups and their shifts, in a .png, .svg or .pdf file.")
@@ -108,7 +109,7 @@ def compare(
     from outward.cli import _pictures, _samples
 
     settings = Settings.take(options)
-    if settings.by is None and (paired in (None, _IN_ORDER) or strata):
+    if settings.by is None and (paired in (None, _IN_ORDER) or strata or settings.weights):
         raise click.UsageError("Name the column of groups with --by.")
     if paired and strata:
         raise click.UsageError("Give --paired or --strata, not both.")
@@ -129,13 +130,13 @@ def compare(
         result = stats.compare(samples, paired=True, **shared)
     else:
         block = strata or (None if paired == _IN_ORDER else paired)
-        named = [source.sheet.find(name) for name in (settings.by, block) if name is not None]
-        frame = source.frame(source.choose(settings.columns, named))
-        by, *blocks = (source.labels(column) for column in named)
-        design: dict[str, Any] = (
-            {"strata": blocks[0]} if strata else {"paired": blocks[0] if blocks else bool(paired)}
+        frame, roles = _samples.open_design(
+            source, settings, [settings.by], (), None, block, needs_complete_rows=True
         )
-        result = stats.compare(frame, by=by, columns=list(frame), **design, **shared)
+        design = {"strata": roles.strata} if strata else {"paired": roles.strata or bool(paired)}
+        result = stats.compare(
+            frame, by=roles.by[0], columns=roles.outcomes, weights=roles.weights, **design, **shared
+        )._with_notes(source.doubts)
     show(_as_json(result) if as_json else _in_words(result))
     if output:
         _pictures.save(result.plot(), output)

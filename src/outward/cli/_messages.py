@@ -3,10 +3,11 @@
 import re
 import sys
 from contextlib import suppress
+from typing import Any
 
 import click
 
-from outward._base.words import printable
+from outward._base.words import Advice, command_line, printable
 
 
 def say(message: str) -> None:
@@ -22,6 +23,12 @@ def show(text: str) -> None:
 
 def in_command_terms(message: str) -> str:
     """The library's advice names Python arguments. Give the flags instead."""
+    if isinstance(message, Advice):
+        context = click.get_current_context(silent=True)
+        file = command_line([context.params["file"]]) if context else "FILE"
+        return message.for_command.replace(" anova FILE ", f" anova {file} ", 1)
+    message = message.replace("Give it as weights", "Give it as --weights")
+    message = message.replace("stats.segment", "outward segment")
     message = re.sub(r"fit on spherical_grid\(\d+, \d+, (n_radii=\d+)\)", r"give \1", message)
     message = re.sub(r"\bn_(radii|directions)=", r"--n-\1 ", message)
     message = re.sub(
@@ -38,6 +45,16 @@ def in_command_terms(message: str) -> str:
     return re.sub(r"\b(standardize|ties|method|score|refine)='(\w+)'", r"--\1 \2", message)
 
 
+def for_command(result: Any) -> str:
+    """A result in words, with flags in its notes."""
+    words = repr(result)
+    for note in result.notes:
+        words = words.replace(note, in_command_terms(note))
+    return words
+
+
 def report(kind: str, message: object) -> None:
+    if isinstance(message, ValueError) and message.args and isinstance(message.args[0], Advice):
+        message = message.args[0]
     with suppress(OSError):
-        say(f"{kind}: {in_command_terms(str(message))}")
+        say(f"{kind}: {in_command_terms(message if isinstance(message, str) else str(message))}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
-from outward._base.words import counted
+from outward._base.words import counted, digits_for
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
@@ -104,9 +104,10 @@ def outliers(
     results = results.sort_values(key, ascending=method == "density", kind="stable")
     flagged = results[results["outlier"] == 1]
     say(f"Flagged: {counted(len(flagged), 'row')}, a fixed share. That alone makes none an error.")
+    digits = {name: digits_for(column.to_numpy()) for name, column in frame.iloc[:, :6].items()}
     for row in flagged.index[:_ROWS_NAMED]:
         cells, score = frame.iloc[int(row), :6], flagged[key][row]
-        values = ", ".join(f"{name} {value:g}" for name, value in cells.items())
+        values = ", ".join(f"{name} {value:.{digits[name]}g}" for name, value in cells.items())
         why = f"{key.replace('_', ' ')} {score:.3g}; {flagged['unusual_columns'][row]}"
         say(f"  {source.sheet.place} {cells.name} ({values}): {why}")
     results = results[:top]

@@ -3,8 +3,10 @@
 It loads pandas, so a command imports it only when it runs.
 """
 
+import asyncio
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import fields
 from functools import partial
 from typing import Any, TypeVar
@@ -94,32 +96,43 @@ def open_design(
     adjust: Sequence[str],
     subject: str | None,
     strata: str | None,
+    *,
+    needs_complete_rows: bool = False,
 ) -> tuple[pd.DataFrame, Roles]:
-    """The outcomes and the columns that the flags name, in one frame."""
+    """The outcomes, the columns that the flags name, and any that could name subjects."""
     factors, covariates = source.named(by), source.named(adjust)
     single = [
         None if n is None else source.sheet.find(n) for n in (subject, strata, settings.weights)
     ]
     design = [*factors, *covariates, *(k for k in single if k is not None)]
-    outcomes = source.choose(settings.columns, design)
-    if twice := [k for k, count in Counter(outcomes + design).items() if count > 1]:
-        raise ValueError(f"The column '{source.sheet.label(twice[0])}' has two roles. Give it one.")
-    frame = source.frame(outcomes, gaps_are_kept=True)
-    labels = distinct_names([*frame.columns, *map(source.sheet.label, design)])[len(outcomes) :]
-    name = dict(zip(design, labels, strict=True))
-    cells: dict[str, Any] = {}
+    cells: dict[int, Any] = {}
     for k in design:
         if k == single[2]:
-            cells[name[k]] = source.weights(k, np.arange(len(frame)))
+            cells[k] = source.weights(k, np.arange(len(source.sheet.lines)))
         else:
-            cells[name[k]] = source.covariate(k) if k in covariates else source.labels(k)
+            cells[k] = source.covariate(k) if k in covariates else source.labels(k)
+    keys = pd.DataFrame({k: cells[k] for k in factors}, range(len(source.sheet.lines)))
+    groups = keys.groupby(factors, observed=True).ngroup().fillna(-1) if factors else None
+    outcomes = source.choose(
+        settings.columns,
+        design,
+        groups=None if groups is None else groups.to_numpy(np.intp),
+        keeps_design=False,
+        needs_complete_rows=needs_complete_rows,
+    )
+    if twice := [k for k, count in Counter(outcomes + design).items() if count > 1]:
+        raise ValueError(f"The column '{source.sheet.label(twice[0])}' is given twice.")
+    frame = source.frame(outcomes, gaps_are_kept=not needs_complete_rows)
+    cells |= source.spare_labels({*outcomes, *design})
+    labels = distinct_names([*frame.columns, *map(source.sheet.label, cells)])[len(outcomes) :]
+    name = dict(zip(cells, labels, strict=True))
     roles = Roles(
         tuple(frame.columns),
         tuple(name[k] for k in factors),
         tuple(name[k] for k in covariates),
         *(None if k is None else name[k] for k in single),
     )
-    return pd.concat([frame, pd.DataFrame(cells, frame.index)], axis=1), roles
+    return pd.concat([frame, pd.DataFrame(cells, frame.index).rename(columns=name)], axis=1), roles
 
 
 def two_sets(
@@ -191,11 +204,18 @@ def _in_parallel(
     if settings.scheduler is None:
         results = Parallel(n_jobs=settings.n_jobs)(delayed(call)() for call in calls)
     else:
-        with need("distributed", "--scheduler").Client(
-            settings.scheduler, timeout=_SECONDS_TO_CONNECT
-        ) as client:
-            results = client.gather([client.submit(call, pure=False) for call in calls])
+        results = _on_cluster(calls, settings.scheduler)
     return dict(zip(tasks, results, strict=True))
+
+
+def _on_cluster(calls: Sequence[Callable[[], _Result]], address: str) -> list[_Result]:
+    with need("distributed", "--scheduler").Client(address, timeout=_SECONDS_TO_CONNECT) as client:
+        if not client.scheduler_info()["workers"]:  # an adaptive cluster starts some for the work
+            say("The cluster has no worker yet. Waiting for one; Ctrl-C stops.")
+        try:
+            return list(client.gather([client.submit(call, pure=False) for call in calls]))
+        except (CancelledError, asyncio.CancelledError):
+            raise ValueError("The scheduler went away during the run. Nothing was saved.") from None
 
 
 def soft_fit_groups(

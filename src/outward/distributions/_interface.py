@@ -181,7 +181,8 @@ class Distribution(Frozen, ABC):
     def unusual_columns(self, z: Data) -> list[str]:
         """For each point, the columns that add most to its `outlyingness`, and which way.
 
-        An answer reads "weight high, height low". High means higher than the other columns suggest.
+        An answer reads "weight high, height low". A value that is low only for what the other
+        columns suggest is "low given the others".
         """
         return self._explain(z, self.outlyingness)
 

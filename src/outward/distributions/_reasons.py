@@ -1,6 +1,6 @@
 """Which columns make a point unusual, and which way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from outward._base.arrays import Floats
 from outward._base.validation import Columns
 
 _MOST_NAMED = 3
+_OFF_CENTER, _FAR = 0.25, 2.5  # in a column's spreads
 _STEP = 0.2  # of a column's spread, or of the point's distance along it
 
 
@@ -26,9 +27,27 @@ def reasons(
     for k, axis in enumerate(np.eye(points.shape[1])):
         changes[:, k] = score(points + steps * axis) - score(points - steps * axis)
     names = [f"column {k}" for k in range(points.shape[1])] if columns is None else columns
-    answers = []
-    for change in np.nan_to_num(changes):
-        strongest = np.argsort(-np.abs(change), kind="stable")[:_MOST_NAMED]
-        named = [k for k in strongest if abs(change[k]) > abs(change[strongest[0]]) / 4]
-        answers.append(", ".join(f"{names[k]} {'high' if change[k] > 0 else 'low'}" for k in named))
-    return answers
+    offsets = (points - middle) / np.where(spreads > 0, spreads, np.inf)
+    return [_reason(*own, names) for own in zip(np.nan_to_num(changes), offsets, strict=True)]
+
+
+def _strongest(sizes: Floats, least_share: float) -> list[int]:
+    order = np.argsort(-np.abs(sizes), kind="stable")[:_MOST_NAMED]
+    return [k for k in order.tolist() if abs(sizes[k]) > least_share * abs(sizes[order[0]])]
+
+
+def _reason(change: Floats, offset: Floats, names: Sequence[Hashable]) -> str:
+    """Where columns nearly determine one another, the score's changes can point any way.
+
+    So "high" is said only of a value that is high itself, or else it is said to be relative.
+    """
+    named = _strongest(change, 1 / 4)
+    contrary = [k for k in named if offset[k] * np.sign(change[k]) < -_OFF_CENTER]
+    furthest = int(np.abs(offset).argmax())
+    if abs(offset[furthest]) > _FAR and (furthest not in named or furthest in contrary):
+        named, change, contrary = _strongest(offset, 1 / 2), offset, []
+    words = {k: f"{names[k]} {'high' if change[k] > 0 else 'low'}" for k in named}
+    own = [words[k] for k in named if k not in contrary]
+    if own and abs(offset[furthest]) > _FAR:
+        return ", ".join(own)
+    return ", ".join([*own, *(f"{words[k]} given the others" for k in contrary)])

@@ -20,6 +20,13 @@ from outward.learn._features import Features
 from outward.learn._input import checked_targets, outcomes, unmasked
 from outward.learn._local_regions import LocalRegions
 from outward.learn._scatter import estimator_learner, fit_scatter, forest_learner
+from outward.learn._subjects import (
+    Split,
+    evened_scores,
+    numbered_subjects,
+    one_row_each,
+    warn_of_unnamed_subjects,
+)
 from outward.learn._training import (
     fit_with_held_out,
     given_params,
@@ -27,6 +34,8 @@ from outward.learn._training import (
     params_for,
     predictions_of,
     residuals_of,
+    routed,
+    router_of,
     take,
     with_tags_of,
 )
@@ -72,7 +81,8 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
     ----------
     estimator_ : regressor
     coverage_ : float
-        The probability that a new row is covered: exact without ties, and else a lower bound.
+        The probability that a new row is covered: exact without ties or groups, and else a
+        lower bound.
     calibration_rows_ : ndarray of int
     score_kind_ : {"central", "density"}
         What the training rows chose. A "density" region can have holes and islands.
@@ -90,6 +100,8 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
     >>> model.contains([[2], [9]], [[4 + 8, 4], [81 + 8, 81]])
     array([False,  True])
     """
+
+    _subjects: int | None = None  # that calibrated, if some had several rows
 
     def __init__(
         self,
@@ -112,44 +124,64 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         self.random_state = random_state
         self.workers = workers
 
-    def fit(self, X: Data, y: Data, **fit_params: Any) -> Self:
+    def fit(self, X: Data, y: Data, groups: Any = None, **fit_params: Any) -> Self:
         """Train on some rows, and calibrate on the others. y is (n, d) or (n,).
+
+        `groups` names each row's subject, if subjects have several rows. Every split then keeps
+        subjects whole, and `calibration_size` counts subjects, half of them by default. With K to
+        calibrate on, a random row of a new subject is covered with a probability of at least
+        ``coverage - 0.5 / (K + 1)``, and usually about `coverage`. With `confidence`, one row of
+        each calibrates, and the guarantee is as without groups.
 
         `sample_weight` and other fit parameters go to the estimator alone. The calibration rows
         count alike, so the guarantee stays, for rows drawn as they were, without the weights.
         """
         promise = Promise(self.coverage, self.confidence)
-        y, columns = checked_targets(y, self)
+        y, columns = checked_targets(y, self, X)
         X, params = unmasked(X), given_params(fit_params, len(y))
         validate_data(self, X, skip_check_array=True)
         check_consistent_length(X, y)
+        if groups is None:
+            warn_of_unnamed_subjects(X)
         prefit = is_prefit(self.estimator, self.prefit, params)
         random = check_random_state(self.random_state)
-        order, count = random.permutation(len(y)), self._calibration_count(len(y), promise, prefit)
-        calibration, training = np.sort(order[:count]), np.sort(order[count:])
+        subject = np.arange(len(y)) if groups is None else numbered_subjects(groups, X, len(y))
+        unit = "row" if groups is None else "subject"
+        count = self._calibration_count(int(subject.max()) + 1, promise, prefit, unit)
+        split = Split.of(subject, count, random)
+        calibration, training = split.calibration, split.training
+        trained = None if groups is None else subject[training]
 
         seed, X_train = int(random.randint(2**31 - 1)), take(X, training)
         if prefit:
             estimator, held_out = self.estimator, predictions_of(self.estimator, X_train, columns)
         else:
             estimator = CurvesAndForest(seed) if self.estimator is None else clone(self.estimator)
-            params = params_for(estimator, params, training, len(y))
-            estimator, held_out = fit_with_held_out(estimator, X_train, y[training], params, seed)
+            params = params_for(estimator, routed(self, params, groups), training, len(y))
+            if self.estimator is None and trained is not None:
+                params["groups"] = trained
+            estimator, held_out = fit_with_held_out(
+                estimator, X_train, y[training], params, seed, trained
+            )
         residuals, features = residuals_of(held_out, y[training]), Features.of(X_train)
         self.estimator_, self._columns = estimator, columns
         self._features, self._of_predictions = features, Features.of(held_out)
         covariates = np.hstack([features(X_train), self._of_predictions(held_out)])
+        # The scatter's own held-out rows must not share a subject with those that it is fitted to.
+        some = np.arange(len(training)) if trained is None else one_row_each(trained, random)
         if self.scatter_estimator is None:
-            learner = forest_learner(len(training), seed)
+            learner = forest_learner(len(some), seed)
         else:
             learner = estimator_learner(self.scatter_estimator, seed)
         scatter, points = fit_scatter(
-            covariates, residuals, learner, with_scales=self.scatter_estimator is None
+            covariates[some], residuals[some], learner, with_scales=self.scatter_estimator is None
         )
         score = smallest_score(points, promise.coverage, self.workers)
+        if groups is not None and promise.confidence is not None:
+            calibration = calibration[one_row_each(subject[calibration], random)]
         self.score_kind_, self.bandwidth_ = score.kind, score.transport.heat
         self._scatter, self._score, self.calibration_rows_ = scatter, score, calibration
-        self._calibrate(take(X, calibration), y[calibration], promise)
+        self._calibrate(take(X, calibration), y[calibration], subject[calibration], promise)
         return self
 
     def predict(self, X: Data) -> Any:
@@ -166,7 +198,10 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
 
         Without `confidence`, a row is in its region just if its level is below `coverage`.
         """
-        return floats(self._rows_below(X, y) / (len(self._scores) + 1))
+        below, n = self._rows_below(X, y), len(self._scores)
+        if self._subjects is None:
+            return floats(below / (n + 1))
+        return floats((below / n * self._subjects + 0.5) / (self._subjects + 1))
 
     def volume(self, X: Data) -> Floats:
         """The length, area or volume for each row of X, shape (m,). Above d = 2, an estimate."""
@@ -202,14 +237,17 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         from outward.plot._prediction import draw_predictions
 
         predictions = self._place_of(X)[0]
-        observed = None if y is None else self._outcomes(y, predictions)
+        observed = None if y is None else self._outcomes(X, y, predictions)
         label = f"{self._promise} prediction region"
         return draw_predictions(self.boundary(X), label, self._columns, predictions, observed, ax)
 
-    def _calibration_count(self, n: int, promise: Promise, prefit: bool) -> int:
+    def _calibration_count(self, n: int, promise: Promise, prefit: bool, unit: str) -> int:
         size, needed = self.calibration_size, promise.fewest_rows()
         if size is None:
-            count = min(max(n // (2 if prefit else 4), needed), n - max(n // 3, _FEWEST_TO_TRAIN))
+            count = min(
+                max(n // (2 if prefit or unit != "row" else 4), needed),
+                n - max(n // 3, _FEWEST_TO_TRAIN),
+            )
         elif isinstance(size, Integral) and not isinstance(size, bool) and size > 0:
             count = int(size)
         elif isinstance(size, Real) and 0 < float(size) < 1:
@@ -217,23 +255,29 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         else:
             raise ValueError(f"calibration_size must be a share or a count of rows, not {size!r}.")
         in_all = max(3 * (needed - 1) // 2 + 1, needed + _FEWEST_TO_TRAIN)
-        self._shortage = f"A region of {promise} takes {counted(needed, 'calibration row')}" + (
-            f", so {in_all:,} rows in all." if size is None else ": raise calibration_size."
+        self._shortage = f"A region of {promise} takes {counted(needed, f'calibration {unit}')}" + (
+            f", so {in_all:,} {unit}s in all." if size is None else ": raise calibration_size."
         )
         if not 0 < count <= n - _FEWEST_TO_TRAIN:
             raise ValueError(
-                f"n_samples={n} leaves too few rows: training takes {_FEWEST_TO_TRAIN} or more. "
+                f"n_samples={n} leaves too few {unit}s: training takes {_FEWEST_TO_TRAIN} or more. "
                 f"{self._shortage}"
             )
         return count
 
-    def _calibrate(self, X: Data, y: Floats, promise: Promise) -> None:
+    def _calibrate(self, X: Data, y: Floats, subject: Integers, promise: Promise) -> None:
         predictions, covariates = self._place_of(X)
         points = self._points(covariates, residuals_of(predictions, y))
         scores = self._score(points)
         scores += _TIE * (np.abs(scores) + 1e-3)
         self._scores, self._place, self._promise = np.sort(scores), promise.place(len(y)), promise
-        self.coverage_ = self._place / (len(y) + 1)
+        self.coverage_, self._subjects = self._place / (len(y) + 1), None
+        if (count := len(np.unique(subject))) < len(y):
+            # Lee, Barber and Willett's rule, in which the new subject has half of its weight.
+            share = (promise.coverage * (count + 1) - 0.5) / count
+            self._scores, self._subjects = evened_scores(scores, subject), count
+            self._place = min(max(1, math.ceil(share * len(y) - 1e-9)), len(y) + 1)
+            self.coverage_ = promise.coverage - 0.5 / (count + 1)
         if self._is_bounded:
             threshold = float(self._scores[self._place - 1])
             shape = LevelSet(self._score, threshold, points[scores <= threshold][:_MEMBERS_KEPT])
@@ -252,16 +296,20 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         parts = self._features(unmasked(X)), self._of_predictions(predictions)
         return predictions, np.hstack(parts)
 
-    def _outcomes(self, y: Data, predictions: Floats) -> Floats:
-        return outcomes(y, len(predictions), predictions.shape[1], self._columns)
+    def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:
+        return outcomes(y, X, len(predictions), predictions.shape[1], self._columns)
 
     def _rows_below(self, X: Data, y: Data) -> Integers:
         predictions, covariates = self._place_of(X)
-        residuals = self._outcomes(y, predictions) - predictions
+        residuals = self._outcomes(X, y, predictions) - predictions
         return np.searchsorted(self._scores, self._score(self._points(covariates, residuals)))
 
     def _points(self, covariates: Floats, residuals: Floats) -> Floats:
         return self._score.units.apply(self._scatter.standardize(covariates, residuals))
+
+    def get_metadata_routing(self) -> Any:
+        """Fit parameters go to the estimator, under the names that it asked for."""
+        return router_of(self)
 
     def __sklearn_tags__(self) -> Any:
         inner = CurvesAndForest() if self.estimator is None else self.estimator

@@ -4,7 +4,9 @@ Unlike a conformal region it uses every row, and nothing in it is random. Its le
 held-out rows, and have no guarantee.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.stats import rankdata
@@ -16,12 +18,36 @@ from outward.distributions._fit import soft_fit
 from outward.distributions._reasons import reasons
 from outward.distributions.regions._level_set import furthest
 from outward.distributions.soft._distribution import SoftDistribution
+from outward.learn._adaptive_spline import fit_spline, misfit
 from outward.learn._curves import CurveFit, Curves, Smoother
 from outward.learn._scatter import LocalScatter, curve_learner, fit_scatter
 
 _FEWEST_ROWS = 20
 _MOST_ROWS = 20_000
+_LAST_STRETCH = 0.1
+_GAIN_NEEDED = 5.0  # in the held-out log likelihood
 _MARGIN = 0.05  # of the covariate's range
+
+
+@dataclass(frozen=True)
+class Middles:
+    """Smooth curves, with a spline for each column whose curve they cannot follow."""
+
+    curves: Curves
+    splines: Mapping[int, Callable[[Floats], Any]]
+
+    def __call__(self, features: Floats) -> Floats:
+        """Beyond the rows, a curve goes on as its last stretch did."""
+        values = self._within(inside := np.clip(features, 0, 1))
+        ends = self._within(floats([[0], [_LAST_STRETCH], [1 - _LAST_STRETCH], [1]]))
+        slopes = np.where(features < 0, ends[1] - ends[0], ends[3] - ends[2]) / _LAST_STRETCH
+        return floats(values + (features - inside) * slopes)
+
+    def _within(self, features: Floats) -> Floats:
+        values = self.curves(features)
+        for k, spline in self.splines.items():
+            values[:, k] = spline(features[:, 0])
+        return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +56,7 @@ class GrowthChart:
 
     columns: Columns
     span: tuple[float, float]
-    middles: Curves
+    middles: Middles
     scatter: LocalScatter
     shape: SoftDistribution
 
@@ -39,6 +65,9 @@ class GrowthChart:
         low, high = self.span
         margin = _MARGIN * (high - low)
         return (low - margin <= along) & (along <= high + margin)
+
+    def extrapolates(self, along: Floats) -> Booleans:
+        return self.reaches(along) & ((along < self.span[0]) | (along > self.span[1]))
 
     def levels(self, along: Floats, points: Floats) -> Floats:
         return self.shape.level(self._standardized(along, points))
@@ -94,12 +123,27 @@ def _feature(along: Floats, span: tuple[float, float]) -> Floats:
     return (along[:, None] - span[0]) / (span[1] - span[0])
 
 
-def _fit_middles(features: Floats, points: Floats) -> CurveFit:
+def _fit_curves(features: Floats, points: Floats) -> CurveFit:
     """A first fit finds where the rows scatter little, and there the second must be close."""
     smoother = Smoother(features)
     logs = smoother.fit_log_scales(points - smoother.fit_middles(points).held_out).fitted
     logs = logs.mean(axis=1)
     return Smoother(features, np.exp(-2 * (logs - logs.mean()))).fit_middles(points)
+
+
+def _fit_middles(features: Floats, points: Floats) -> tuple[Middles, Floats]:
+    """With their values at each row, without that row. The features rise."""
+    fit, x, splines = _fit_curves(features, points), features[:, 0], {}
+    held_out = fit.held_out.copy()
+    for k, y in enumerate(points.T if len(np.unique(x)) >= 4 else ()):
+        middle = np.median(y)
+        spline = fit_spline(x, y - middle)
+        errors = np.column_stack([y - held_out[:, k], y - middle - spline.held_out])
+        plain, supple = misfit(errors, spline.scales[:, None])
+        if supple + _GAIN_NEEDED < plain:
+            spline.curve.c += middle
+            splines[k], held_out[:, k] = spline.curve, spline.held_out + middle
+    return Middles(fit.curves, splines), held_out
 
 
 def fit_chart(
@@ -117,7 +161,7 @@ def fit_chart(
     rows = np.argsort(equal_rows(np.column_stack([along, points])), kind="stable")
     rows = rows[thinned(np.ones(n), _MOST_ROWS)[0]]
     features, points = _feature(along[rows], span), points[rows]
-    middles = _fit_middles(features, points)
-    scatter, standardized = fit_scatter(features, points - middles.held_out, curve_learner)
+    middles, held_out = _fit_middles(features, points)
+    scatter, standardized = fit_scatter(features, points - held_out, curve_learner)
     shape = soft_fit(standardized, workers=workers, progress=False)
-    return GrowthChart(columns, span, middles.curves, scatter, shape)
+    return GrowthChart(columns, span, middles, scatter, shape)

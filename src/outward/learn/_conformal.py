@@ -1,24 +1,32 @@
 """Joint prediction regions for any regressor."""
 
 import dataclasses
+import math
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import train_test_split
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
-from outward._base.arrays import Booleans, Floats
-from outward._base.validation import Data
+from outward._base.arrays import Booleans, Floats, Integers
+from outward._base.validation import Data, check_level
 from outward.distributions.regions._prediction import prediction_region
+from outward.distributions.regions._prediction_grid import fewest_rows_to_bound
 from outward.learn._input import checked_targets, outcomes, unmasked
+from outward.learn._subjects import Split, numbered_subjects, one_row_each, warn_of_unnamed_subjects
 from outward.learn._training import (
     given_params,
     is_prefit,
     params_for,
     predictions_of,
     residuals_of,
+    routed,
+    router_of,
+    take,
     with_tags_of,
 )
 from outward.ranks._standardize import Standardize
@@ -85,23 +93,35 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         self.random_state = random_state
         self.workers = workers
 
-    def fit(self, X: Data, y: Data, **fit_params: Any) -> Self:
+    def fit(self, X: Data, y: Data, groups: Any = None, **fit_params: Any) -> Self:
         """Train the estimator, unless it is prefit, and calibrate. y is (n, d) or (n,).
+
+        `groups` names each row's subject, if subjects have several rows. The split then keeps
+        subjects whole, and one random row of each calibrates. So the guarantee holds for a random
+        row of a new subject. `calibration_size` counts subjects, and is raised to what the region
+        needs: 29 for 90% in two columns. `AdaptiveConformalRegressor` needs fewer.
 
         `sample_weight` and other fit parameters go to the estimator alone. The calibration rows
         count alike, so the guarantee stays, for rows drawn as they were, without the weights.
         """
-        y, columns = checked_targets(y, self)
+        y, columns = checked_targets(y, self, X)
         X, params = unmasked(X), given_params(fit_params, len(y))
         validate_data(self, X, skip_check_array=True)
         estimator = LinearRegression() if self.estimator is None else self.estimator
+        check_consistent_length(X, y)
+        if groups is None:
+            warn_of_unnamed_subjects(X)
+        subject = None if groups is None else numbered_subjects(groups, X, len(y))
+        random, held = check_random_state(self.random_state), np.arange(len(y))
         if not is_prefit(self.estimator, self.prefit, params):
-            n = len(y)
-            X_train, X, y_train, y, rows, _ = train_test_split(
-                X, y, np.arange(n), test_size=self.calibration_size, random_state=self.random_state
-            )
-            params = params_for(estimator, params, rows, n)
-            estimator = clone(estimator).fit(X_train, y_train, **params)
+            split = self._split(subject, y, random)
+            rows, held = split.training, split.calibration
+            params = params_for(estimator, routed(self, params, groups), rows, len(y))
+            estimator = clone(estimator).fit(take(X, rows), y[rows], **params)
+        if subject is not None:
+            held = held[one_row_each(subject[held], random)]
+        if len(held) < len(y):
+            X, y = take(X, held), y[held]
         region = prediction_region(
             residuals_of(predictions_of(estimator, X, columns), y),
             self.coverage,
@@ -119,7 +139,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
     def contains(self, X: Data, y: Data) -> Booleans:
         """Whether each row of y lies in the region for that row of X, shape (m,)."""
         predictions = self._centers(X)
-        return self.region_.contains(self._outcomes(y, predictions) - predictions)
+        return self.region_.contains(self._outcomes(X, y, predictions) - predictions)
 
     def boundary(self, X: Data) -> Floats:
         """The border for each row of X, shape (m, k, d). See `PredictionRegion.boundary`."""
@@ -135,17 +155,37 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         from outward.plot._prediction import draw_predictions, region_label
 
         predictions = self._centers(X)
-        observed = None if y is None else self._outcomes(y, predictions)
+        observed = None if y is None else self._outcomes(X, y, predictions)
         borders = predictions[:, None] + self.region_.boundary(n_points=600)
         label, columns = region_label(self.region_.coverage), self.region_.columns
         return draw_predictions(borders, label, columns, predictions, observed, ax)
+
+    def _split(self, subject: Integers | None, y: Floats, random: Any) -> Split:
+        size = self.calibration_size
+        if subject is None:
+            return Split(*train_test_split(np.arange(len(y)), test_size=size, random_state=random))
+        total = int(subject.max()) + 1
+        if total < 2:
+            raise ValueError("groups has one subject, and a split takes two or more.")
+        needed = fewest_rows_to_bound(check_level(self.coverage, "coverage"), y.size // len(y))
+        count = size if isinstance(size, Integral) else max(math.ceil(size * total), needed)
+        if count >= total:
+            raise ValueError(
+                f"Calibration takes {count} subjects here, and there are {total}. Lower the "
+                "coverage, or use AdaptiveConformalRegressor, which needs fewer."
+            )
+        return Split.of(subject, int(count), random)
 
     def _centers(self, X: Data) -> Floats:
         check_is_fitted(self)
         return predictions_of(self.estimator_, X, self.region_.columns)
 
-    def _outcomes(self, y: Data, predictions: Floats) -> Floats:
-        return outcomes(y, len(predictions), predictions.shape[1], self.region_.columns)
+    def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:
+        return outcomes(y, X, len(predictions), predictions.shape[1], self.region_.columns)
+
+    def get_metadata_routing(self) -> Any:
+        """Fit parameters go to the estimator, under the names that it asked for."""
+        return router_of(self)
 
     def __sklearn_tags__(self) -> Any:
         inner = LinearRegression() if self.estimator is None else self.estimator

@@ -114,14 +114,15 @@ class Smoother:
         curves = Curves(self._basis, slopes, means - self._means @ slopes)
         return CurveFit(curves, self._design @ slopes + means, held_out)
 
-    def fit_middles(self, targets: Floats) -> CurveFit:
-        """Huber's fit, which wild targets cannot drag far."""
+    def fit_middles(self, targets: Floats, rows_each: float = 1) -> CurveFit:
+        """Huber's fit, which wild targets cannot drag far. A subject's rows are worth one."""
 
         def pulled_in(fitted: Floats) -> Floats:
             reach = 2.5 * robust_scales(targets - fitted)
             return fitted + np.clip(targets - fitted, -reach, reach)
 
-        return self._settled(pulled_in, np.tile(np.median(targets, axis=0), (self._n, 1)), 0.7)
+        start = np.tile(np.median(targets, axis=0), (self._n, 1))
+        return self._settled(pulled_in, start, 0.7 + 3 * (rows_each - 1))
 
     def fit_log_scales(self, residuals: Floats) -> CurveFit:
         """The logarithm of each column's scale, by scoring steps under a Student law."""

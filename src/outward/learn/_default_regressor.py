@@ -3,14 +3,15 @@
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.utils.validation import check_array, validate_data
 
-from outward._base.arrays import Floats, floats
+from outward._base.arrays import Floats, Integers, floats
 from outward._base.validation import Data
 from outward.learn._curves import Smoother
 from outward.learn._features import Features
+from outward.learn._training import folds
 
 _FEWEST_FOR_FOREST = 30
 _SHARES = np.linspace(0, 1, 11)
@@ -19,18 +20,30 @@ _SHARES = np.linspace(0, 1, 11)
 class CurvesAndForest(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """A blend of smooth curves and a forest, in the shares that held-out rows favour.
 
-    X may hold categories and gaps. `oob_prediction_` has each row's prediction without that row.
+    X may hold categories and gaps. `oob_prediction_` has each row's prediction without that row,
+    or with `groups`, without its subject.
     """
 
     def __init__(self, random_state: Any = None) -> None:
         self.random_state = random_state
 
-    def fit(self, X: Data, y: Floats, sample_weight: Floats | None = None) -> Self:
+    def fit(
+        self,
+        X: Data,
+        y: Floats,
+        sample_weight: Floats | None = None,
+        groups: Integers | None = None,
+    ) -> Self:
         self._features = Features.of(X := self._checked(X, reset=True))
         features, targets = self._features(X), y.reshape(len(y), -1)
         weights = None if sample_weight is None else floats(sample_weight)
-        smooth = Smoother(features, weights).fit_middles(targets)
+        rows_each = 1 if groups is None else len(y) / len(np.unique(groups))
+        smooth = Smoother(features, weights).fit_middles(targets, rows_each)
         self._curves, self._is_flat, held_out = smooth.curves, y.ndim == 1, smooth.held_out
+        splits = [] if groups is None else list(folds(len(y), groups, None))
+        for train, test in splits:
+            curves = Smoother(features[train]).fit_middles(targets[train], rows_each).curves
+            held_out[test] = curves(features[test])
         self._forest, self.forest_shares_ = None, np.zeros(targets.shape[1])
         if len(y) >= _FEWEST_FOR_FOREST and features.shape[1]:
             self._middle, self._unit = targets.mean(axis=0), np.ptp(targets, axis=0) + 1e-300
@@ -43,7 +56,12 @@ class CurvesAndForest(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             )
             scaled = (targets - self._middle) / self._unit
             forest.fit(features, scaled.reshape(y.shape).squeeze(), weights)
-            change = self._in_units(forest.oob_prediction_) - held_out
+            unseen = forest.oob_prediction_
+            for train, test in splits:
+                part = clone(forest).set_params(oob_score=False)
+                part.fit(features[train], scaled.reshape(y.shape).squeeze()[train])
+                unseen[test] = part.predict(features[test])
+            change = self._in_units(unseen) - held_out
             losses = [
                 np.average(np.abs(targets - held_out - share * change), 0, weights)
                 for share in _SHARES

@@ -1,5 +1,6 @@
 """Covariates of any kind as numbers, for the models that the estimators fit themselves."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, Self, cast
 
@@ -11,6 +12,7 @@ from scipy import sparse
 from outward._base.arrays import Floats, floats
 from outward._base.validation import Data
 
+_TIMES = ("date", "datetime", "timedelta")
 _MOST_CATEGORIES = 30
 _MOST_SPARSE_COLUMNS = 200
 
@@ -30,6 +32,9 @@ def _frame(X: Data) -> pd.DataFrame:
 
 
 def _numbers(column: "pd.Series[Any]") -> Floats:
+    if column.dtype == object and (kind := pd.api.types.infer_dtype(column)) in _TIMES:
+        is_span = kind == "timedelta"
+        column = pd.to_timedelta(column) if is_span else pd.to_datetime(column, utc=True)
     if column.dtype.kind in "mM":
         zero = pd.Timestamp(0, tz=column.dt.tz) if column.dtype.kind == "M" else pd.Timedelta(0)
         column = (column - zero).dt.total_seconds()
@@ -49,18 +54,27 @@ class _Measured:
         return [filled, floats(np.isnan(values))] if self.has_gaps else [filled]
 
 
+def _label(cell: Any) -> str:
+    """A gap turns a column's integers into floats, and 1.0 must still be the category 1."""
+    return re.sub(r"^(-?\d+)\.0$", r"\1", str(cell))
+
+
 @dataclass(frozen=True)
 class _Labelled:
     labels: tuple[str, ...]
 
     def __call__(self, column: "pd.Series[Any]") -> list[Floats]:
-        texts = column.astype(object).map(str).to_numpy()
-        return [floats(texts == label) for label in self.labels]
+        texts = column.astype(object).map(_label).to_numpy()
+        return [floats(texts == _label(label)) for label in self.labels]
 
 
 def _coding(column: "pd.Series[Any]") -> _Measured | _Labelled:
-    if column.infer_objects().dtype.kind not in "biufmM":
-        counts = column.astype(object).map(str).value_counts()
+    is_measured = column.dtype == object and pd.api.types.infer_dtype(column) in (
+        "decimal",
+        *_TIMES,
+    )
+    if not is_measured and column.infer_objects().dtype.kind not in "biufmM":
+        counts = column.astype(object).map(_label).value_counts()
         return _Labelled(tuple(counts[counts > 1].index[:_MOST_CATEGORIES]))
     values = _numbers(column)
     known = values[~np.isnan(values)]

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_array
 
+from outward._base.alignment import check_lined_up
 from outward._base.arrays import Floats
 from outward._base.points import as_points, column_names
-from outward._base.validation import Columns, Data
+from outward._base.validation import Columns, Data, Table
 
 
 def unmasked(data: Data) -> Data:
@@ -15,18 +16,28 @@ def unmasked(data: Data) -> Data:
     return np.ma.filled(data.astype(np.float64), np.nan) if np.ma.isMaskedArray(data) else data
 
 
-def checked_targets(y: Data, estimator: Any) -> tuple[Floats, Columns]:
+def check_same_order(X: Data, y: Data) -> None:
+    """Labels that only overlap pass, since a transformer often renumbers the rows of X."""
+    if hasattr(X, "iloc") and hasattr(y, "iloc") and len(X) == len(y):
+        a, b = (Table(np.empty(0), index=own.index, name=n) for n, own in (("X", X), ("y", y)))
+        if not a.index.equals(b.index) and set(a.index) == set(b.index):
+            check_lined_up(a, b)
+
+
+def checked_targets(y: Data, estimator: Any, X: Data) -> tuple[Floats, Columns]:
     """The responses as (n,) or (n, d) doubles, and their names."""
     if y is None:
         name = type(estimator).__name__
         raise ValueError(f"{name} requires y to be passed, but the target y is None.")
+    check_same_order(X, y)
     values = check_array(unmasked(y), ensure_2d=False, dtype=np.float64, input_name="y", copy=True)
     label = getattr(y, "name", None) if values.ndim == 1 else None
     return values, column_names(y) or ((label,) if label else None)
 
 
-def outcomes(y: Data, rows: int, d: int, columns: Columns) -> Floats:
+def outcomes(y: Data, X: Data, rows: int, d: int, columns: Columns) -> Floats:
     """One response for each of so many rows of X, in the fit's column order."""
+    check_same_order(X, y)
     points = as_points(y, d, columns, "y")[0]
     if len(points) != rows:
         raise ValueError(f"X has {rows} rows and y has {len(points)}. Give one y for each row.")

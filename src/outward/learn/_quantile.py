@@ -119,8 +119,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         """Store the rows. X is (n, m), and y is (n, d) or (n,)."""
         check_standardize(self.standardize)
         check_choice("weights", self.weights, get_args(Weighting))
+        given = X
         X = validate_data(self, unmasked(X), dtype=np.float64, copy=True)
-        y, columns = checked_targets(y, self)
+        y, columns = checked_targets(y, self, given)
         check_consistent_length(X, y)
         if self.n_neighbors is None:
             count = min(math.ceil(len(X) ** 0.8 / 2), _MOST_DEFAULT_NEIGHBOURS)
@@ -228,7 +229,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _for_each_pair(self, X: Data, y: Data, method: str, *arguments: float) -> Floats:
         distinct, group = _distinct(self._points(X))
-        responses = outcomes(y, len(group), self._responses.shape[1], self._columns)
+        responses = outcomes(y, X, len(group), self._responses.shape[1], self._columns)
         order, results = np.argsort(group, kind="stable"), np.empty(len(group))
         parts = np.split(responses[order], np.cumsum(np.bincount(group))[:-1])
         readers = [methodcaller(method, part, *arguments) for part in parts]

@@ -8,8 +8,9 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 
 from outward._base.arrays import ConfidenceInterval, Floats, floats
 from outward._base.threads import thread_count
-from outward._base.validation import Data, check_choice, check_level
+from outward._base.validation import Data, check_choice, check_level, check_no_categories
 from outward._base.words import counted
+from outward.learn._assumptions import warn_of_broken_assumptions
 from outward.learn._input import checked_targets, unmasked
 from outward.ranks._dispersion import SlopeScore
 from outward.ranks._slopes import estimate_slopes
@@ -23,10 +24,11 @@ class RankRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     It is nearly as precise as least squares for Gaussian errors, and far more so for heavy tails.
     **It resists wild responses, and not wild covariates.** The standard errors take the errors to
-    be independent, with one law for all rows.
+    be independent, with one law for all rows, and `fit` warns where they seem not to be.
 
     The slopes minimise Jaeckel's dispersion, with the refined ranks of the robustly whitened
-    residuals. A coarsely rounded response is spread over its rounding step.
+    residuals. A coarsely rounded response is spread over its rounding step. One that is mostly
+    one value has a median that no slope moves, so it gets least squares, with a warning.
 
     Parameters
     ----------
@@ -63,8 +65,9 @@ class RankRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         """X is (n, m), without a constant column, and y is (n, d) or (n,)."""
         check_choice("scores", self.scores, get_args(SlopeScore))
         thread_count(self.workers)
+        check_no_categories(given := X)
         X = validate_data(self, unmasked(X), dtype=np.float64)
-        y, self._columns = checked_targets(y, self)
+        y, self._columns = checked_targets(y, self, given)
         check_consistent_length(X, y)
         if len(X) <= X.shape[1]:
             raise ValueError(
@@ -73,6 +76,9 @@ class RankRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             )
         names = [f"The covariate {name!r}" for name in self._covariates()]
         found = estimate_slopes(X, y.reshape(len(y), -1), names, self.scores, self.workers)
+        warn_of_broken_assumptions(
+            X, y.reshape(len(y), -1), found, self._covariates(), self._columns
+        )
         responses: Any = 0 if y.ndim == 1 else slice(None)
         self.coef_, self.intercept_ = found.estimate.T[responses].copy(), found.intercept[responses]
         self.standard_errors_ = found.standard_errors.T[responses]

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from sklearn import get_config
 from sklearn.base import clone
+from sklearn.exceptions import UnsetMetadataPassedError
 from sklearn.frozen import FrozenEstimator
-from sklearn.model_selection import KFold
+from sklearn.model_selection import GroupKFold, KFold
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing, get_tags, indexable
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.points import column_names, select_by_name
@@ -27,6 +29,15 @@ def is_prefit(estimator: Any, prefit: bool, params: Mapping[str, Any]) -> bool:
         raise ValueError(
             f"The estimator is fitted already, so {next(iter(params))} would have no effect: "
             "calibration counts every row alike."
+        )
+    if (
+        not prefit
+        and hasattr(estimator, "__sklearn_tags__")
+        and get_tags(estimator).input_tags.pairwise
+    ):
+        raise ValueError(
+            "An estimator with a precomputed kernel cannot be trained on a part of X. Give it the "
+            "kernel as a function, or fit it on other rows and pass prefit=True."
         )
     return prefit
 
@@ -61,14 +72,50 @@ def params_for(estimator: Any, params: Mapping[str, Any], rows: Integers, n: int
     return cut
 
 
+def folds(n: int, subject: Integers | None, seed: int | None) -> Any:
+    if subject is None:
+        return KFold(min(_FOLDS, n), shuffle=True, random_state=seed).split(np.arange(n))
+    return GroupKFold(min(_FOLDS, len(np.unique(subject)))).split(subject, groups=subject)
+
+
+def routed(wrapper: Any, params: dict[str, Any], groups: Any) -> dict[str, Any]:
+    """The fit parameters as the estimator asked for them, with groups if it splits by them."""
+    estimator = wrapper.estimator
+    if groups is not None and "Group" in type(getattr(estimator, "cv", None)).__name__:
+        params = params | {"groups": groups}
+    if estimator is None or not get_config()["enable_metadata_routing"]:
+        return params
+    try:
+        return dict(process_routing(wrapper, "fit", **params).estimator.fit)
+    except (UnsetMetadataPassedError, TypeError):  # what nobody asked for goes as it is named
+        return params
+
+
+def router_of(wrapper: Any) -> Any:
+    router = MetadataRouter(owner=type(wrapper).__name__).add_self_request(wrapper)
+    if wrapper.estimator is None:
+        return router
+    fit_to_fit = MethodMapping().add(caller="fit", callee="fit")
+    return router.add(estimator=wrapper.estimator, method_mapping=fit_to_fit)
+
+
 def fit_with_held_out(
-    estimator: Any, X: Data, y: Floats, params: dict[str, Any], seed: int
+    estimator: Any,
+    X: Data,
+    y: Floats,
+    params: dict[str, Any],
+    seed: int,
+    subject: Integers | None = None,
 ) -> tuple[Any, Floats]:
-    """The fitted estimator, and for each row a prediction by one that did not see it, (n, d)."""
+    """The fitted estimator, and for each row a prediction by one that did not see it, (n, d).
+
+    Nor did that one see the row's subject.
+    """
     fitted = estimator.fit(X, y, **params)
-    if (held_out := getattr(fitted, "oob_prediction_", None)) is None:
-        held_out, folds = np.array(fitted.predict(X), dtype=np.float64), min(_FOLDS, len(y))
-        for train, test in KFold(folds, shuffle=True, random_state=seed).split(y):
+    held_out = getattr(fitted, "oob_prediction_", None)
+    if held_out is None or (subject is not None and "groups" not in params):
+        held_out = np.array(fitted.predict(X), dtype=np.float64)
+        for train, test in folds(len(y), subject, seed):
             # A fold can fail where all the rows did not, as when it alone holds a category. Its
             # rows then keep the fitted values, which can cost volume but not coverage.
             with suppress(ValueError):

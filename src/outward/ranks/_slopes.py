@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._base.arrays import Floats, Frozen, floats, lengths
+from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths
 from outward._base.rows import inverse, lots
 from outward._base.words import counted, warn
 from outward.ranks._dispersion import Dispersion, SlopeScore
@@ -36,6 +36,7 @@ class Slopes(Frozen):
     loadings: Floats  # (r, d): from independent errors to the responses', in units of theirs
     df: int
     converged: bool
+    by_least_squares: tuple[int, ...] = ()  # the responses that are mostly one value
 
     @property
     def standard_errors(self) -> Floats:
@@ -92,6 +93,13 @@ def _start(design: Floats, y: Floats) -> Floats:
         if np.abs(step / scales).max() < 1e-3:
             break
     return floats(slopes[1:])
+
+
+def _is_stuck(y: Floats, residuals: Floats) -> Booleans:
+    """The responses that are mostly one value, on which a robust fit has come to rest."""
+    is_mostly_one = (y == np.median(y, axis=0)).mean(axis=0) > 0.5
+    moved = np.maximum(np.std(y - residuals, axis=0), robust_scales(residuals))
+    return np.asarray(is_mostly_one & (moved < 0.3 * robust_scales(y)))
 
 
 def _rounding_steps(y: Floats, scales: Floats) -> Floats:
@@ -162,6 +170,10 @@ def estimate_slopes(
     design, to_units = _orthonormal(x, names)
     slopes, df, converged = _start(design, y), n - m - 1, True
     residuals = y - design @ slopes
+    is_stuck = _is_stuck(y, residuals) & bool(m)
+    slopes[:, is_stuck] = design.T @ y[:, is_stuck]
+    plain = y[:, is_stuck] - y[:, is_stuck].mean(axis=0) - design @ slopes[:, is_stuck]
+    residuals[:, is_stuck], influence = 0, np.zeros((n, d))
     scales, z = _scales(residuals), in_robust_units(residuals)
     whitening = fit_whitening(z)
     white, errors = whitening.apply(z), np.zeros((0, d))
@@ -184,6 +196,13 @@ def estimate_slopes(
         scores = dispersion(white - design @ change)[1]
         spread = np.linalg.qr(scores - scores.mean(axis=0), mode="r") / df**0.5
         errors = spread @ np.linalg.inv(response) @ back
+        influence = (scores - scores.mean(axis=0)) @ np.linalg.inv(response) @ back
+    if is_stuck.any() and df > 0:
+        influence[:, is_stuck] = plain
+        _, roots, axes = np.linalg.svd(
+            influence / (norms := _scales(influence)), full_matrices=False
+        )
+        errors = (roots[:, None] * axes * norms)[roots > 1e-9 * roots.max()] / df**0.5
     sizes = np.linalg.norm(errors, axis=0)
     if not converged:
         warn(f"The slopes did not settle in {MOST_STEPS} steps. Treat them as rough.")
@@ -194,10 +213,11 @@ def estimate_slopes(
     estimate = to_units @ slopes
     return Slopes(
         estimate,
-        np.median(y - x @ estimate, axis=0),
+        np.where(is_stuck, (y - x @ estimate).mean(axis=0), np.median(y - x @ estimate, axis=0)),
         lengths(to_units) if m else np.empty(0),
         sizes * scales if df > d else np.full(d, np.nan),
         errors / np.where(sizes > 0, sizes, 1),
         df,
         converged,
+        tuple(np.flatnonzero(is_stuck).tolist()),
     )

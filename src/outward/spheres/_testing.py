@@ -1,13 +1,16 @@
 """Tests for directions."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from outward._base.arrays import Floats, unit_vectors
+from outward._base.arrays import Floats, floats, unit_vectors
 from outward._base.validation import Data, NanPolicy, Seed
 from outward.ranks._directions import regular_directions
 from outward.ranks._options import RankOptions
 from outward.spheres._coordinates import on_sphere
 from outward.spheres._ranking import rank
+from outward.stats._rounding import ROUNDED, spread_over_steps, step_of
 from outward.stats._samples import pooled
 from outward.stats.classic._linear_statistics import location_statistic
 from outward.stats.classic._procedure import Procedure
@@ -15,6 +18,8 @@ from outward.stats.inference._result import RankTestResult
 from outward.stats.inference._simulation import affordable_solves, simulated_test
 from outward.stats.inference._statistic import Method
 from outward.transport._sphere import match_on_sphere
+
+_HARMLESS_ROUNDING = 0.4  # beside a mean of about 3.3 for n times the statistic
 
 
 def _distance(z: Floats, workers: int | None) -> float:
@@ -24,6 +29,28 @@ def _distance(z: Floats, workers: int | None) -> float:
 
 def _null_distance(n: int, d: int, rng: np.random.Generator) -> float:
     return _distance(unit_vectors(rng.standard_normal((n, d))), 1)
+
+
+def _unrounded(z: Floats) -> tuple[Floats, tuple[str, ...]]:
+    """Angles that were recorded to a step of 45° or less are spread over it, if it matters."""
+    n, d = z.shape
+    distinct = len(np.unique(z.round(9) + 0.0, axis=0))
+    if distinct > 0.9 * n:
+        return z, ()
+    if d == 2:
+        angles = np.arctan2(*(z.round(12) + 0.0).T[::-1]).round(9)[:, None]
+        step = step_of(angles[:, 0])
+        if 0 < step < np.pi / 3.9:
+            if n * step**2 / 12 < _HARMLESS_ROUNDING:
+                return z, ()
+            angles = spread_over_steps(angles, floats([step]))
+            return np.hstack([np.cos(angles), np.sin(angles)]), (ROUNDED,)
+    if distinct > n / 2:
+        return z, ()
+    return z, (
+        f"The {n:,} rows have {distinct:,} distinct directions. If they were rounded, that alone "
+        "can reject. Spread each over its step at random, and test again.",
+    )
 
 
 def uniformity(
@@ -49,9 +76,9 @@ def uniformity(
     True
     """
     sample = pooled({"z": z}, nan_policy)[0]
-    rows = on_sphere(sample)
+    rows, notes = _unrounded(on_sphere(sample))
     usual = affordable_solves(rows.size // 20 if rows.shape[1] == 2 else 2 * rows.size)
-    return simulated_test(
+    result = simulated_test(
         _distance(rows, workers),
         _null_distance,
         rows.shape,
@@ -61,6 +88,7 @@ def uniformity(
         workers=workers,
         progress=progress,
     )
+    return replace(result, notes=result.notes + notes)
 
 
 def manova(

@@ -1,17 +1,19 @@
 """Picking labels, counts and measurements from a user's frame."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from outward._base.alignment import check_lined_up
-from outward._base.arrays import Integers
+from outward._base.arrays import Integers, are_whole
 from outward._base.validation import Data, Table, other_frame
 from outward._base.weights import checked_weights
 from outward._base.words import listing, printable
-from outward.columns._kinds import reason_against
+from outward.columns._outcomes import judge_outcomes
 
+_MOST_SEARCHED = 100
 _MOST_REPEATED_ROWS = 20_000_000
 
 
@@ -20,14 +22,16 @@ def is_name(label: Any) -> bool:
 
 
 def as_frame(data: Data) -> Any:
-    import pandas as pd
-
-    if isinstance(data, pd.DataFrame) or not hasattr(data, "columns"):
-        return data
-    return other_frame(data).to_pandas()
+    other = other_frame(data)
+    return other.to_pandas() if hasattr(other, "columns") else data
 
 
 def named_column(frame: Any, name: Any, option: str) -> Any:
+    check_column(frame, name, option)
+    return frame[name]
+
+
+def check_column(frame: Any, name: Any, option: str) -> None:
     if name not in (known := getattr(frame, "columns", ())):
         offer = (
             f"The columns are {listing(list(map(printable, known)))}."
@@ -35,7 +39,6 @@ def named_column(frame: Any, name: Any, option: str) -> Any:
             else "Give one data frame, or one label for each row."
         )
         raise ValueError(f"{option}={name!r} names no column. {offer}")
-    return frame[name]
 
 
 def numbered(labels: Any, frame: Any, n: int, option: str) -> tuple[Integers, list[Hashable]]:
@@ -59,25 +62,66 @@ def numbered(labels: Any, frame: Any, n: int, option: str) -> tuple[Integers, li
     return codes, names.tolist()
 
 
+def with_ordered_as_numbers(chosen: Any, notes: list[str]) -> Any:
+    """Ratings such as "agree" count by their order."""
+    for name, kind in chosen.dtypes.items():
+        if getattr(kind, "ordered", False) and kind.categories.dtype.kind not in "iuf":
+            chosen = chosen.copy()
+            chosen[name] = chosen[name].cat.codes.where(chosen[name].notna())
+            notes.append(f"The levels of '{printable(name)}' count as 0, 1, 2 and so on.")
+    return chosen
+
+
 def measurements(
-    frame: Any, columns: Sequence[Hashable] | None, labels: Sequence[Any], notes: list[str]
+    frame: Any,
+    columns: Sequence[Hashable] | None,
+    labels: Sequence[Any],
+    notes: list[str],
+    groups: Integers | None = None,
+    *,
+    needs_complete_rows: bool = False,
 ) -> Any:
+    """The named columns; or else those, besides the `labels`, that look like outcomes."""
     if columns is not None:
         names = [columns] if isinstance(columns, str) else list(columns)
         for name in names:
-            named_column(frame, name, "columns")
-        return frame[names]
+            check_column(frame, name, "columns")
+        return with_ordered_as_numbers(frame[names], notes)
     if not hasattr(frame, "columns"):
         return frame
-    others = frame.drop(
-        columns=[label for label in labels if is_name(label) and label in list(frame.columns)]
-    ).infer_objects()
-    is_used = [not reason_against(name, column, ("text", "id")) for name, column in others.items()]
-    if not any(is_used):
+    named = [label for label in labels if is_name(label) and label in frame.columns]
+    others = frame.drop(columns=named).infer_objects()
+    is_numeric = np.array([kind.kind in "biuf" for kind in others.dtypes], dtype=bool)
+    if not is_numeric.any():
         raise ValueError("The frame has no column of measurements. Name some with columns=.")
-    if skipped := [printable(name) for name, used in zip(others, is_used, strict=True) if not used]:
-        notes.append(f"Left out, as text or as row numbers: {listing(skipped)}.")
-    return others.loc[:, is_used]
+    if texts := list(map(printable, others.columns[~is_numeric])):
+        has_order = any(getattr(kind, "ordered", False) for kind in others.dtypes)
+        remedy = " Ordered ones can be named in columns=." if has_order else ""
+        notes.append(f"Left out, as text: {listing(texts)}.{remedy}")
+    others = others.loc[:, is_numeric]
+    values = list(others.to_numpy(float, na_value=np.nan).T)
+    choice = judge_outcomes(others.columns, values, groups, needs_complete_rows=needs_complete_rows)
+    notes += choice.notes
+    return others.iloc[:, choice.used]
+
+
+def other_labels(frame: Any, used: Sequence[Any], rows: Integers) -> dict[Hashable, Integers]:
+    """The columns not in use, and a named index, that could name subjects in these rows."""
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        return {}
+    taken, found = {name for name in used if is_name(name)}, {}
+    others = [k for k, name in enumerate(frame.columns) if name not in taken][:_MOST_SEARCHED]
+    levels = (frame.index.get_level_values(k) for k, n in enumerate(frame.index.names) if n)
+    for column in [*(frame.iloc[:, k] for k in others), *levels]:
+        if column.dtype.kind == "f" and not are_whole(column.to_numpy(float, na_value=np.nan)):
+            continue
+        with suppress(TypeError):  # cells that are lists
+            codes = pd.factorize(np.asarray(column)[rows])[0]
+            if (codes >= 0).all():
+                found[column.name] = codes
+    return found
 
 
 def repeats(weights: Any, frame: Any, table: Table) -> Integers:

@@ -39,3 +39,9 @@ def interval_cells(estimate: float, low: float, high: float) -> tuple[str, str]:
     form = ".4g" if places is None else f".{places}f"
     interval = "no interval" if math.isnan(reach) else f"{low:{form}} to {high:{form}}"
     return f"{estimate:+{form}}", interval
+
+
+def too_few(verdict: Verdict) -> str:
+    """The verdict where no outcome could have reached 5%."""
+    what = "draws" if "few draws" in verdict.notes[0] else "rows"
+    return f"Too few {what} to tell ({evidence(verdict)})."

@@ -63,6 +63,11 @@ def _as_labels(source: Source, column: int) -> Any:
 
 def _series(source: Source, column: int) -> Any:
     cells, label = source.sheet.columns[column], source.sheet.label(column)
+    if cells.labels and cells.role is None:
+        scale = list(dict.fromkeys(label for _, label in sorted(cells.labels.items())))
+        return pd.Categorical(_as_labels(source, column), scale, ordered=True)
+    if (truths := _cell_types.truth_values(cells)) is not None:
+        return pd.array(truths, dtype="boolean") if np.isnan(truths).any() else truths > 0
     if cells.labels or not _cell_types.has_numbers(cells):
         if cells.is_text and _cell_types.has_dates(cells):
             return _dates(source, column)
@@ -85,13 +90,12 @@ def _series(source: Source, column: int) -> Any:
 
 def _dates(source: Source, column: int) -> Any:
     try:
-        elapsed = source.days(column)
+        return source.moments(column)
     except ValueError as error:
         source.tell(
             f"Left '{source.sheet.label(column)}' as it stands: {str(error).split('. ')[0]}."
         )
         return _as_text(source, column)
-    return pd.to_datetime(np.rint(elapsed * 86_400_000), unit="ms")
 
 
 def _marks(given: Any) -> list[str]:

@@ -14,7 +14,7 @@ from outward._base.arrays import Integers
 from outward._base.words import counted, listing
 from outward.tables._column import Column
 
-_EXTRAS = {"pyreadstat": "spss", "distributed": "dask"}
+_EXTRAS = {"distributed": "dask"}
 
 
 def need(module: str, purpose: str) -> Any:

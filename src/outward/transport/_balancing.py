@@ -25,6 +25,10 @@ _CELLS_ACROSS = 2000
 _NEAR = 0.7  # an error in the logarithm of a mass, from which Newton's steps do well
 
 
+class Unbalanced(ValueError):
+    """The heat is too low for these points."""
+
+
 @dataclass(frozen=True)
 class Problem:
     points: Floats
@@ -157,7 +161,7 @@ def rebalance(
         if is_lower:
             prices, value, loads = prices + heat * step, new_value, new_loads
         reach = max(reach, 2 * min(reach, longest)) if is_lower else min(reach, longest) / 3
-    raise ValueError(
+    raise Unbalanced(
         f"The masses did not balance: one is off by {_error(loads):.2g}, and the tolerance is "
         f"{tolerance:g}. Give a larger bandwidth."
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from outward._base.arrays import Floats, Frozen, lengths
@@ -21,7 +22,14 @@ from outward.distributions.soft._trials import (
 )
 from outward.ranks._normal_points import weighted_points
 from outward.ranks._standardize import Standardizer
-from outward.transport._balancing import TOLERANCE, Balance, balance, rebalance, reheated
+from outward.transport._balancing import (
+    TOLERANCE,
+    Balance,
+    Unbalanced,
+    balance,
+    rebalance,
+    reheated,
+)
 from outward.transport._soft_map import SoftMap
 
 
@@ -50,15 +58,32 @@ def _best_trial(folds: Folds, heat: float, other: float | None = None) -> Trial:
 def fit_soft_model(
     x: Floats, weights: Floats, options: SoftOptions, report: Callable[[float], None]
 ) -> SoftModel:
-    """The rows are in a fixed order, and their weights are positive."""
+    """The rows are in a fixed order, and their weights are positive.
+
+    Tied rows can be too few for a narrow bandwidth. Unless the user chose it, a wider one is tried.
+    """
+    if options.bandwidth is None:
+        for widening in (1, 2, 4, 16):
+            with suppress(Unbalanced):
+                return _fitted(x, weights, options, widening, report)
+    return _fitted(x, weights, options, 256, report)
+
+
+def _fitted(
+    x: Floats,
+    weights: Floats,
+    options: SoftOptions,
+    widening: float,
+    report: Callable[[float], None],
+) -> SoftModel:
     n, d = effective_size(weights), x.shape[1]
     sites = weighted_points(site_count(n, d), d)
     some, their_weights = thinned(weights, ROWS_FOR_FOLDS)
     is_thinned = len(some) < len(x)
     fold_sites = weighted_points(site_count(min(n, ROWS_FOR_FOLDS), d), d)
     folds = Folds(x[some], their_weights, fold_sites, options)
-    heats = (options.bandwidth,) if options.bandwidth else bandwidths(n, d, len(sites[0]))
-    trial = _best_trial(folds, *heats)
+    usual = [widening * heat for heat in bandwidths(n, d, len(sites[0]))]
+    trial = _best_trial(folds, *([options.bandwidth] if options.bandwidth else usual))
     heat = trial.heat
     report(0.15)
 

@@ -20,7 +20,7 @@ from outward.distributions.soft._trials import (
 )
 from outward.ranks._normal_points import weighted_points
 from outward.ranks._standardize import Standardizer
-from outward.transport._balancing import balance
+from outward.transport._balancing import Unbalanced, balance
 from outward.transport._soft_map import SoftMap
 
 ScoreKind = Literal["central", "density"]
@@ -84,7 +84,14 @@ def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore
     scores, sizes = [], []
     usual, other = bandwidths(n, d, len(sites[0]))
     for heat in (_ELLIPTICAL, *sorted({2 * usual, usual, other}, reverse=True)):
-        trial = folds.trial(heat, balance(replace(folds.whole.problem, heat=heat), FOLD_TOLERANCE))
+        try:
+            trial = folds.trial(
+                heat, balance(replace(folds.whole.problem, heat=heat), FOLD_TOLERANCE)
+            )
+        except Unbalanced:
+            if not scores:
+                raise
+            break  # narrower ones would fail too
         assert trial is not None  # it has no rival
         central = SoftScore(
             "central",
@@ -98,5 +105,5 @@ def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore
         for score, held_out in tried:
             scores.append(score)
             sizes.append(_near_share(_log_volumes(score, held_out, probes, volumes), coverage))
-    costs = [size.mean() + _DOUBT * np.std(size - sizes[1]) / n**0.5 for size in sizes]
+    costs = [size.mean() + _DOUBT * np.std(size - sizes[:2][-1]) / n**0.5 for size in sizes]
     return scores[int(np.argmin(costs))]

@@ -24,6 +24,7 @@ _ROWS_FOR_UNITS = 100_000
 FOLD_TOLERANCE = 0.03
 _LEAST_BANDWIDTH = 0.04
 _SITES_PER_COLUMN = 6
+_WILD_RADIUS = 20.0  # in robust standard deviations
 _GAIN_NEEDED = 0.03  # in the mean held-out log density
 
 
@@ -62,10 +63,9 @@ class Sample:
         units = fit_sphering(x[some], their_weights, options.standardize)
         points = units.apply(x)
         # Moving a far row further out could only drag the contours with it.
-        reach = max(
-            3 + math.sqrt(x.shape[1]),
-            1.5 * float(quantiles(lengths(points[some]), their_weights, floats(0.9))),
-        )
+        radii = quantiles(lengths(points[some]), their_weights, floats([0.9, 0.7, 0.5]))
+        tame = [radius for radius in radii.tolist() if radius < _WILD_RADIUS * x.shape[1] ** 0.5]
+        reach = max(3 + math.sqrt(x.shape[1]), 1.5 * max(tame, default=0))
         threads = thread_count(options.workers)
         return cls(
             units,

@@ -1,14 +1,23 @@
 """Tests of whether one set of columns has to do with another."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from outward._base.validation import Data, NanPolicy, Seed, as_table, check_choice
+from outward._base.validation import (
+    Data,
+    NanPolicy,
+    Seed,
+    as_table,
+    check_choice,
+    check_no_categories,
+)
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
+from outward.ranks._serial import serial_notes
 from outward.ranks._standardize import Standardize
 from outward.stats._samples import Rows, check_no_overflow, paired
 from outward.stats.classic._distance_statistics import covariance_statistic
@@ -82,6 +91,7 @@ def regression(
     """
     ranking = RankOptions(grid, refine, ties, standardize, nan_policy, rng, workers, progress)
     procedure = Procedure(ranking, score, method, n_resamples)
+    check_no_categories(covariates)
     responses, design = paired({"y": y, "covariates": covariates}, nan_policy, least=2)
     if (design.values == design.values[0]).all():
         raise ValueError("Every covariate is constant, so there is no slope to test.")
@@ -89,7 +99,8 @@ def regression(
         responses = _residuals(responses, design, slopes)
     statistic = regression_statistic(procedure.scores(responses), design.values)
     null = "the covariates have no effect" if slopes is None else "the slopes are the given ones"
-    return procedure.conclude(statistic, len(design.values), "Rank test of regression", null)
+    result = procedure.conclude(statistic, len(design.values), "Rank test of regression", null)
+    return replace(result, notes=result.notes + serial_notes(design.values, responses.values))
 
 
 def independence(
@@ -146,4 +157,5 @@ def independence(
         statistic = covariance_statistic(x_scores, y_scores, procedure.threads)
         aim = "any dependence"
     null = "the two sets of columns are independent"
-    return procedure.conclude(statistic, len(x_scores), f"Rank test for {aim}", null)
+    result = procedure.conclude(statistic, len(x_scores), f"Rank test for {aim}", null)
+    return replace(result, notes=result.notes + serial_notes(*(s.values for s in samples)))

@@ -12,6 +12,7 @@ from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
 from outward.ranks._standardize import Standardize
 from outward.stats._basis import basis
+from outward.stats._dates import check_time_order
 from outward.stats._samples import pooled
 from outward.stats.classic._linear_statistics import kurtosis, limit_is_accurate
 from outward.stats.classic._procedure import Procedure
@@ -78,6 +79,7 @@ def white_noise(
     ranking = RankOptions(grid, refine, ties, standardize, nan_policy, rng, workers, progress)
     procedure = Procedure(ranking, score, method, n_resamples)
     sample = pooled({"x": x}, nan_policy)[0]
+    check_time_order(sample.sources[0][0])
     series, times = sample.sources[0]
     n, length = len(times), len(series.values)
     pairs = _pairs_at_lags(times, length, lags)

@@ -10,6 +10,7 @@ from outward._base.notebook import as_html
 from outward._base.rows import equal_rows
 from outward._base.validation import Data, NanPolicy, Seed
 from outward._base.words import counted
+from outward.ranks._serial import serial_notes
 from outward.ranks._whitening import in_robust_units
 from outward.stats import _sentences
 from outward.stats._row_scores import RowScores, row_scores
@@ -74,7 +75,7 @@ class Relation(HasVerdict):
     n : int
         The number of complete rows.
     notes : tuple of str
-        What was left out, and whether the rows are too few for any p-value of 5%.
+        What was left out, and whether the rows are serially dependent, or too few to reach 5%.
     method : {"exact", "monte_carlo"}
         Whether every arrangement of the rows was listed, or some were drawn. Both are valid.
     n_resamples : int
@@ -111,11 +112,13 @@ class Relation(HasVerdict):
         found = self._verdict
         lines = ["Related {} to {}, on {}.".format(*self._subjects, counted(self.n, "row"))]
         if self.pvalue <= ALPHA:
-            trend = "There is a" if self.linear.pvalue <= ALPHA else "There is no clear"
+            trend = "correlated" if self.linear.pvalue <= ALPHA else "not clearly correlated"
             lines.append(f"They are dependent ({_sentences.evidence(found)}).")
             lines.append(
-                f"{trend} steady trend ({_sentences.p_equals(self.linear.pvalue, found)})."
+                f"Their ranks are {trend} ({_sentences.p_equals(self.linear.pvalue, found)})."
             )
+        elif found.notes:
+            lines.append(_sentences.too_few(found))
         else:
             lines.append(f"No dependence was found ({_sentences.evidence(found)}).")
         return "\n".join([*lines, *self.notes])
@@ -131,7 +134,7 @@ def relate(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Relation:
-    """Test whether two sets of columns are independent, and tell whether there is a trend.
+    """Test whether two sets of columns are independent, and whether their ranks are correlated.
 
     Each set is whitened and ranked alone, as in `compare`, whose options these are. All three
     p-values are valid for any law, ties included. Time and memory grow about linearly with n.
@@ -168,7 +171,7 @@ def relate(
     ]
     linear, general = np.concatenate(batches, axis=1) / n
     found = joint_verdict([linear, general], _WEIGHTS, method)
-    notes = found.notes
+    notes = found.notes + serial_notes(*(sample.values for sample in samples))
     if omitted := len(samples[0].sources[0][0].values) - n:
         notes = (f"Left out, for a missing value: {counted(omitted, 'row')}.", *notes)
     a, b = (_sentences.some_columns(s.columns, s.values.shape[1]) for s in samples)

@@ -1,7 +1,7 @@
 """Which terms of a design move the outcomes, which outcomes, and how far."""
 
 import inspect
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -150,22 +150,22 @@ class Anova(Frozen):
                 return 1.0, np.nan
         return test.verdict.pvalue, test.effect_size
 
+    def _factors(self, most_levels: int) -> list[str]:
+        return [t.name for t in self._design.terms if 0 < len(t.levels or ()) <= most_levels]
+
+    def _with_notes(self, notes: Sequence[str]) -> "Anova":
+        return replace(self, _design=replace(self._design, notes=(*notes, *self._design.notes)))
+
     def _repr_html_(self) -> str:
         return as_html(repr(self), self.to_frame())
 
     def __repr__(self) -> str:
-        return self._in_words(str)
-
-    def _factors(self, most_levels: int) -> list[str]:
-        return [t.name for t in self._design.terms if 0 < len(t.levels or ()) <= most_levels]
-
-    def _in_words(self, reword_note: Callable[[str], str]) -> str:
         design, lines = self._design, [_summary.opening(self._design)]
         for term in design.terms:
             lines.append(_summary.finding(term, self._tests[term.name], design))
             lines += _summary.estimate_lines(term, self._tests[term.name], design)
         lines.append(_summary.method_in_words(self._tests, design))
-        return "\n".join([*lines, *map(reword_note, self.notes)])
+        return "\n".join([*lines, *self.notes])
 
 
 def analysed(design: Design, options: RunOptions) -> Anova:

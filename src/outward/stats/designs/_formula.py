@@ -100,6 +100,9 @@ class Model:
                 names += _columns_in(factor, frame)
         return list(dict.fromkeys(names))
 
+    def read_by_outcomes(self, frame: pd.DataFrame) -> list[str]:
+        return [name for factor in self.left for name in _columns_in(factor, frame)]
+
     def outcomes(self, frame: pd.DataFrame) -> pd.DataFrame:
         columns = {}
         for factor in self.left:

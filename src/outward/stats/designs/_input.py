@@ -10,10 +10,20 @@ import pandas as pd
 from outward._base.arrays import Floats, Integers
 from outward._base.rows import equal_rows
 from outward._base.validation import Data, as_table
-from outward._base.words import counted, listing, printable
-from outward.stats._frames import as_frame, is_name, measurements, numbered, repeats
+from outward._base.words import Advice, command_line, counted, listing, printable
+from outward.stats._frames import (
+    as_frame,
+    is_name,
+    measurements,
+    numbered,
+    other_labels,
+    repeats,
+    with_ordered_as_numbers,
+)
+from outward.stats._subjects import repeated_subjects
 from outward.stats.designs._design import Design, Term
 from outward.stats.designs._formula import Model, column_of
+from outward.stats.designs._nuisance import Clusters
 
 
 def _outcomes(
@@ -25,15 +35,31 @@ def _outcomes(
 ) -> pd.DataFrame:
     if model.left and columns is not None:
         raise ValueError("Name the outcomes left of the ~ or in columns=, not in both.")
-    chosen = model.outcomes(frame) if model.left else measurements(frame, columns, others, notes)
+    if model.left:
+        chosen = with_ordered_as_numbers(model.outcomes(frame), notes)
+    else:
+        keys = [frame[name] for name in model.predictors(frame)]
+        cells = frame.groupby(keys, observed=True).ngroup() if keys and columns is None else None
+        groups = None if cells is None else cells.fillna(-1).to_numpy(np.intp)
+        chosen = measurements(frame, columns, others, notes, groups)
     if twice := [name for name in others if is_name(name) and name in chosen.columns]:
         raise ValueError(f"{twice[0]!r} is both an outcome and a part of the design.")
-    for name, kind in chosen.dtypes.items():
-        if isinstance(kind, pd.CategoricalDtype) and kind.ordered:
-            chosen = chosen.copy()
-            chosen[name] = chosen[name].cat.codes.where(chosen[name].notna())
-            notes.append(f"The levels of '{printable(name)}' count as 0, 1, 2 and so on.")
     return chosen
+
+
+def _subject_notes(design: Design, labels: Mapping[Hashable, Integers]) -> list[str]:
+    """Strata are no subjects, so they are taken out first."""
+    y, terms = design.y, [term.coded for term in design.terms]
+    if design.stratum is not None:
+        strata = Clusters(np.unique(design.stratum, return_inverse=True)[1])
+        y, terms = strata.centred(np.nan_to_num(y)), list(map(strata.centred, terms))
+    found = repeated_subjects(y, terms, labels)
+    if found is None or not (found.is_nested or design.stratum is None):
+        return []
+    words = found.words().removesuffix(" Use").removesuffix(" than")
+    words += " Add" if found.is_nested else " than with"
+    flag = printable(command_line(["--subject", str(found.name)]))
+    return [Advice.of(words, printable(f"subject={found.name!r}"), flag)]
 
 
 def _own_order(design: Design) -> Integers:
@@ -126,6 +152,9 @@ def designed(
     design = Design(y, names, terms, subjects, blocks)
     for term in terms:
         _check_cells(term, design)
+    if subject is None and weights is None:
+        used = [*predictors, strata, *names, *model.read_by_outcomes(frame)]
+        notes += _subject_notes(design, other_labels(frame, used, rows))
     order = _own_order(design)
     design = design.take(np.repeat(order, counts[rows][order]))
     return replace(design, notes=(*notes, *_notes_on_outcomes(design.y, names)))

@@ -118,7 +118,7 @@ class Comparison(Frozen, HasVerdict):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was left out, and whether the groups are too small for any p-value of 5%."""
+        """What was left out, what speaks against the test, and whether the groups are too small."""
         return self._data.notes + self._verdict.notes
 
     @property
@@ -186,6 +186,19 @@ class Comparison(Frozen, HasVerdict):
         labels = _sentences.column_names(self.columns, data.x.shape[1])
         return draw_comparison(samples, names, arrows, [labels[k] for k in shown], len(labels), ax)
 
+    def _with_notes(self, notes: Sequence[str]) -> "Comparison":
+        return replace(self, _data=replace(self._data, notes=(*notes, *self._data.notes)))
+
+    def _holm_in_words(self) -> list[str]:
+        """For each pair. It is a bound if no draw was as extreme as the data."""
+        pairs = self.pairs
+        draws = self.n_resamples
+        if self._options.n_resamples is None:
+            draws = max(draws, 50 * len(pairs))
+        is_floor = (self.method == "monte_carlo") & (pairs["pvalue"] * (draws + 1) < 1.5)
+        figures = zip(is_floor, pairs["pvalue_holm"], strict=True)
+        return [f"p {'<=' if is_bound else '='} {pvalue:.2g}" for is_bound, pvalue in figures]
+
     def _repr_html_(self) -> str:
         pairs = [self.pairs] if 2 < len(self.groups) <= 6 else []
         return as_html(repr(self), self.to_frame(), *pairs)
@@ -206,6 +219,8 @@ class Comparison(Frozen, HasVerdict):
             lines.append(
                 _summary.how_they_differ({p: getattr(self, p) for p in parts}, self._verdict)
             )
+        elif self._verdict.notes:
+            lines.append(_sentences.too_few(self._verdict))
         else:
             lines.append(f"No difference was found ({_sentences.evidence(self._verdict)}).")
         if len(self.groups) == 2:
@@ -240,6 +255,7 @@ def compare(
     columns: Sequence[Hashable] | None = None,
     paired: Any = False,
     strata: Any = None,
+    weights: Any = None,
     n_resamples: int | None = None,
     nan_policy: NanPolicy | None = None,
     rng: Seed = None,
@@ -252,14 +268,16 @@ def compare(
     labels then gives one p-value that is valid for any law, ties included. It needs no options:
     units, correlations, heavy tails, idle columns and more columns than rows are all taken care of.
 
-    `rng`, `workers` and `progress` are as in the other tests.
+    `rng`, `workers` and `progress` are as in the other tests. One seed gives one answer for any
+    order of the rows. Negating a column can change the draws, and so the last digits.
 
     Parameters
     ----------
     *groups : array_like or data frame, shapes (n_k, d)
         The groups; or a dict of them by name; or one table, with `by`.
     by : column name, or array_like of shape (n,)
-        Each row's group. The frame's other numeric columns are compared, except for row numbers.
+        Each row's group. The frame's other numeric columns are compared, except for ids, dates,
+        columns that a design has set and nearly empty ones. `notes` names those.
     columns : sequence of names, optional
         The columns to compare.
     paired : bool, column name, or array_like of shape (n,)
@@ -268,6 +286,8 @@ def compare(
     strata : column name, or array_like of shape (n,), optional
         For blocks, sites or batches: rows are compared only within their stratum. For separate
         groups, give one array of labels for each.
+    weights : column name, or array_like of shape (n,), optional
+        For a table of counts, with `by`: how often each row was seen, in whole numbers.
     n_resamples : int, optional
         By default 9,999, or fewer where that would be slow. If there are no more arrangements than
         that, all are listed.
@@ -288,7 +308,13 @@ def compare(
     """
     options = RunOptions.checked(n_resamples, rng, workers, progress)
     data = grouped(
-        groups, by=by, columns=columns, paired=paired, strata=strata, nan_policy=nan_policy
+        groups,
+        by=by,
+        columns=columns,
+        paired=paired,
+        strata=strata,
+        weights=weights,
+        nan_policy=nan_policy,
     )
     overall, center = _test(data, options)
     return Comparison(center, overall, data, options)

@@ -13,12 +13,22 @@ from outward._base.validation import (
     Columns,
     Data,
     NanPolicy,
+    Table,
     as_sample,
     kept_rows,
 )
 from outward._base.words import counted, listing, printable
-from outward.stats._frames import as_frame, is_name, measurements, named_column, numbered
+from outward.stats._frames import (
+    as_frame,
+    check_column,
+    is_name,
+    measurements,
+    numbered,
+    other_labels,
+    repeats,
+)
 from outward.stats._samples import pooled
+from outward.stats.groups._cautions import call_for_subjects, cautions
 from outward.stats.groups._membership import Membership
 
 _MOST_GROUPS = 100
@@ -51,16 +61,20 @@ def _from_table(
     blocks: Any,
     option: str,
     columns: Sequence[Hashable] | None,
+    weights: Any,
     nan_policy: NanPolicy,
 ) -> tuple[GroupedRows, int]:
     frame, notes = as_frame(data), list[str]()
-    labels = [by] if isinstance(blocks, bool) else [by, blocks]
-    for label, name in zip(labels, ("by", option), strict=False):
+    labels = [by, None if isinstance(blocks, bool) else blocks, weights]
+    for label, name in zip(labels, ("by", option, "weights"), strict=True):
         if is_name(label):
-            named_column(frame, label, name)
-    table, complete = as_sample(measurements(frame, columns, labels, notes), nan_policy)
+            check_column(frame, label, name)
+    numbers = numbered(by, frame, len(frame), "by")[0] if hasattr(frame, "columns") else None
+    chosen = measurements(frame, columns, labels, notes, numbers, needs_complete_rows=True)
+    table, complete = as_sample(chosen, nan_policy)
     n, rows = len(table.values), kept_rows(table, complete)
     group, names = numbered(by, frame, n, "by")
+    _check_no_group_is_emptied(table, group, rows)
     stratum: Integers | None
     if blocks is True:
         stratum = _pairs_in_order(group)
@@ -73,7 +87,48 @@ def _from_table(
         )
     rows = rows[is_labelled[rows]]
     membership = Membership(group[rows], None if stratum is None else stratum[rows])
-    return GroupedRows(table.values[rows], membership, tuple(names), table.columns, tuple(notes)), n
+    given = GroupedRows(table.values[rows], membership, tuple(names), table.columns)
+    if len(rows) and weights is None:
+        others = other_labels(frame, [*labels, *(table.columns or ())], rows)
+        notes += cautions(given.x, membership, others, by, blocks, table.columns or ())
+    _check_blocks(membership, by, blocks, table.columns or ())
+    given = replace(given, notes=tuple(notes))
+    if weights is None:
+        return given, n
+    counts = repeats(weights, frame, table)
+    return _repeated(given, counts[rows], option == "paired"), int(counts.sum())
+
+
+def _check_no_group_is_emptied(table: Table, group: Integers, rows: Integers) -> None:
+    def count(labels: Integers) -> int:
+        return len(np.unique(labels[labels >= 0]))
+
+    if count(group[rows]) < 2 <= count(group):
+        emptiest = table.column_name(int(np.isnan(table.values).sum(axis=0).argmax()))
+        raise ValueError(
+            f"There must be two groups or more with complete rows, and gaps leave "
+            f"{count(group[rows])}. Most are in {emptiest}: leave it out."
+        )
+
+
+def _check_blocks(
+    membership: Membership, by: Any, blocks: Any, columns: Sequence[Hashable]
+) -> None:
+    if membership.stratum is None or len(np.unique(membership.group)) < 2:
+        return
+    if len(membership.take(np.arange(len(membership.group))).in_mixed_strata()) == 0:
+        words = "No stratum or subject has rows of two groups. To compare whole subjects, use"
+        raise ValueError(call_for_subjects(words, by, blocks, columns))
+
+
+def _repeated(given: GroupedRows, counts: Integers, is_paired: bool) -> GroupedRows:
+    """The copies of a pair are pairs of their own."""
+    rows = np.repeat(np.arange(len(counts)), counts)
+    stratum = None if given.membership.stratum is None else given.membership.stratum[rows]
+    if is_paired and stratum is not None:
+        stratum = stratum * counts.max() + np.arange(len(rows)) - (counts.cumsum() - counts)[rows]
+    membership = Membership(given.membership.group[rows], stratum)
+    return replace(given, x=given.x[rows], membership=membership)
 
 
 def _pairs_in_order(group: Integers) -> Integers:
@@ -116,9 +171,9 @@ def _from_samples(
         )[0]
     kept = np.ones(len(rows), dtype=bool) if stratum is None else stratum[rows] >= 0
     membership = Membership(group[rows[kept]], None if stratum is None else stratum[rows[kept]])
-    return GroupedRows(stacked.values[kept], membership, tuple(samples), stacked.columns), len(
-        group
-    )
+    x = stacked.values[kept]
+    notes = cautions(x, membership, {}, None, blocks, ()) if len(x) else []
+    return GroupedRows(x, membership, tuple(samples), stacked.columns, tuple(notes)), len(group)
 
 
 def _tidied(given: GroupedRows, n_given: int, is_paired: bool) -> GroupedRows:
@@ -169,6 +224,7 @@ def grouped(
     columns: Sequence[Hashable] | None,
     paired: Any,
     strata: Any,
+    weights: Any,
     nan_policy: NanPolicy | None,
 ) -> GroupedRows:
     is_paired = paired is not False and paired is not None
@@ -179,8 +235,11 @@ def grouped(
         if len(samples) != 1:
             raise ValueError(f"With by, give one table, not {len(samples)}.")
         return _tidied(
-            *_from_table(samples[0], by, blocks, option, columns, nan_policy or "omit"), is_paired
+            *_from_table(samples[0], by, blocks, option, columns, weights, nan_policy or "omit"),
+            is_paired,
         )
+    if weights is not None:
+        raise ValueError("weights count the rows of one table. Give it, with by.")
     is_named = len(samples) == 1 and isinstance(samples[0], Mapping)
     named = dict(samples[0]) if is_named else dict(enumerate(samples))
     if len(named) < 2:

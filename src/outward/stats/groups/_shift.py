@@ -48,12 +48,14 @@ class Shift(Frozen):
     first: object
     second: object
     columns: Columns
-    _correlation: Floats
+    _correlation: Floats  # or, with more columns than rows, a (n, d) root of it
 
     @property
     def covariance(self) -> Floats:
         """The covariance of the estimate, shape (d, d)."""
-        return self._correlation * np.outer(self.standard_errors, self.standard_errors)
+        root = self._correlation
+        correlation = root if len(root) == root.shape[1] else root.T @ root
+        return correlation * np.outer(self.standard_errors, self.standard_errors)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
         """`low` and `high`, each of shape (d,). The level holds for each column alone, roughly."""
@@ -95,7 +97,7 @@ class _Balance:
 
 def _balance(values: Floats, pairs: _row_pairs.RowPairs, whitening: Floats) -> _Balance:
     """`values` holds one point for each pair, and `whitening` measures their distances."""
-    white, d = values @ whitening, values.shape[1]
+    white = values @ whitening
     at = np.median(white[:: 1 + len(white) // 10_000], axis=0)
     for _ in range(_STEPS):  # Weiszfeld's steps, each of which lowers the sum of the distances
         offsets = white - at
@@ -109,10 +111,13 @@ def _balance(values: Floats, pairs: _row_pairs.RowPairs, whitening: Floats) -> _
         raise ValueError("The shift did not settle: the groups may have no clear center.")
     point = weights @ values / weights.sum()
     pulls = (values - point) * weights[:, None]
-    slope = weights.sum() * np.eye(d) - (pulls.T @ (offsets * nearness[:, None] ** 2)) @ whitening.T
+    bends, total = pulls.T @ (offsets * nearness[:, None] ** 2), weights.sum()
     of_rows = np.column_stack([pairs.row_sums(column) for column in pulls.T])
     of_rows *= np.sqrt(pairs.variance_factors())[:, None]
-    return _Balance(floats(point), floats(of_rows @ np.linalg.inv(slope).T))
+    # The slope is ``total I - bends whitening'``, which Woodbury's identity inverts in few axes.
+    inner = total * np.eye(whitening.shape[1]) - bends.T @ whitening
+    influence = of_rows + np.linalg.solve(inner.T, (of_rows @ whitening).T).T @ bends.T
+    return _Balance(floats(point), floats(influence / total))
 
 
 def _in_own_units(residuals: Floats) -> tuple[Floats, Floats, Floats]:
@@ -155,14 +160,12 @@ def estimate_shift(
         if d == 1 and membership.stratum is None:
             exact = median_difference(x[group == 0, 0], x[group == 1, 0])
     balance = _balance(values, pairs, whitening)
-    estimate, covariance = start + balance.point * scales, balance.influence.T @ balance.influence
+    estimate, root = start + balance.point * scales, balance.influence
     if exact is not None:
         # The classical estimate moves in steps, which for rounded data are most of its error.
-        covariance += np.square((exact - estimate) / scales)
-        estimate = floats([exact])
-    errors = floats(np.sqrt(np.diag(covariance)))
-    divisors = np.where(errors > 0, errors, 1)
+        root, estimate = np.vstack([root, (exact - estimate) / scales]), floats([exact])
+    errors = floats(np.linalg.norm(root, axis=0))
+    root = root / np.where(errors > 0, errors, 1)
     df = _welch(balance.influence, group, n - 2 - int(stratum.max()))
-    return Shift(
-        estimate, errors * scales, df, *names, columns, covariance / np.outer(divisors, divisors)
-    )
+    correlation = root if len(root) < d else root.T @ root
+    return Shift(estimate, errors * scales, df, *names, columns, correlation)

@@ -17,7 +17,10 @@ def how_they_differ(parts: Mapping[str, Part], verdict: Verdict) -> str:
     if not clear:
         return f"The difference is not clearly one of {in_words(unclear, 'or')}."
     rest = f", and not clearly in {in_words(unclear, 'or')}" if unclear else ""
-    return f"They differ in {in_words(clear)}{rest}."
+    words = f"They differ in {in_words(clear)}{rest}."
+    if "shape" in parts and max(parts["spread"].pvalue, parts["shape"].pvalue) <= ALPHA:
+        words += " A change of correlation alone can show as spread."
+    return words
 
 
 def shift_cells(shift: Shift) -> list[tuple[str, str]]:
@@ -31,7 +34,7 @@ def shift_lines(shift: Shift, most: int = _SHIFTS_SHOWN) -> list[str]:
     d, cells = len(shift.estimate), shift_cells(shift)
     names, shown = column_names(shift.columns, d), sorted(shift._clearest_columns()[:most])
     which = f", for the clearest {most} of {d} columns" if d > most else ""
-    groups = f"{group_name(shift.second)} less {group_name(shift.first)}"
+    groups = f"{group_name(shift.second)} minus {group_name(shift.first)}"
     lines = [f"  {names[k]}: {cells[k][0]} ({cells[k][1]})" for k in shown]
     return [f"Shift, {groups}, with 95% intervals{which}:", *lines]
 

@@ -35,7 +35,7 @@ class RankTestResult(Frozen):
     name, null_hypothesis : str
         The test and what it tests, in words.
     notes : tuple of str
-        Says so if the sample is too small for its grid, or if no outcome could have reached 5%.
+        What speaks against the result, such as too few rows or serial dependence. They print too.
     """
 
     statistic: float
@@ -83,6 +83,9 @@ class RankTestResult(Frozen):
         return as_html(repr(self), pd.DataFrame({n: [getattr(self, n)] for n in names}, [""]))
 
     def __repr__(self) -> str:
+        return "\n".join([self._in_words(), *self.notes])
+
+    def _in_words(self) -> str:
         return (
             f"{self.name}, n={self.n}\n"
             f"  null hypothesis: {self.null_hypothesis}\n"

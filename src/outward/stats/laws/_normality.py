@@ -5,16 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from outward._base.arrays import Floats
+from outward._base.arrays import Floats, floats
 from outward._base.validation import Data, NanPolicy, Seed
 from outward.ranks._normal_points import mirrored_points
 from outward.ranks._standardize import dependent_column
+from outward.stats._rounding import ROUNDED, spread_over_steps, step_of
 from outward.stats._samples import pooled
 from outward.stats.inference._result import RankTestResult
 from outward.stats.inference._simulation import affordable_solves, simulated_test
 from outward.transport._solver import match
 
 _FEWEST_POINTS = 256
+_HARMLESS_ROUNDING = 0.4
 
 
 def _grid_size(n: int, d: int) -> int:
@@ -35,12 +37,10 @@ def _null_distance(n: int, d: int, rng: np.random.Generator) -> float:
     return _distance(rng.standard_normal((n, d)), 1)
 
 
-def _rounding_notes(x: Floats) -> tuple[str, ...]:
+def _harmful_steps(x: Floats) -> Floats:
     """A column's rounding alone adds a twelfth of its squared step to the distance."""
-    steps = [np.median(np.diff(np.unique(column))) / column.std() for column in x.T]
-    if max(steps) ** 2 / 12 * len(x) < 1.5:
-        return ()
-    return ("A column is rounded so coarsely, for so many rows, that this alone can reject.",)
+    steps = floats([step_of(column) for column in x.T])
+    return steps * (np.square(steps / x.std(axis=0)).mean() / 12 * len(x) >= _HARMLESS_ROUNDING)
 
 
 def normality(
@@ -83,8 +83,9 @@ def normality(
         raise ValueError(
             f"In x, {sample.column_name(k)} is constant or collinear with others. Leave it out."
         )
+    steps = _harmful_steps(rows)
     result = simulated_test(
-        _distance(rows, workers),
+        _distance(spread_over_steps(rows, steps), workers),
         _null_distance,
         (n, d),
         ("Transport test of normality", "the rows come from a normal law"),
@@ -93,4 +94,4 @@ def normality(
         workers=workers,
         progress=progress,
     )
-    return replace(result, notes=result.notes + _rounding_notes(rows))
+    return replace(result, notes=result.notes + (ROUNDED,) * bool(steps.any()))

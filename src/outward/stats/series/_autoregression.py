@@ -21,6 +21,7 @@ from outward._base.words import printable, warn
 from outward.ranks._dispersion import SlopeScore
 from outward.ranks._slopes import Slopes, estimate_slopes
 from outward.ranks._whitening import in_robust_units
+from outward.stats._dates import evenly_in_time
 from outward.stats._row_scores import row_scores
 from outward.stats.inference._draws import RunOptions
 
@@ -188,7 +189,7 @@ def var(
     Parameters
     ----------
     x : array_like or data frame, shape (n, d)
-        Rows in time order, equally spaced, and without gaps.
+        Rows in time order, equally spaced, and without gaps. An index of dates puts them in order.
     order : int, optional
         The number of lags. By default Schwarz's criterion chooses it, from 0 up to 8.
     score : {"auto", "wilcoxon", "normal"}
@@ -206,7 +207,7 @@ def var(
     """
     check_choice("score", score, get_args(SlopeScore))
     thread_count(workers)
-    series = as_table(x, remedy=" A series must have no gaps: fill it in.")
+    series = evenly_in_time(as_table(x, remedy=" A series must have no gaps: fill it in."))
     n, d = series.values.shape
     lags = 1 if order is None else check_count("order", order, 0)
     if n < (needed := _rows_needed(lags, d)):

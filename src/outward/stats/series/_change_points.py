@@ -14,6 +14,7 @@ from outward._base.validation import Data, NanPolicy, Seed, Table, check_count, 
 from outward._base.words import counted, printable
 from outward.ranks._whitening import in_robust_units
 from outward.stats._basis import basis
+from outward.stats._dates import check_time_order
 from outward.stats._row_scores import row_scores
 from outward.stats._samples import pooled
 from outward.stats.inference._arrangements import Permutations
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 _TRIMMED = 0.05
 _FEWEST_ROWS = 4
+_MOST_DRAWS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -50,9 +52,9 @@ class ChangePoint(RankTestResult):
 
         return draw_changes(self._series, [self.index], ax)
 
-    def __repr__(self) -> str:
+    def _in_words(self) -> str:
         place = f"  likeliest change: before {printable(self._series.row_name(self.index))}"
-        return "\n".join([super().__repr__(), place, *self.notes])
+        return f"{super()._in_words()}\n{place}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -157,15 +159,26 @@ def _dependence_notes(x: Floats, cuts: Integers, options: RunOptions) -> tuple[s
     return (
         f"Neighbouring rows are alike even between changes (correlation {largest:.2f}). "
         "Further changes would explain that. A trend or autocorrelation would too, and makes "
-        "p-values too small: test the differences, or the residuals of stats.var.",
+        "p-values too small: test the differences, or the residuals of stats.var. stats.segment "
+        "allows for both.",
     )
 
 
 def _series(x: Data, nan_policy: NanPolicy) -> tuple[Table, Integers]:
     series, rows = pooled({"x": x}, nan_policy)[0].sources[0]
+    check_time_order(series)
     if len(rows) < _FEWEST_ROWS:
         raise ValueError(f"{len(rows)} complete rows are too few: a change takes {_FEWEST_ROWS}.")
     return series, rows
+
+
+def _draws_to_reach(alpha: float, given: int | None) -> int:
+    if alpha * ((given or _MOST_DRAWS) + 1) < 1 - 1e-9:
+        raise ValueError(
+            f"alpha={alpha:g} is below the least p-value of {given or _MOST_DRAWS:,} draws, so no "
+            f"change could be found. Give a larger alpha, or more n_resamples."
+        )
+    return given or math.ceil(1 / alpha)
 
 
 def change_point(
@@ -241,11 +254,14 @@ def change_points(
     series, rows = _series(x, nan_policy)
     if len(rows) < 2 * min_size:
         raise ValueError(f"{len(rows)} rows are too few for two stretches of min_size={min_size}.")
+    enough_draws = replace(options, n_resamples=_draws_to_reach(alpha, options.n_resamples))
     found, pending = dict[int, ChangePoint](), [(0, len(rows))]
     while pending:
         start, end = pending.pop()
         if end - start >= 2 * min_size:
             change = _test(series, rows[start:end], min_size, options)
+            if alpha < change.pvalue < 1.5 / (1 + np.size(change.null_distribution)):
+                change = _test(series, rows[start:end], min_size, enough_draws)
             if change.pvalue <= alpha:
                 found[cut := int(rows.searchsorted(change.index))] = change
                 pending += [(start, cut), (cut, end)]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import Sheet
-from outward.tables.formats import _typed_files
+from outward.tables.formats import _statistics_files, _typed_files
 from outward.tables.formats._arff import is_arff, read_arff
 from outward.tables.formats._container import read_bytes
 from outward.tables.formats._text_files import read_text
@@ -15,9 +15,12 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TYPED: dict[bytes, Callable[[bytes], Sheet]] = {
     rb"PAR1\x15": _typed_files.read_parquet,
     rb"\x93NUMPY": _typed_files.read_npy,
-    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": _typed_files.read_stata,
-    rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": _typed_files.read_sas,
-    rb"\$FL[23]@": _typed_files.read_spss,
+}
+_ENCODED: dict[bytes, Callable[[bytes, str | None], Sheet]] = {
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": _statistics_files.read_stata,
+    rb"\x00{12}\xc2\xea\x81\x60": _statistics_files.read_sas,
+    rb"HEADER RECORD\*{7}LIB": _statistics_files.read_sas_transport,
+    rb"\$FL[23]@": _statistics_files.read_spss,
 }
 
 
@@ -29,6 +32,9 @@ def _by_format(content: bytes, options: ReadOptions) -> Sheet:
     for mark, read in _TYPED.items():
         if re.match(mark, content):
             return read(content)
+    for mark, decode in _ENCODED.items():
+        if re.match(mark, content):
+            return decode(content, options.encoding)
     return (read_arff if is_arff(content) else read_text)(content, options)
 
 

@@ -105,9 +105,17 @@ def _add_regular_lines(
     return line - table.first_line
 
 
+def _with_hashes_for_percents(content: bytes) -> bytes:
+    """Lines that start with % are comments if names follow. Otherwise the last is the names."""
+    block = re.match(rb"((?:%[^\n]*\n\s*)+)([^\n]*)", content)
+    if block is None or re.search(rb"(?<![\w.])[\d.]*\d(?![\w.])", block[2]):
+        return content
+    return re.sub(rb"(?m)^%", b"# ", block[1]) + content[block.end(1) :]
+
+
 def read_text(content: bytes, options: ReadOptions) -> Sheet:
     content, notes = as_utf8(content, options.encoding)
-    separator = options.separator
+    content, separator = _with_hashes_for_percents(content), options.separator
     if declared := re.match(rb'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', content, re.IGNORECASE):
         separator, content = separator or declared[1].decode("latin-1"), content[declared.end() :]
     separator = separator or guess_separator(content, options.header_line or options.data_line or 1)

@@ -1,10 +1,9 @@
-"""Formats whose columns have types: Parquet, npy, Stata, SAS and SPSS."""
+"""Formats whose columns have types: Parquet and npy."""
 
 import io
+import json
 import math
-import tempfile
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,11 @@ import pandas as pd
 import pyarrow as pa
 
 from outward.tables._column import Column
-from outward.tables._sheet import Sheet, need
+from outward.tables._sheet import Sheet, distinct_names
 from outward.tables._size_limits import as_kind, check_bytes, check_shape
 
 
-def _sheet(names: Sequence[Any], columns: list[Column], kind: str | None = None) -> Sheet:
+def typed_sheet(names: Sequence[Any], columns: list[Column], kind: str | None = None) -> Sheet:
     lines = np.arange(1, 1 + (len(columns[0]) if columns else 0))
     return Sheet(list(map(str, names)), columns, lines, [kind] if kind else [], place="row")
 
@@ -27,6 +26,8 @@ def _has_fixed_width(kind: Any) -> bool:
 
 def read_parquet(content: bytes) -> Sheet:
     import pyarrow.parquet
+
+    pa.array(pd.period_range("2000", periods=1, freq="D"))  # makes pandas teach Arrow its periods
 
     with as_kind("Parquet"):
         file = pyarrow.parquet.ParquetFile(pa.py_buffer(content))
@@ -44,17 +45,56 @@ def read_parquet(content: bytes) -> Sheet:
             check_bytes(size := size + sum(map(_unpacked_size, batch.columns)))
     with as_kind("Parquet"):
         table = file.read(use_threads=False)
-        index = (schema.pandas_metadata or {}).get("index_columns", [])
+        about = schema.pandas_metadata or {}
+    table, index = _with_range_index(table, about)
     columns = [
-        Column(
-            cells.cast(pa.large_string()) if cells.type == pa.string_view() else cells,
-            "index" if name in index else None,
-        )
+        Column(_plain_cells(cells), "index" if name in index else None)
         for name, cells in zip(table.column_names, table.columns, strict=True)
     ]
-    sheet = _sheet(table.column_names, columns)
-    sheet.metadata = schema.metadata or {}
+    sheet = typed_sheet(table.column_names, columns)
+    sheet.metadata = dict(schema.metadata or {})
+    if about:
+        sheet.metadata[b"pandas"] = _pandas_metadata(about, index)
     return sheet
+
+
+def _with_range_index(table: Any, about: Mapping[str, Any]) -> tuple[Any, list[str]]:
+    """pandas stores a range as three numbers, which would label the wrong rows after a sort."""
+    index = []
+    for entry in about.get("index_columns", []):
+        if isinstance(entry, str):
+            index.append(entry)
+            continue
+        labels = range(entry["start"], entry["stop"], entry["step"])
+        if len(labels) == len(table) and (entry["name"] is not None or labels != range(len(table))):
+            name = "__index_level_0__" if entry["name"] is None else str(entry["name"])
+            index += distinct_names([name], table.column_names)
+            table = table.append_column(index[-1], pa.array(labels, pa.int64()))
+    return table, index
+
+
+def _plain_cells(cells: Any) -> Any:
+    if getattr(cells.type, "extension_name", None) == "pandas.period":
+        return pa.chunked_array([pa.array(cells.to_pandas().dt.to_timestamp())])
+    larger = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
+    return next((cells.cast(kind) for view, kind in larger.items() if cells.type == view), cells)
+
+
+def _pandas_metadata(about: Mapping[str, Any], index: list[str]) -> bytes:
+    """For a table that has gained columns, whose names are all plain text."""
+    entries = {
+        entry.get("field_name"): entry
+        for entry in about.get("columns", [])
+        if not str(entry.get("numpy_type")).startswith("period")
+    }
+    for name in index:
+        label = None if name.startswith("__index_level_") else name
+        kinds = {"pandas_type": "int64", "numpy_type": "int64", "metadata": None}
+        entries.setdefault(name, {"name": label, "field_name": name, **kinds})
+    levels = about.get("column_indexes", [])
+    is_plain = len(levels) == 1 and levels[0].get("pandas_type") in ("unicode", "string", "object")
+    changed = {"index_columns": index, "column_indexes": levels if is_plain else []}
+    return json.dumps({**about, **changed, "columns": list(entries.values())}).encode()
 
 
 def _unpacked_size(array: Any) -> int:
@@ -97,61 +137,4 @@ def read_npy(content: bytes) -> Sheet:
         array = np.load(io.BytesIO(content), allow_pickle=False)
     fields = [array[name] for name in array.dtype.names] if dtype.names else np.atleast_2d(array.T)
     names = array.dtype.names or [f"column_{k + 1}" for k in range(len(fields))]
-    return _sheet(names, [Column(_arrow(values)) for values in fields])
-
-
-def _from_frame(frame: pd.DataFrame, labels: Mapping[str, Mapping[Any, str]], kind: str) -> Sheet:
-    """A column whose values all have labels holds codes. In any other, a label may mark a gap."""
-    check_shape(*frame.shape)
-    sheet = _sheet(
-        list(frame), [Column(pa.array(cells, from_pandas=True)) for _, cells in frame.items()], kind
-    )
-    for name, column in zip(sheet.names, sheet.columns, strict=True):
-        own, values = labels.get(name, {}), frame[name].dropna().unique().tolist()
-        if own and all(value in own for value in values):
-            column.role, column.labels = "codes", own
-        elif named := [value for value in values if value in own and not isinstance(value, str)]:
-            sheet.notes.append(
-                f"{named[0]:g} in '{name}' is labelled '{own[named[0]]}' (--na "
-                f"{name}={named[0]:g} makes it a gap)"
-            )
-    return sheet
-
-
-def read_stata(content: bytes) -> Sheet:
-    with as_kind("Stata"):
-        codes = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
-        try:
-            named = pd.read_stata(io.BytesIO(content))
-        except ValueError:  # pandas refuses labels that repeat
-            named = codes
-    labels = {
-        str(name): {
-            code: label
-            for code, label in zip(codes[name], cells, strict=True)
-            if isinstance(label, str)
-        }
-        for name, cells in named.select_dtypes("category").items()
-    }
-    return _from_frame(codes, labels, "Stata")
-
-
-def read_sas(content: bytes) -> Sheet:
-    with as_kind("SAS"):
-        kind: Any = "xport" if content.startswith(b"HEADER RECORD") else "sas7bdat"
-        frame = pd.read_sas(
-            io.BytesIO(content), format=kind, encoding="infer" if kind == "sas7bdat" else "latin-1"
-        )
-    return _from_frame(frame, {}, "SAS")
-
-
-def read_spss(content: bytes) -> Sheet:
-    pyreadstat = need("pyreadstat", "Reading SPSS files")
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "table.sav")).write_bytes(content)
-        with as_kind("SPSS"):
-            about = pyreadstat.read_sav(str(path), metadataonly=True)[1]
-        check_shape(about.number_rows or 0, about.number_columns)
-        with as_kind("SPSS"):
-            frame, about = pyreadstat.read_sav(str(path))
-    return _from_frame(frame, about.variable_value_labels, "SPSS")
+    return typed_sheet(names, [Column(_arrow(values)) for values in fields])

@@ -119,6 +119,7 @@ def read_workbook(content: bytes, options: ReadOptions) -> Sheet:
         )
         content = with_errors_as_text(content) if is_xlsx else content
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    read = []
     for title in _choices(book, options.sheet):
         grid, joined, notes = _cells(book, title, SheetXml(content, title) if is_xlsx else None)
         rows = [
@@ -126,8 +127,11 @@ def read_workbook(content: bytes, options: ReadOptions) -> Sheet:
             for k, cells in enumerate(grid, 1)
             if any(c is not None and str(c).strip() for c in cells)
         ]
-        if len(rows) > 1:
+        read.append((title, rows, joined, notes))
+        if sum(_has_numbers(cells) for _, cells in rows[:200]) > max(1, len(rows[:200]) / 4):
             break
+    else:  # no sheet is a table of numbers, so take the first that has rows
+        title, rows, joined, notes = next((own for own in read if len(own[1]) > 1), read[-1])
     width = max((len(cells) for _, cells in rows), default=0)
     for _, cells in rows:
         cells += [None] * (width - len(cells))

@@ -21,6 +21,7 @@ _BARE_FORMULA = re.compile(
     _CELL + rb"([^>]*)>\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</(?:\w+:)?f>)"
     rb"\s*(<(?:\w+:)?v\s*(?:/>|></(?:\w+:)?v>))?\s*</"
 )
+_SAVED_FORMULA = re.compile(_CELL + rb"([^>]*)><f\b[^>]*>[^<]*</f><v>([^<]+)</v>")
 
 
 def _elements(archive: zipfile.ZipFile, part: str, tag: str) -> Iterator[Any]:
@@ -84,6 +85,11 @@ class SheetXml:
         if not re.search(rb"[<:]f[ >/]", self._xml):
             return []
         found = _BARE_FORMULA.findall(self._xml)
+        # XlsxWriter saves 0 for each formula, and asks the spreadsheet to compute them.
+        saved = _SAVED_FORMULA.findall(self._xml)
+        is_to_compute = b'fullCalcOnLoad="1"' in self._archive.read("xl/workbook.xml")
+        if is_to_compute and all(value == b"0" for _, value in saved):
+            found += [(cell, b"") for cell, _ in saved]
         return [
             place
             for cell, value in found

@@ -1,5 +1,8 @@
 """Whether a column's cells are written as numbers, as dates or as codes."""
 
+import math
+
+from outward._base.arrays import Floats, floats
 from outward.columns._names import CODE_NAME, MEASURE_NAME, is_identifier_name
 from outward.tables._column import Column
 from outward.tables._dates import is_date
@@ -25,9 +28,21 @@ def has_dates(column: Column) -> bool:
 def are_codes(column: Column, name: str, is_spaced: bool) -> bool:
     """Whole numbers of which some are padded, as 007 is. But loggers pad measurements too."""
     if any(column.texts_matching(r"\d[.,]\d")) or not (
-        padded := next(column.texts_matching(r"^ *0\d+ *$"), None)
+        padded := next(column.texts_matching(r"^\p{Z}*0\d+\p{Z}*$"), None)
     ):
         return False
     if CODE_NAME.fullmatch(name) or is_identifier_name(name):
         return True
     return not (MEASURE_NAME.fullmatch(name) or (is_spaced and len(padded) <= 3))
+
+
+def truth_values(column: Column) -> Floats | None:
+    """1 and 0, if every cell is true, false or a gap."""
+    truths = {"true": 1.0, "false": 0.0}
+    if not any(str(cell).strip().lower() in truths for cell in column.sample):
+        return None
+    codes, distinct = column.distinct
+    texts = ["" if cell is None else str(cell).strip().lower() for cell in distinct]
+    if not all(text in truths or is_missing(text) for text in texts):
+        return None
+    return floats([truths.get(text, math.nan) for text in texts])[codes]

@@ -2,18 +2,20 @@
 
 import csv
 import shlex
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from outward._base.arrays import Booleans, Floats, Integers
+from outward._base.arrays import Booleans, Floats, Integers, are_whole
 from outward._base.words import counted, listing
 from outward.columns._fill_values import fill_values
 from outward.columns._kinds import Kind, reason_against
 from outward.columns._names import INDEX_NAME
-from outward.tables._dates import days
+from outward.columns._outcomes import judge_outcomes
+from outward.tables._dates import days, moments
 from outward.tables._numbers import is_missing, parse, value_of
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import Sheet, distinct_names, tidy
@@ -22,6 +24,7 @@ from outward.tables.guessing._labels import Gaps, labels_of
 from outward.tables.guessing._values import Reading, decimal_evidence, read_values, with_limits
 
 _MOST_HINTS = 12
+_MOST_SPARE = 40
 
 
 @dataclass
@@ -30,6 +33,7 @@ class Source:
     options: ReadOptions
     tell: Callable[[str], None]  # gets each note for the user
     used: list[int] = field(default_factory=list)  # the columns that were taken as numbers
+    doubts: list[str] = field(default_factory=list)  # notes on the choice of outcomes
     _readings: dict[int, Reading] = field(default_factory=dict)
     _marks: dict[int, str] = field(default_factory=dict)
     _chosen: Sequence[int] = ()
@@ -50,29 +54,66 @@ class Source:
                 [value] if is_one_name else next(csv.reader([value], skipinitialspace=True), [""])
             )
             columns += map(self.sheet.find, names)
-        if twice := [column for column in columns if columns.count(column) > 1]:
+        if twice := [column for column, count in Counter(columns).items() if count > 1]:
             raise ValueError(f"The column '{self.sheet.label(twice[0])}' is given twice.")
         return columns
 
-    def choose(self, option: Sequence[str], besides: Sequence[int] = ()) -> list[int]:
-        """The columns that were asked for, or else all that hold measurements."""
+    def choose(
+        self,
+        option: Sequence[str],
+        besides: Sequence[int] = (),
+        *,
+        groups: Integers | None = None,
+        keeps_design: bool = True,
+        needs_complete_rows: bool = False,
+    ) -> list[int]:
+        """The columns that were asked for, or else all that hold measurements.
+
+        Without `keeps_design`, what was judged of them is left in `doubts`, for the result.
+        """
         if option:
             return self.named(option)
         self._chosen = others = [k for k in range(len(self.sheet.names)) if k not in besides]
         reasons = {column: self.reason_to_skip(column) for column in others}
+        columns = [column for column in others if not reasons[column]]
+        names, values = (
+            list(map(self.sheet.label, columns)),
+            list(map(self.numbers_so_far, columns)),
+        )
+        choice = judge_outcomes(
+            names,
+            values,
+            groups,
+            keeps_design=keeps_design,
+            needs_complete_rows=needs_complete_rows,
+        )
+        reasons |= {columns[k]: why for k, why in choice.left_out.items()}
         skipped = listing([f"{self.sheet.label(k)} ({why})" for k, why in reasons.items() if why])
-        if all(reasons.values()):
+        if not columns:
             raise ValueError(
                 f"Found no column of measurements among {skipped or 'these'}. Name some with "
                 "--columns, or give --separator or --header-line if the table was misread."
             )
         if skipped:
             self.tell(f"Skipped: {skipped}.")
-        columns = [column for column in others if not reasons[column]]
-        kinds = {k: self._reason(k, ("years", "codes")) for k in columns}
-        if doubts := [f"{self.sheet.label(k)} ({why})" for k, why in kinds.items() if why]:
+        kinds = {k: self._reason(columns[k], ("years", "codes")) for k in choice.used}
+        if keeps_design:
+            kinds |= {k: kinds[k] or why for k, why in choice.doubtful.items()}
+        else:
+            self.doubts += choice.notes
+        if doubts := [f"{names[k]} ({why})" for k, why in kinds.items() if why]:
             self.tell(f"Hint: these may be no measurements: {listing(doubts)}. --columns chooses.")
-        return columns
+        return [columns[k] for k in choice.used]
+
+    def spare_labels(self, used: Collection[int]) -> dict[int, "pd.Categorical[str]"]:
+        """The other columns whose values repeat, as those of subjects do."""
+        found = {}
+        for k in [k for k in range(len(self.sheet.names)) if k not in used][:_MOST_SPARE]:
+            cells = self.sheet.columns[k]
+            is_measured = cells.plain_numbers is not None and not are_whole(cells.plain_numbers)
+            if not is_measured and len(cells.distinct[1]) <= 0.9 * len(cells) + 1:
+                found[k] = labels_of(cells, self.gaps(k))[0]
+        return found
 
     def is_index(self, column: int) -> bool:
         name = tidy(self.sheet.names[column])
@@ -90,13 +131,23 @@ class Source:
         if not _cell_types.has_numbers(cells):
             return "no numbers"
         if cells.role:
-            return cells.role
+            return "labelled codes; --columns takes their numbers" if cells.labels else cells.role
         reading = self.reading(column)
         if (~np.isnan(reading.values) | reading.below).sum() <= reading.stray.sum():
+            return "text"
+        if self._holds_bands(column):
             return "text"
         if _cell_types.are_codes(cells, name, self.sheet.separator == " "):
             return "codes"
         return self._reason(column, ("counter", "id")) if len(self.sheet.names) > 1 else None
+
+    def _holds_bands(self, column: int) -> bool:
+        """Labels such as <12 and >=12. A measurement with limits has some plain numbers too."""
+        reading = self.reading(column)
+        if (~np.isnan(reading.values) & ~reading.below & ~reading.above).any():
+            return False
+        has_other_side = reading.above.any() or reading.stray.any()
+        return bool(has_other_side and self.options.below_limit is None)
 
     def _reason(self, column: int, kinds: Collection[Kind]) -> str | None:
         return reason_against(self.sheet.label(column), self.reading(column).values, kinds)
@@ -155,6 +206,8 @@ class Source:
         if not _cell_types.has_numbers(cells) and _cell_types.has_dates(cells):
             self.tell(f"Dates: '{self.sheet.label(column)}' counts in days since 1970.")
             return self.days(column)
+        if (truths := _cell_types.truth_values(cells)) is not None:
+            return truths
         reading = self.reading(column)
         self._refuse_strays(column, reading.stray)
         values = reading.values
@@ -207,7 +260,9 @@ class Source:
         """A column's numbers or days, or else its labels."""
         cells = self.sheet.columns[column]
         is_dated = not _cell_types.has_numbers(cells) and _cell_types.has_dates(cells)
-        is_text = self.reason_to_skip(column) in ("no numbers", "text", "codes")
+        is_text = self.reason_to_skip(column) in ("no numbers", "text", "codes") or bool(
+            cells.labels
+        )
         return self.labels(column) if is_text and not is_dated else self.values(column)
 
     def groups(
@@ -310,11 +365,14 @@ class Source:
         return with_limits(reading, rule)
 
     def days(self, column: int) -> Floats:
+        return days(self.moments(column))
+
+    def moments(self, column: int) -> pd.DatetimeIndex:
         codes, distinct = self.sheet.columns[column].distinct
-        values, words = days(distinct, self.sheet.label(column)), self.gaps(column).words
+        values, words = moments(distinct, self.sheet.label(column)), self.gaps(column).words
         is_gap = [
             cell is None or is_missing(str(cell)) or str(cell).casefold() in words
             for cell in distinct
         ]
-        self._refuse_strays(column, (np.isnan(values) & ~np.array(is_gap))[codes], "date")
+        self._refuse_strays(column, (values.isna() & ~np.array(is_gap))[codes], "date")
         return values[codes]

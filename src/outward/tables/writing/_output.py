@@ -26,7 +26,7 @@ TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".json")
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 
 # Digits that a double would lose, limits and units are part of what the user wrote.
-_KEEP_AS_TEXT = r"^\s*[+-]?\d{16,}\s*$|[$€£¥%<>≤≥]|^\s*\+|^\s*-?0\d"
+_KEEP_AS_TEXT = r"^[\s\p{Z}]*([+-]?\d{16,}[\s\p{Z}]*$|\+|-?0\d)|[$€£¥%<>≤≥]"
 _SHORT_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[+-]\d+)?", re.ASCII)
 
 

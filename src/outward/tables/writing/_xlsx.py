@@ -6,6 +6,7 @@ import re
 import tempfile
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from itertools import chain
 from typing import Any, BinaryIO
 
@@ -17,6 +18,7 @@ from outward.tables._sheet import Sheet
 _ROWS, _COLUMNS, _CELL_LENGTH = 1_048_576, 16_384, 32_767
 _ILLEGAL = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 _FIRST_DAY = date(1900, 3, 1)  # Excel has none before 1900, and miscounts until then
+_CUT_SHORT = -2
 _ROWS_HELD_IN_MEMORY = 100_000
 _FORMATS = {
     datetime: "yyyy-mm-dd h:mm:ss",
@@ -40,6 +42,12 @@ def check_fits(sheet: Sheet, added: int) -> None:
     else:
         return
     raise ValueError(f"An xlsx sheet cannot hold this table: {cause}. Write CSV or Parquet.")
+
+
+def _has_too_many_digits(number: Any) -> bool:
+    if isinstance(number, Decimal):
+        return Decimal(f"{float(number):.15g}") != number
+    return isinstance(number, int) and abs(number) >= 1e15
 
 
 def _moment_format(cell: Any) -> str | None:
@@ -66,9 +74,7 @@ def write_xlsx(file: BinaryIO, names: Sequence[str], columns: Sequence[list[Any]
                 if isinstance(cell, bool):
                     worksheet.write_boolean(row, column, cell)
                 elif (
-                    is_typed_number(cell)
-                    and math.isfinite(cell)
-                    and not (isinstance(cell, int) and abs(cell) >= 1e15)
+                    is_typed_number(cell) and math.isfinite(cell) and not _has_too_many_digits(cell)
                 ):
                     worksheet.write_number(
                         row, column, float(str(cell)) if isinstance(cell, np.floating) else cell
@@ -78,8 +84,11 @@ def write_xlsx(file: BinaryIO, names: Sequence[str], columns: Sequence[list[Any]
                 elif (text := str(cell)).startswith("<r>") and text.endswith("</r>"):
                     # XlsxWriter would take this for its own markup.
                     worksheet.write_rich_string(row, column, text[:1], plain, text[1:])
-                else:
-                    worksheet.write_string(row, column, text)  # never a formula
+                elif worksheet.write_string(row, column, text) == _CUT_SHORT:  # never a formula
+                    raise ValueError(
+                        f"An xlsx sheet takes {_CELL_LENGTH:,} characters in a cell, and "
+                        f"'{names[column]}' has more. Write CSV or Parquet."
+                    )
         try:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:

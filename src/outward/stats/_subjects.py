@@ -1,0 +1,98 @@
+"""Finding a column of subjects that the user did not name, and the call that would use it."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from outward._base.arrays import Floats, Integers
+from outward._base.rows import group_means
+from outward._base.words import Advice, command_line, printable
+from outward.ranks._serial import standard_ranks
+from outward.stats._basis import basis
+
+_FALSE_ALARMS = 0.03
+_FEWEST_SUBJECTS = 4
+_NESTED = 0.6  # the share of a term's variation that lies between the subjects
+_MOST_AXES = 10
+
+
+@dataclass(frozen=True)
+class Repeated:
+    """If the subjects `is_nested` in a term, ignoring them makes it look clearer than it is."""
+
+    name: Hashable
+    count: int
+    is_nested: bool
+
+    def words(self) -> str:
+        start = f"The rows repeat {self.count:,} values of '{printable(self.name)}', and those that"
+        if self.is_nested:
+            return (
+                f"{start} share one are alike. If these are subjects, the rows are not "
+                "independent, and the p-value is far too small. Use"
+            )
+        return f"{start} share one are alike. If these are subjects, this test has less power than"
+
+
+def _pvalue_of_likeness(rest: Floats, model: Floats, subject: Integers) -> float:
+    """Of an F test of the subjects beyond the model, summed over uncorrelated columns."""
+    from scipy.special import fdtrc
+
+    def within(values: Floats) -> Floats:
+        return values - group_means(values, subject)[subject]
+
+    axes, sizes, _ = np.linalg.svd(within(model), full_matrices=False)
+    axes, inner = axes[:, sizes > 1e-7], within(rest)
+    error = np.square(inner).sum() - np.square(axes.T @ inner).sum()
+    spare, d = len(rest) - subject.max() - 1 - axes.shape[1], rest.shape[1]
+    extra = len(rest) - 1 - model.shape[1] - spare
+    if min(spare, extra) < 1:
+        return 1.0
+    return float(fdtrc(d * extra, d * spare, (d - error) / extra / max(error / spare, 1e-300)))
+
+
+def repeated_subjects(
+    y: Floats, terms: Sequence[Floats], labels: Mapping[Hashable, Integers]
+) -> Repeated | None:
+    """`terms` has the columns of each tested term, and `labels` numbers each candidate's values."""
+    n, candidates = len(y), []
+    labels = {k: own for k, own in labels.items() if _FEWEST_SUBJECTS <= own.max() + 1 <= 0.9 * n}
+    spans = [basis(columns) for columns in terms] if labels else []
+    for name, subject in labels.items():
+        sizes = np.bincount(subject)
+        shares = [sizes @ np.square(group_means(x, subject)).mean(axis=1) for x in spans if x.size]
+        is_nested = max(shares, default=0) >= max(_NESTED, 1.2 * len(sizes) / n)
+        is_paired = len(sizes) >= 8 and min(shares, default=1) <= 0.3 * len(sizes) / n
+        if is_nested or is_paired:
+            candidates.append(Repeated(name, len(sizes), bool(is_nested)))
+    if not candidates:
+        return None
+    model, ranks = basis(np.hstack(spans)), standard_ranks(np.where(np.isnan(y), _medians(y), y))
+    axes, sizes, _ = np.linalg.svd(ranks - model @ (model.T @ ranks), full_matrices=False)
+    rest = axes[:, sizes > 1e-6][:, : min(_MOST_AXES, 1 + n // 10)]
+    if rest.size == 0:
+        return None
+    pvalues = {c: _pvalue_of_likeness(rest, model, labels[c.name]) for c in candidates}
+    clear = [c for c in candidates if pvalues[c] <= _FALSE_ALARMS / len(candidates)]
+    return min(clear, key=lambda c: (not c.is_nested, pvalues[c], -c.count), default=None)
+
+
+def _medians(y: Floats) -> Floats:
+    return np.ma.median(np.ma.masked_invalid(y), axis=0).filled(0)  # type: ignore[no-any-return]
+
+
+def in_formula(name: Hashable) -> str:
+    return str(name) if str(name).isidentifier() else f"`{name}`"
+
+
+def anova_advice(
+    words: str, formula: str, flags: Sequence[str], subject: Hashable, outcomes: Sequence[Hashable]
+) -> Advice:
+    """The outcomes are spelled out if they are few."""
+    is_few = 0 < len(outcomes) <= 6 and not any("," in str(name) for name in outcomes)
+    named = f", columns={list(outcomes)!r}" if is_few else ""
+    chosen = ["-c", ",".join(map(str, outcomes))] if is_few else []
+    command = command_line(["outward", "anova", "FILE", *chosen, *flags, "--subject", str(subject)])
+    call = f"stats.anova({formula!r}, data{named}, subject={subject!r})"
+    return Advice.of(words, printable(call), printable(command))
