@@ -80,6 +80,7 @@ def efficiency(full):
 
 LAWS = {
     "normal": lambda n, d, rng: _errors("Gaussian", n, d, rng),
+    "normal, rounded to 1 deviation": lambda n, d, rng: rng.normal(size=(n, d)).round(),
     "t, 5 degrees": lambda n, d, rng: rng.normal(size=(n, d)) / np.sqrt(rng.chisquare(5, (n, 1))),
     "gamma, shape 5": lambda n, d, rng: rng.gamma(5, size=(n, d)),
     "uniform": lambda n, d, rng: rng.random((n, d)),
@@ -93,15 +94,16 @@ def _normality(law, n, d, seed):
     from pingouin import multivariate_normality
 
     x = LAWS[law](n, d, np.random.default_rng(seed))
-    return stats.normality(x, workers=1).pvalue <= 0.05, multivariate_normality(x).pval <= 0.05
+    ours = (stats.normality(x, alternative=a, workers=1).pvalue for a in ("any", "transport"))
+    return np.less_equal([*ours, multivariate_normality(x).pval], 0.05)
 
 
 def normality(full):
     sizes = (50, 2), (100, 5)
-    header("Law", *(f"n = {n}, d = {d}: ours, Henze-Zirkler" for n, d in sizes))
+    header("Law", *(f"n = {n}, d = {d}: any, transport, Henze-Zirkler" for n, d in sizes))
     for law in LAWS:
-        shares = (simulated(_normality, 1000 if full else 200, law, n, d) for n, d in sizes)
-        row(law, *(f"{100 * ours:.0f}, {100 * theirs:.0f}" for ours, theirs in shares))
+        shares = (simulated(_normality, 400 if full else 100, law, n, d) for n, d in sizes)
+        row(law, *(", ".join(f"{100 * share:.0f}" for share in own) for own in shares))
 
 
 def _null_rejections(seed):

@@ -105,7 +105,9 @@ def test_every_name_and_argument_remains(release):
         assert name in now
         if before is None:
             continue
-        positional = [parameter for parameter in before if parameter[1] != "KEYWORD_ONLY"]
+        positional = [
+            parameter for parameter in before if "KEYWORD" not in parameter[1].split("_OR_")[0]
+        ]
         assert now[name][: len(positional)] == positional, name
         assert all(parameter in now[name] for parameter in before), name
         added = [parameter for parameter in now[name] if parameter not in before]

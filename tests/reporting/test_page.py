@@ -116,7 +116,7 @@ def test_results_are_escaped_tables_in_a_notebook(birds):
         ow.stats.relate(x["<b>"], x["tail"], n_resamples=19),
         ow.stats.var(x, 1),
         ow.stats.change_point(x, n_resamples=19),
-        ow.stats.change_points(x, n_resamples=19),
+        ow.stats.change_points(x, n_resamples=99),
     ]
     for result in results:
         assert "<table" in result._repr_html_()

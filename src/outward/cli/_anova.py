@@ -7,28 +7,22 @@ import click
 
 from outward._base.words import printable
 from outward.cli import _options
-from outward.cli._messages import for_command, in_command_terms, show
+from outward.cli._messages import for_command, in_command_terms, records, show
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from outward.stats import Anova
 
 _MOST_LEVELS_PAIRED = 8
 
 
-def _records(frame: "pd.DataFrame") -> Any:
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
-
-
 def _as_json(result: "Anova") -> str:
-    terms = _records(result.to_frame().reset_index())
+    terms = records(result.to_frame().reset_index())
     for term in terms:
-        term["by_column"] = _records(result.by_column(term["term"]).reset_index())
+        term["by_column"] = records(result.by_column(term["term"]).reset_index())
         if term["term"] in result._factors(_MOST_LEVELS_PAIRED):
-            term["pairs"] = _records(result.pairs(term["term"]))
-    estimates = _records(result.estimates().reset_index())
+            term["pairs"] = records(result.pairs(term["term"]))
+    estimates = records(result.estimates().reset_index())
     notes = list(map(in_command_terms, result.notes))
     return json.dumps(
         {"columns": result.columns, "terms": terms, "estimates": estimates, "notes": notes}

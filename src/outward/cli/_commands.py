@@ -12,11 +12,12 @@ from outward.cli._plot import plot
 from outward.cli._rank import rank
 from outward.cli._report import report
 from outward.cli._score import score
+from outward.cli._segment import segment
 from outward.cli._testing import test
 
 
 @click.group(
-    commands=[anova, chart, compare, fit, outliers, plot, rank, report, score, test],
+    commands=[anova, chart, compare, fit, outliers, plot, rank, report, score, segment, test],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="outward")

@@ -3,11 +3,14 @@
 import re
 import sys
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import Any
 
 import click
 
 from outward._base.words import Advice, command_line, printable
+
+FILE = ContextVar("file", default="FILE")  # the one that was read, for advice to name
 
 
 def say(message: str) -> None:
@@ -24,8 +27,7 @@ def show(text: str) -> None:
 def in_command_terms(message: str) -> str:
     """The library's advice names Python arguments. Give the flags instead."""
     if isinstance(message, Advice):
-        context = click.get_current_context(silent=True)
-        file = command_line([context.params["file"]]) if context else "FILE"
+        file = command_line([FILE.get()])
         return message.for_command.replace(" anova FILE ", f" anova {file} ", 1)
     message = message.replace("Give it as weights", "Give it as --weights")
     message = message.replace("stats.segment", "outward segment")
@@ -37,12 +39,19 @@ def in_command_terms(message: str) -> str:
         message,
     )
     message = re.sub(
-        r"\b(as|with|or|in) (subject|strata|columns|weights)=(?=[ .,])", r"\1 --\2", message
+        r"\b(as|with|or|in) (subject|strata|columns|weights|adjust)=(?=[ .,])", r"\1 --\2", message
     )
     message = re.sub(r"write C\((.*)\)\.$", "give it in --by.", message)
     message = message.replace("join the factors with +", "give one factor in --adjust")
     message = message.replace("the residuals of stats.var", "the residuals of a model")
-    return re.sub(r"\b(standardize|ties|method|score|refine)='(\w+)'", r"--\1 \2", message)
+    return re.sub(
+        r"\b(alternative|standardize|ties|method|score|refine)='(\w+)'", r"--\1 \2", message
+    )
+
+
+def records(frame: Any) -> Any:
+    """A frame's rows for JSON, which has no NaN."""
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
 def for_command(result: Any) -> str:

@@ -20,7 +20,7 @@ from outward.cli._samples import (
 )
 from outward.stats import RankTestResult
 
-_ALTERNATIVES = {"by": ("location", "any"), "versus": ("linear", "any")}
+_ALTERNATIVES = {"by": ("location", "any"), "versus": ("linear", "any"), "normality": ("any",)}
 
 
 @dataclass(frozen=True)
@@ -174,8 +174,15 @@ class _Run:
         frame = self.all_rows()
         draws, seed = self.question.n_resamples, self.settings.seed
         result = stats.normality(
-            frame, n_resamples=draws, nan_policy="omit", rng=seed, workers=self.settings.workers
+            frame,
+            alternative=self.question.alternative or "transport",
+            n_resamples=draws,
+            nan_policy="omit",
+            rng=seed,
+            workers=self.settings.workers,
         )
+        if isinstance(result, stats.NormalityResult):
+            self.findings["saw"] = list(result.saw)
         return result, f"{_names(frame)} is normal, with any mean and covariance"
 
     def change_point(self) -> tuple[RankTestResult, str]:

@@ -1,15 +1,24 @@
 """outward report: one page about a file."""
 
+import csv
+import io
 import os
-import shlex
 from pathlib import Path
 from typing import Any
 
 import click
 
+from outward._base.words import command_line
 from outward.cli import _options
-from outward.cli._messages import say
+from outward.cli._messages import in_command_terms, say
 from outward.cli._options import Settings
+
+
+def _as_given(name: str | None, value: Any) -> str:
+    if isinstance(value, list):
+        csv.writer(line := io.StringIO(), lineterminator="").writerow(value)
+        return line.getvalue()
+    return "tab" if name == "separator" and value == "\t" else str(value)
 
 
 def _command_line() -> str:
@@ -20,35 +29,36 @@ def _command_line() -> str:
         if value is None or option.name in ("output", "workers"):
             continue
         for one in value if isinstance(value, tuple) else [value]:
-            text = (
-                ",".join(f'"{n}"' if "," in n else n for n in one)
-                if isinstance(one, list)
-                else str(one)
-            )
-            words += (
-                [text] if option.name == "file" else [option.opts[-1], text.replace("\t", "tab")]
-            )
-    return shlex.join(words)
+            text = _as_given(option.name, one)
+            words += [text] if option.name == "file" else [option.opts[-1], text]
+    return command_line(words)
 
 
 @click.command()
 @_options.reading
-@click.option("--by", metavar="GROUP", help="Also tell whether and how these groups differ.")
+@_options.column_set("--by", "The factors. Their effects come first, and rows go by their group.")
+@_options.design
 @click.option("--along", metavar="COLUMN", help="Also draw a growth chart along this, such as age.")
 @_options.output("The .html file. By default it is named after FILE.")
 @_options.running
-def report(along: str | None, output: str | None, **options: Any) -> None:
-    """Write one page with the contours and the most unusual rows.
+def report(
+    by: tuple[str, ...],
+    adjust: tuple[str, ...],
+    subject: str | None,
+    along: str | None,
+    output: str | None,
+    **options: Any,
+) -> None:
+    """Write one page with an overview, the effects and the most unusual rows.
 
     It opens offline and can be mailed. It holds the values of the rows that it draws.
 
     \b
     Examples:
       outward report penguins.csv --by species
+      outward report trial.csv --by arm,visit --adjust age --subject patient
       outward report children.csv -c height,weight --along age -o growth.html
     """
-    import pandas as pd
-
     from outward.cli import _samples
     from outward.tables.writing._output import check_output
 
@@ -56,42 +66,32 @@ def report(along: str | None, output: str | None, **options: Any) -> None:
     output = output or settings.named_after_file("-report.html")
     check_output(output, [settings.file], (".html", ".htm"))
     os.environ.pop("MPLBACKEND", None)  # Jupyter's may not be installed here
-    from outward.reporting import _study
     from outward.reporting._page import render
     from outward.reporting._report import Report
+    from outward.reporting._study import Study
 
     def tell(note: str) -> None:
         say(note)
-        if "may be no measurements" not in note:  # such columns are left out here, with a note
+        if "may be no measurements" not in note:  # the page has the judge's own doubts
             notes.append(note)
 
     source = _samples.open_source(settings, tell)
-    by, covariate = (
-        None if name is None else source.sheet.find(name) for name in (settings.by, along)
-    )
-    roles = [column for column in (by, covariate) if column is not None]
-    columns = source.choose(settings.columns, roles)
-    if twice := [k for k in roles if [*roles, *columns].count(k) > 1]:
-        raise ValueError(f"The column '{source.sheet.label(twice[0])}' is given twice.")
-    if not settings.columns:
-        most = _study.COLUMNS_UNASKED if along is None else _study.COLUMNS_UNASKED_ALONG
-        numbers = pd.DataFrame({k: source.numbers_so_far(k) for k in columns})
-        labelled, left_out = numbers.rename(columns=source.sheet.label), list[str]()
-        kept = _study.worth_reporting(labelled, most, left_out, ("filled", "years", "codes"))
-        columns = [columns[k] for k in kept]
-        for note in left_out:
-            tell(note)
-    frame = source.frame(columns if covariate is None else [*columns, covariate])
-    study = _study.Study(
+    frame, roles = _samples.open_design(source, settings, by, adjust, subject, None, along=along)
+    doubts = [note for note in source.doubts if "but check them" in note]
+    for doubt in doubts:
+        say(f"Check: {in_command_terms(doubt)}")
+    dated = source.lone_dates()
+    study = Study(
         "Standard input" if settings.file == "-" else Path(settings.file).name,
-        frame.iloc[:, : len(columns)],
+        frame,
+        roles,
         source.sheet.place,
         notes,
+        doubts,
         _command_line(),
         settings.seed or 0,
         settings.workers,
-        groups=None if by is None else pd.Series(source.labels(by), name=source.sheet.label(by)),
-        along=None if covariate is None else frame.iloc[:, -1],
+        None if dated is None else source.moments(dated).rename(source.sheet.label(dated)),
     )
-    Report(render(study)).save(output)
+    Report(render(study, in_command_terms)).save(output)
     say(f"Wrote {output}.")

@@ -4,6 +4,7 @@ It loads pandas, so a command imports it only when it runs.
 """
 
 import asyncio
+import logging
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError
@@ -17,7 +18,7 @@ import pandas as pd
 from outward._base.arrays import Floats, Integers
 from outward._base.rows import equal_rows
 from outward._base.words import counted, listing
-from outward.cli._messages import say
+from outward.cli._messages import FILE, say
 from outward.cli._options import Settings
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
@@ -25,6 +26,7 @@ from outward.distributions.soft._distribution import SoftDistribution
 from outward.ranks._grids import Grid, as_grid, spherical_grid
 from outward.ranks._options import RankOptions
 from outward.ranks._standardize import robust_scales
+from outward.stats._frames import cells_of
 from outward.stats.designs._design import Roles
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import distinct_names, need
@@ -40,6 +42,7 @@ def open_source(settings: Settings, tell: Callable[[str], None] = say) -> Source
     options = ReadOptions(
         **{field.name: getattr(settings, field.name) for field in fields(ReadOptions)}
     )
+    FILE.set(settings.file)
     sheet = read_sheet(settings.file, options)
     tell(sheet.summary())
     return Source(sheet, options, tell)
@@ -97,26 +100,29 @@ def open_design(
     subject: str | None,
     strata: str | None,
     *,
+    along: str | None = None,
     needs_complete_rows: bool = False,
 ) -> tuple[pd.DataFrame, Roles]:
     """The outcomes, the columns that the flags name, and any that could name subjects."""
     factors, covariates = source.named(by), source.named(adjust)
     single = [
-        None if n is None else source.sheet.find(n) for n in (subject, strata, settings.weights)
+        None if n is None else source.sheet.find(n)
+        for n in (subject, strata, settings.weights, along)
     ]
     design = [*factors, *covariates, *(k for k in single if k is not None)]
     cells: dict[int, Any] = {}
     for k in design:
         if k == single[2]:
             cells[k] = source.weights(k, np.arange(len(source.sheet.lines)))
+        elif k == single[3]:
+            cells[k] = source.values(k)
         else:
             cells[k] = source.covariate(k) if k in covariates else source.labels(k)
     keys = pd.DataFrame({k: cells[k] for k in factors}, range(len(source.sheet.lines)))
-    groups = keys.groupby(factors, observed=True).ngroup().fillna(-1) if factors else None
     outcomes = source.choose(
         settings.columns,
         design,
-        groups=None if groups is None else groups.to_numpy(np.intp),
+        groups=cells_of(keys, factors),
         keeps_design=False,
         needs_complete_rows=needs_complete_rows,
     )
@@ -209,7 +215,9 @@ def _in_parallel(
 
 
 def _on_cluster(calls: Sequence[Callable[[], _Result]], address: str) -> list[_Result]:
-    with need("distributed", "--scheduler").Client(address, timeout=_SECONDS_TO_CONNECT) as client:
+    distributed = need("distributed", "--scheduler")
+    logging.getLogger("distributed.client").disabled = True  # it logs tracebacks of lost links
+    with distributed.Client(address, timeout=_SECONDS_TO_CONNECT) as client:
         if not client.scheduler_info()["workers"]:  # an adaptive cluster starts some for the work
             say("The cluster has no worker yet. Waiting for one; Ctrl-C stops.")
         try:

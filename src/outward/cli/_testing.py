@@ -61,7 +61,8 @@ def _verdict(result: "RankTestResult") -> str:
 @click.option(
     "--alternative",
     type=click.Choice(["location", "linear", "any"]),
-    help="What to look for: location for --by and linear for --versus (the defaults), or any.",
+    help="What to look for: location for --by and linear for --versus (the defaults), or any, "
+    "which is also the better test for --normality.",
 )
 @click.option(
     "--slopes",
@@ -121,6 +122,8 @@ def test(as_json: bool, **options: Any) -> None:
         f"p-value:    {pvalue} ({how})\n"
         f"{_verdict(result)}"
     )
+    if saw := findings.get("saw"):
+        show(f"It saw: {', '.join(saw)}.")
     if change := findings.get("change"):
         _, (place, number) = change.items()
         show(f"The likeliest change comes just before {place} {number}.")

@@ -31,7 +31,7 @@ UNIT_WORDS = re.compile(rf"({_UNITS})")
 NUMBERED_WORDS = re.compile(
     rf"(.* )?({_UNITS}|pt|pat|hh|sub|sch|fam|id) ?({_NUMBER})|.* (nr|idx|id)|fips|zip ?(code)?"
 )
-PERHAPS_NUMBERED_WORDS = re.compile(rf"(.* )?({_NUMBER})|.*code|.*[^aeiou ]id|.* ({_UNITS})")
+PERHAPS_NUMBERED_WORDS = re.compile(rf"(.* )?({_NUMBER})|.*code|.* ({_UNITS})")
 CALENDAR_WORDS = re.compile(r"(.* )?(year|yr|month|quarter|qtr|date|weekday)|mon|mo|yyyy")
 DESIGN_WORDS = re.compile(
     r"time|t|day|week|wk|hour|visit|wave|period|occasion|session|season|phase|round|order|seq"

@@ -28,7 +28,7 @@ def reasons(
         changes[:, k] = score(points + steps * axis) - score(points - steps * axis)
     names = [f"column {k}" for k in range(points.shape[1])] if columns is None else columns
     offsets = (points - middle) / np.where(spreads > 0, spreads, np.inf)
-    return [_reason(*own, names) for own in zip(np.nan_to_num(changes), offsets, strict=True)]
+    return [reason(*own, names) for own in zip(np.nan_to_num(changes), offsets, strict=True)]
 
 
 def _strongest(sizes: Floats, least_share: float) -> list[int]:
@@ -36,7 +36,7 @@ def _strongest(sizes: Floats, least_share: float) -> list[int]:
     return [k for k in order.tolist() if abs(sizes[k]) > least_share * abs(sizes[order[0]])]
 
 
-def _reason(change: Floats, offset: Floats, names: Sequence[Hashable]) -> str:
+def reason(change: Floats, offset: Floats, names: Sequence[Hashable]) -> str:
     """Where columns nearly determine one another, the score's changes can point any way.
 
     So "high" is said only of a value that is high itself, or else it is said to be relative.
@@ -44,7 +44,9 @@ def _reason(change: Floats, offset: Floats, names: Sequence[Hashable]) -> str:
     named = _strongest(change, 1 / 4)
     contrary = [k for k in named if offset[k] * np.sign(change[k]) < -_OFF_CENTER]
     furthest = int(np.abs(offset).argmax())
-    if abs(offset[furthest]) > _FAR and (furthest not in named or furthest in contrary):
+    is_missed = np.abs(offset[named]).max(initial=0) < abs(offset[furthest]) / 2
+    is_doubted = is_missed or furthest in contrary or (contrary and furthest not in named)
+    if abs(offset[furthest]) > _FAR and is_doubted:
         named, change, contrary = _strongest(offset, 1 / 2), offset, []
     words = {k: f"{names[k]} {'high' if change[k] > 0 else 'low'}" for k in named}
     own = [words[k] for k in named if k not in contrary]

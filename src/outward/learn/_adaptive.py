@@ -124,7 +124,7 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         self.random_state = random_state
         self.workers = workers
 
-    def fit(self, X: Data, y: Data, groups: Any = None, **fit_params: Any) -> Self:
+    def fit(self, X: Data, y: Data, *, groups: Any = None, **fit_params: Any) -> Self:
         """Train on some rows, and calibrate on the others. y is (n, d) or (n,).
 
         `groups` names each row's subject, if subjects have several rows. Every split then keeps

@@ -93,7 +93,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         self.random_state = random_state
         self.workers = workers
 
-    def fit(self, X: Data, y: Data, groups: Any = None, **fit_params: Any) -> Self:
+    def fit(self, X: Data, y: Data, *, groups: Any = None, **fit_params: Any) -> Self:
         """Train the estimator, unless it is prefit, and calibrate. y is (n, d) or (n,).
 
         `groups` names each row's subject, if subjects have several rows. The split then keeps

@@ -2,52 +2,15 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.lines import Line2D
 
-from outward._base.arrays import Booleans, Floats
 from outward.plot import _style
+from outward.plot._effect_records import Forest, Profile
 
-MOST_ROWS = 30
 _WIDTH = 8.0  # inches
-
-
-@dataclass(frozen=True)
-class Forest:
-    """`estimate` and `reach` have shape (contrasts, outcomes), on one scale for all outcomes."""
-
-    title: str
-    outcomes: Sequence[str]
-    contrasts: Sequence[str]
-    estimate: Floats
-    reach: Floats
-    is_clear: Booleans
-    in_own_units: Sequence[str]  # of the first contrast
-    unit: str
-    remark: str
-    is_curve: bool
-
-    @property
-    def inches(self) -> float:
-        rows = len(self.outcomes) * (0.16 + 0.07 * len(self.contrasts))
-        return 3.0 if self.is_curve else 1.35 + rows
-
-
-@dataclass(frozen=True)
-class Profile:
-    """`middles` has shape (lines, places). A covariate has no `ticks`."""
-
-    title: str
-    outcome: str
-    along: str
-    places: Floats
-    ticks: Sequence[str] | None
-    across: str
-    lines: Sequence[str]
-    middles: Floats
 
 
 def _short(name: str) -> str:
@@ -110,13 +73,14 @@ def _draw_profile(profile: Profile, ax: Any) -> None:
     ax.set_ylabel(f"{_short(profile.outcome)}, trimmed mean")
 
 
-def _draw_profiles(profiles: Sequence[Profile], panels: Sequence[Any]) -> None:
+def draw_profiles(profiles: Sequence[Profile], panels: Sequence[Any]) -> Any:
     for profile, panel in zip(profiles, panels, strict=False):
         _draw_profile(profile, panel)
     first, ax = profiles[0], panels[len(panels) // 2]
     _style.legend(ax, handles=ax.get_lines(), labels=list(map(_short, first.lines)))
     title = f"{_style.plain(first.title)}\na line for each {_style.plain(first.across)}"
     ax.get_legend().set_title(title, {"weight": "bold"})
+    return ax
 
 
 def draw_effects(forests: Sequence[Forest], profiles: Sequence[Profile], ax: Any) -> Any:
@@ -136,5 +100,5 @@ def draw_effects(forests: Sequence[Forest], profiles: Sequence[Profile], ax: Any
     for forest, own in zip(forests, axes, strict=False):
         _draw_forest(forest, own)
     if profiles:
-        _draw_profiles(profiles, axes[len(forests) :])
+        draw_profiles(profiles, axes[len(forests) :])
     return axes[0] if len(axes) == 1 else np.array(axes)

@@ -1,16 +1,19 @@
 """The picture of a series and its changes."""
 
+import textwrap
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from outward._base.arrays import Floats
 from outward._base.validation import Table
 from outward.plot import _style
 from outward.ranks._standardize import robust_scales
 
 _MOST_COLUMNS = 8
+_MOST_DRAWN = 20_000
 _REACH = 0.47  # of a lane, whose width is 1
 
 
@@ -35,3 +38,39 @@ def draw_changes(series: Table, cuts: Sequence[int], ax: Any) -> Any:
     shown = f"the first {_MOST_COLUMNS} of {d} columns; " if d > _MOST_COLUMNS else ""
     _style.note(ax, f"{shown}far values are drawn at the edge of their lane")
     return ax
+
+
+def draw_pieces(
+    along: Any,
+    x: Floats,
+    cuts: Sequence[int],
+    lines: Floats,
+    names: Sequence[str],
+    d: int,
+    axes: Any,
+) -> Any:
+    """A panel for each column of x, which has some of d. `names` starts with that of `along`."""
+    n, count = x.shape
+    if axes is None:
+        import matplotlib.pyplot as plt
+
+        size = 8, 0.8 + (2.6 if count == 1 else 1.5 * count)
+        axes = plt.figure(figsize=size, layout="constrained").subplots(
+            count, sharex=True, squeeze=False
+        )[:, 0]
+    some = slice(None, None, 1 + n // _MOST_DRAWN)
+    for k, own in enumerate(axes):
+        own.plot(along[some], x[some, k], color="0.6", linewidth=0.7, marker="." if n < 150 else "")
+        for (start, end), ends in zip(pairwise([0, *cuts, n]), lines[:, :, k], strict=True):
+            own.plot([along[start], along[end - 1]], ends, color=_style.GROUP_COLOURS[0], lw=2)
+        for cut in cuts:
+            own.axvline(along[cut], color=_style.GROUP_COLOURS[1], linestyle="--", linewidth=1)
+        own.set_ylabel(textwrap.fill(_style.plain(names[k + 1]), 20))
+        known = x[some, k][~np.isnan(x[some, k])]
+        bulk = np.r_[np.quantile(known, [0.03, 0.97]) if len(known) else [], lines[:, :, k].ravel()]
+        if len(known) and np.ptp(known) > 4 * np.ptp(bulk) > 0:
+            own.set_ylim(bulk.min() - np.ptp(bulk) / 2, bulk.max() + np.ptp(bulk) / 2)
+            _style.note(own, "far values lie beyond the view")
+    shown = f" ({count} of {d} columns are drawn)" if count < d else ""
+    axes[-1].set_xlabel(_style.plain(names[0] + shown))
+    return axes[0] if len(axes) == 1 else axes

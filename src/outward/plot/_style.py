@@ -11,12 +11,11 @@ import numpy as np
 from outward._base.arrays import Floats
 from outward._base.validation import Columns
 from outward._base.words import counted, printable
+from outward.plot._colours import GROUP_COLOURS as GROUP_COLOURS
 from outward.ranks._directions import regular_directions
 
 MOST_POINTS = 100_000
 _LEGEND_WIDTH = 96  # in characters
-# Okabe and Ito's palette, which stays distinct under colour blindness.
-GROUP_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GROUP_MARKERS = "os^DvPX"
 _DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 

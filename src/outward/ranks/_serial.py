@@ -13,7 +13,7 @@ def standard_ranks(x: Floats) -> Floats:
     """Of the columns that vary, or of some of very many, with mean 0 and variance 1."""
     from scipy.stats import rankdata
 
-    ranks = rankdata(x[:, :: 1 + (x.shape[1] - 1) // _MOST_COLUMNS], axis=0)
+    ranks = rankdata(x[:, :: 1 + max(0, x.shape[1] - 1) // _MOST_COLUMNS], axis=0)
     ranks = ranks[:, np.ptp(ranks, axis=0) > 0]
     return floats((ranks - ranks.mean(axis=0)) / ranks.std(axis=0))
 

@@ -16,7 +16,7 @@ STEPS = 4
 _FAR = 1e4  # in robust standard deviations
 _FLAT = 1e-12  # a variance, beside the largest
 _RESOLUTION = 2.0**-32
-_TIES_OR_WILD = 4.0
+_TIES_OR_WILD = 10.0
 
 
 def in_robust_units(x: Floats) -> Floats:
@@ -98,6 +98,7 @@ def _typical(sizes: Floats) -> float:
     """Their median, unless ties make that tiny."""
     median = float(np.median(sizes))
     least = float(np.minimum(sizes, np.quantile(sizes, 0.9)).mean()) / 10
-    if least > _TIES_OR_WILD * median:  # without the ties, only wild rows leave so wide a gap
+    # Without the ties, only wild rows leave so wide a gap, unless the rows are very few.
+    if least > _TIES_OR_WILD * median and len(sizes) >= 10:
         least = min(least, float(np.median(np.unique(sizes))))
     return max(median, least) or 1.0

@@ -1,68 +1,125 @@
-"""The sections that `by` and `along` add: how the groups differ, and the growth chart."""
+"""What the study's own question adds: the design's effects, a series' pieces, or a growth chart."""
 
-import base64
-import io
-import warnings
 from dataclasses import dataclass, field
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 
-from outward.learn._chart import GrowthChart
-from outward.plot._chart import Panel, draw_charts
-from outward.reporting._picture import LEVELS
+from outward._base.arrays import Floats
+from outward._base.words import printable, warn
+from outward.plot._effect_records import Forest, Profile
 from outward.reporting._study import Study
+from outward.stats._sentences import p_equals
+from outward.stats.designs import _drawing, _summary
+from outward.stats.designs._anova import Anova, crossed_anova
 from outward.stats.groups._compare import compare
-from outward.stats.groups._summary import shift_cells
+from outward.stats.inference._evidence import ALPHA
+from outward.stats.series._segment import Segmentation, segment
 
-_MOST_GROUPS_PAIRED = 10
-MOST_CHARTS = 6
-MOST_CHARTED_COLUMNS = 12
+_DRAWS = 1999
+_MOST_GROUPS_PAIRED = 6
+_MOST_FORESTS = 3
+_MOST_FOREST_ROWS = 60
+_DEPENDENT = "are alike"
 
 
 @dataclass(frozen=True)
-class Differences:
+class Effects:
+    lead: str
     sentences: list[str]
-    shifts: dict[str, list[tuple[str, str, str]]] = field(default_factory=dict)
-    pairs: list[tuple[str, str, str]] = field(default_factory=list)
-    n_resamples: int = 0
+    method: str
+    forests: list[Forest] = field(default_factory=list)
+    profiles: list[Profile] = field(default_factory=list)
+    pairs: dict[str, list[tuple[str, str, str]]] = field(default_factory=dict)
+    scatter: list[str] = field(default_factory=list)  # what `compare` says of spread and shape
+    sizes: Floats | None = None  # each outcome's largest effect size
+    notes: tuple[str, ...] = ()
 
 
-def find_differences(study: Study) -> Differences:
-    samples = {
-        name: pd.DataFrame(study.values[rows], columns=study.names)
-        for name, rows in study.members.items()
-    }
-    if len(samples) < 2:
-        return Differences(["There is only one group, so nothing to compare."])
-    result, (first, *others) = compare(samples, rng=study.seed, workers=study.workers), samples
-    sentences = [line for line in repr(result).split("\n") if not line.startswith(("Shift, ", " "))]
-    shifts, pairs = {}, []
-    for other in others:
-        try:
-            shift = result.shift(first, other)
-        except ValueError as error:
-            sentences.append(f"For {other}: {error}")
-            continue
-        cells = zip(study.names, shift_cells(shift), strict=True)
-        shifts[f"{other} less {first}"] = [(name, *numbers) for name, numbers in cells]
-    if 2 < len(samples) <= _MOST_GROUPS_PAIRED:
-        pairs = [(a, b, f"{holm:.2g}") for a, b, _, holm in result.pairs.to_numpy()]
-    return Differences(sentences, shifts, pairs, result.n_resamples)
+def _of_scatter(study: Study, result: Anova) -> list[str]:
+    """Only for independent rows, and only of columns that leave most rows complete."""
+    if study.roles.subject is not None or any(_DEPENDENT in note for note in result.notes):
+        return []
+    gaps = np.isnan(study.values)
+    columns = np.flatnonzero(gaps.mean(axis=0) <= 0.1)
+    rows = ~gaps[:, columns].any(axis=1)
+    x, group = study.values[np.ix_(rows, columns)], study.group_of_row[rows]
+    if (
+        len(columns) == 0
+        or len(sizes := np.unique(group, return_counts=True)[1]) < 2
+        or sizes.min() < 3
+    ):
+        return []
+    found = compare(x, by=group, n_resamples=999, rng=study.seed, workers=study.workers)
+    parts = {"spread": found.spread} | ({"shape": found.shape} if len(columns) > 1 else {})
+    sentences = [
+        f"The groups {'differ' if part.pvalue <= ALPHA else 'do not clearly differ'} in {name} "
+        f"({p_equals(part.pvalue, found._verdict)})."
+        for name, part in parts.items()
+    ]
+    if "shape" in parts:
+        sentences.append(
+            "Shape is how the columns go together, and a change of it can show as spread."
+        )
+    if x.shape != study.values.shape:
+        sentences.append(f"That is for {len(x):,} complete rows of {len(columns):,} columns.")
+    return sentences
 
 
-def chart_pictures(study: Study, charts: dict[str, GrowthChart]) -> dict[str, str]:
-    """A PNG for each group, in base64."""
-    if study.along is None or study.covariate is None or len(study.names) > MOST_CHARTED_COLUMNS:
-        return {}
-    rows, pictures = np.column_stack([study.covariate, study.values]), {}
-    for name, chart in list(charts.items())[:MOST_CHARTS]:
-        members = study.members[name]
-        panel, file = Panel(chart, rows[members[:: 1 + len(members) // 20_000]]), io.BytesIO()
-        with mpl.rc_context({"text.usetex": False}), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph")  # the page's own text has the names too
-            figure = draw_charts({name: panel}, [str(study.along.name), *study.names], LEVELS)
-            figure.savefig(file, format="png", dpi=90, metadata={"Software": None})
-        pictures[name] = base64.b64encode(file.getvalue()).decode()
-    return pictures
+def _pairs(result: Anova) -> dict[str, list[tuple[str, str, str]]]:
+    tables = {}
+    for name in result._factors(_MOST_GROUPS_PAIRED):
+        test = result._tests[name]
+        if test.df > 1 and test.verdict.pvalue <= ALPHA:
+            tables[printable(name)] = [
+                (
+                    printable(f"{pair.first} and {pair.second}"),
+                    f"{'<= ' * bool(pair.pvalue * (_DRAWS + 1) < 1.5)}{pair.pvalue_holm:.2g}",
+                    f"{pair.effect_size:.2f}",
+                )
+                for pair in result.pairs(name).itertuples()
+            ]
+    return tables
+
+
+def find_effects(study: Study) -> Effects:
+    options = {"n_resamples": _DRAWS, "rng": study.seed, "workers": study.workers}
+    try:
+        result = crossed_anova(study.frame, study.roles, **options)  # type: ignore[arg-type]
+    except ValueError as error:
+        warn(f"The design could not be tested. {error}")
+        return Effects("The design could not be tested: see above.", [], "")
+    design, tests = result._design, result._tests
+    terms = sorted(design.terms, key=lambda term: tests[term.name].verdict.pvalue)
+    by = {str(name) for name in study.roles.by}
+    plain = sorted((t for t in terms if len(t.variables) == 1), key=lambda t: t.name not in by)
+    crossed = [t for t in terms if len(t.variables) > 1 and tests[t.name].verdict.pvalue <= ALPHA]
+    asked = [t for t in design.terms if t.names <= by] or design.terms
+    return Effects(
+        _summary.opening(design),
+        [_summary.finding(term, tests[term.name], design) for term in design.terms],
+        _summary.method_in_words(tests, design),
+        [
+            _drawing.forest(t, tests[t.name], design, _MOST_FOREST_ROWS)
+            for t in plain[:_MOST_FORESTS]
+        ],
+        [own for t in crossed[:1] for own in _drawing.profiles(t, tests[t.name], design)],
+        _pairs(result),
+        _of_scatter(study, result) if by else [],
+        np.max([tests[term.name].column_effects for term in asked], axis=0),
+        result.notes,
+    )
+
+
+def find_pieces(study: Study) -> Segmentation | None:
+    """Of a table with dates and no groups. Several rows on one date count by their median."""
+    if study.dates is None or study.roles.by or study.roles.adjust or study.along is not None:
+        return None
+    frame = pd.DataFrame(study.values, study.dates[study.rows], study.names)
+    if frame.index.has_duplicates:
+        frame = frame.groupby(level=0).median()
+    if len(frame) < 12:
+        return None
+    found = segment(frame.sort_index(), columns=study.names)
+    merged = ["Rows of one date count by their median."] * (len(frame) < len(study.rows))
+    return found._with_notes(merged)

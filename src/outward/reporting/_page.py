@@ -2,20 +2,25 @@
 
 import base64
 import hashlib
-import warnings
+import re
+from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
+from typing import Any
 
 import jinja2
 import numpy as np
 
 from outward._base.version import VERSION
-from outward._base.words import counted, printable
-from outward.plot._style import GROUP_COLOURS
-from outward.reporting import _findings, _picture
+from outward._base.words import collected_warnings, counted, digits_for, printable
+from outward.plot._colours import GROUP_COLOURS
+from outward.reporting import _figures, _picture, _strips
+from outward.reporting._findings import Effects, find_effects, find_pieces
 from outward.reporting._study import Study
 from outward.reporting._unusual import find_unusual
+from outward.stats.series._segment import Segmentation
 
-_MOST_COLUMNS_SHOWN = 24
+_ASKS = re.compile("^Hint|^Warning|but check them|are alike|as one slope|reach 5%|reached 5%")
 # For each colour, a marker about the origin with a radius near 1.
 _MARKERS = (
     "M-1,0a1,1 0 0 0 2,0a1,1 0 0 0 -2,0",
@@ -32,48 +37,89 @@ def _asset(name: str) -> str:
     return files("outward.reporting").joinpath(name).read_text(encoding="utf-8")
 
 
-def render(study: Study) -> str:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        unusual = find_unusual(study)
-        picture = _picture.lay_out(study, unusual.scores)
-        differences = None if study.groups is None else _findings.find_differences(study)
-        charts = _findings.chart_pictures(study, unusual.charts)
-    cautions = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
-
-    headings, cells = (
-        study.names[:_MOST_COLUMNS_SHOWN],
-        study.values[picture.rows, :_MOST_COLUMNS_SHOWN],
-    )
-    if study.along is not None and study.covariate is not None:
-        headings = [printable(study.along.name), *headings]
-        cells = np.column_stack([study.covariate[picture.rows], cells])
-    # All that the page holds of the rows, the most unusual first.
-    data = {
+def _cells(study: Study, picture: _picture.Picture, digits: list[int]) -> dict[str, Any]:
+    """All that the page's script holds of the rows, the most unusual first."""
+    columns = {study.names[k]: (study.values[:, k], digits[k]) for k in picture.columns}
+    if study.covariate is not None:
+        columns = {
+            printable(study.along): (study.covariate, digits_for(study.covariate, 7))
+        } | columns
+    texts = [
+        ["missing" if v != v else f"{v:.{count}g}" for v in values[picture.rows].tolist()]
+        for values, count in columns.values()
+    ]
+    return {
         "place": printable(study.place),
-        "headings": headings,
+        "headings": list(columns),
         "groups": list(study.members),
         "labels": list(map(study.label, picture.rows.tolist())),
         "group": study.group_of_row[picture.rows].tolist(),
-        "cells": [[f"{value:.7g}" for value in row] for row in cells.tolist()],
-        "shares": picture.shares.tolist(),
+        "cells": list(zip(*texts, strict=True)),
+        "shares": [[None if v != v else v for v in own] for own in picture.shares.tolist()],
         "box": [_picture.LEFT, _picture.RIGHT, _picture.TOP, _picture.BOTTOM],
     }
+
+
+def _figures_of(effects: Effects | None, pieces: Segmentation | None) -> dict[str, str]:
+    figures = {}
+    if pieces is not None:
+        count = len(pieces._shown_columns(6))
+        axes = _figures.blank(8, 1.6 + 1.3 * count, count, 1, sharex=True)
+        figures["series"] = _figures.png(partial(pieces._draw, axes))
+    if effects and effects.profiles:
+        from outward.plot._effects import draw_profiles
+
+        axes = _figures.blank(8, 3.8, 1, len(effects.profiles))
+        figures["profiles"] = _figures.png(partial(draw_profiles, effects.profiles, axes))
+    for k, forest in enumerate(effects.forests if effects else ()):
+        if forest.is_curve:
+            from outward.plot._effects import draw_effects
+
+            (ax,) = _figures.blank(8, 3.2)
+            figures[f"curve {k}"] = _figures.png(partial(draw_effects, [forest], [], ax))
+    return figures
+
+
+def render(study: Study, reword: Callable[[str], str] = str) -> str:
+    """`reword` turns advice that names Python arguments into the reader's terms."""
+    with collected_warnings() as cautions:
+        effects = find_effects(study) if study.roles.by or study.roles.adjust else None
+        pieces, unusual = find_pieces(study), find_unusual(study)
+        order = _picture.telling_columns(study, None if effects is None else effects.sizes)
+        picture = _picture.lay_out(study, unusual.scores, order)
+        charts, figures = (
+            _figures.chart_pictures(study, unusual.charts),
+            _figures_of(effects, pieces),
+        )
+    said = [*study.notes, *(effects.notes if effects else ())]
+    asks = [note for note in said if _ASKS.search(note)]
+    decisions = [*asks, *study.doubts, *cautions]
+    digits = [digits_for(column, 7) for column in study.values.T]
+    groups = list(study.members.values()) if picture.has_colours else [np.arange(len(study.rows))]
+    shown = order if len(order) > _strips.MOST_STRIPS else np.arange(len(order))
     script = _asset("page.js")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"printable": printable, "counted": counted}
-    environment.tests["hint"] = lambda note: note.startswith(("Hint", "Warning"))
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.from_string(_asset("page.html")).render(
         study=study,
-        data=data,
+        data=_cells(study, picture, digits),
+        decisions=list(dict.fromkeys(map(reword, decisions))),
+        notes=[reword(note) for note in said if note not in asks],
+        overview=_strips.overview(study, shown, groups),
+        effects=effects,
+        forests=list(map(_strips.forest_places, effects.forests if effects else ())),
+        pieces=pieces and repr(pieces).split("\n"),
+        figures=figures,
+        bars={
+            row: _strips.bars(study, row, unusual.offsets[row], why, digits)
+            for row, why in unusual.reasons.items()
+        },
         picture=picture,
         unusual=unusual,
-        differences=differences,
         charts=charts,
-        cautions=list(dict.fromkeys(cautions)),
         styles=list(zip(GROUP_COLOURS, _MARKERS, strict=True)),
         marker_size=round(float(np.clip(14 / len(picture.rows) ** 0.25, 1.8, 4.5)), 1),
         rows_fitted=_picture.ROWS_FITTED,

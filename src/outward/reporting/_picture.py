@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import thinned
 from outward.distributions._fit import soft_fit
-from outward.plot._style import GROUP_COLOURS
+from outward.plot._colours import GROUP_COLOURS
 from outward.reporting._study import Study
 from outward.reporting._unusual import FEWEST_TO_FIT
 
 LEFT, RIGHT, TOP, BOTTOM = 92, 588, 12, 408  # of the plot, in a picture of 600 by 470
-MOST_COLUMNS = 8
+_MOST_COLUMNS = 4
+_MOST_FITS = 12
 LEVELS = (0.5, 0.9)
 ROWS_FITTED = 2000
+_FEWEST_VALUES = 4
 _ORDINARY_ROWS = 4000
 _UNUSUAL_ROWS = 1000
 
@@ -31,7 +32,10 @@ class Axis:
         return floats((values / 2 - self.low / 2) / (self.high / 2 - self.low / 2))
 
     def ticks(self, start: int, end: int) -> list[tuple[float, str]]:
-        values = floats(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(self.low, self.high))
+        rough = self.high / 5 - self.low / 5
+        steps = 10.0 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
+        step = steps[steps >= 0.8 * rough][0]
+        values = floats(np.unique((np.ceil(self.low / step) + np.arange(8)) * step))
         values = values[(self.low <= values) & (values <= self.high)]
         places = (start + (end - start) * self.shares(values)).round(1)
         digits = next(
@@ -59,14 +63,16 @@ class Pair:
 @dataclass(frozen=True)
 class Picture:
     rows: Integers  # the most unusual first
+    columns: list[int]  # of the study, that the first axes show
     axes: list[Axis]
-    shares: Floats  # (axes, rows): how far along each axis a row lies, from 0 to 1
+    shares: Floats  # (axes, rows): how far along each axis a row lies, from 0 to 1, or NaN
     pairs: list[Pair]
     has_colours: bool
 
 
-def _axis(name: str, values: Floats) -> Axis:
+def axis_of(name: str, values: Floats) -> Axis:
     """It shows all the values, unless far ones would shrink the rest to a dot."""
+    values = values[~np.isnan(values)] if not np.isnan(values).all() else np.zeros(1)
     low, high = np.quantile(values, [0.05, 0.95])
     reach = 2.5 * (high - low) or np.inf
     near = values[(values >= low - reach) & (values <= high + reach)]
@@ -79,11 +85,12 @@ def _path(shares: Floats) -> str:
     return "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in places) + "Z"
 
 
-def _contours(x: Floats, axes: list[Axis], workers: int | None) -> dict[float, str]:
+def _contours(x: Floats, axes: list[Axis]) -> dict[float, str]:
     """For one column, a contour is two upright lines."""
-    if len(x) < FEWEST_TO_FIT or (np.ptp(x, axis=0) == 0).any():
+    x = x[~np.isnan(x).any(axis=1)]
+    if len(x) < FEWEST_TO_FIT or min(len(np.unique(column)) for column in x.T) < _FEWEST_VALUES:
         return {}
-    dist, paths = soft_fit(x, workers=workers, progress=False), {}
+    dist, paths = soft_fit(x, workers=1, progress=False), {}
     for level in LEVELS:
         line = dist.contour(level) if len(axes) == 1 else dist.contour(level, n_points=120)
         shares = np.column_stack([axis.shares(v) for axis, v in zip(axes, line.T, strict=True)])
@@ -93,29 +100,61 @@ def _contours(x: Floats, axes: list[Axis], workers: int | None) -> dict[float, s
     return paths
 
 
-def lay_out(study: Study, scores: Floats) -> Picture:
-    x, by_score = study.values[:, :MOST_COLUMNS], np.argsort(-scores, kind="stable")
+def telling_columns(study: Study, sizes: Floats | None) -> Integers:
+    """All columns, the most telling first, so that the first two are the pair that shows most.
+
+    `sizes` are those of a design's effects. Without them, a column tells much if it goes with the
+    others. Near copies of an earlier column, gaps and few values count against it.
+    """
+    z = np.tanh(study.standard[thinned(np.ones(len(study.rows)), ROWS_FITTED)[0]] / 2)
+    known = (~np.isnan(z)).mean(axis=0)
+    values = 1 + (np.diff(np.sort(z, axis=0), axis=0) > 0).sum(axis=0)
+    z = np.nan_to_num(z - np.nansum(z, axis=0) / np.maximum(known * len(z), 1))
+    z /= np.maximum(np.linalg.norm(z, axis=0), 1e-300)
+    others = z[:, :: 1 + z.shape[1] // 200]
+    merit = np.square(others.T @ z).mean(axis=0) if sizes is None else sizes + 0.01
+    merit, order = merit * known * np.minimum(values / 15, 1) ** 2 + 1e-9, list[int]()
+    left = merit.copy()
+    for _ in range(min(_MOST_COLUMNS, len(merit))):
+        order.append(int(left.argmax()))
+        likeness = np.square(z[:, order[-1]] @ z)
+        left *= (
+            1 - 0.9 * likeness**4
+            if sizes is not None or len(order) > 1
+            else (0.02 + likeness) * (1.001 - likeness**20)
+        )
+        left[order] = -1
+    rest = np.argsort(-merit, kind="stable")
+    return np.r_[order, rest[~np.isin(rest, order)]].astype(np.intp)  # type: ignore[no-any-return]
+
+
+def lay_out(study: Study, scores: Floats, order: Integers) -> Picture:
+    """`order` is that of `telling_columns`. The more groups, the fewer pairs there is time for."""
+    fits = len(study.members) if len(study.members) <= len(GROUP_COLOURS) else 1
+    count = next(
+        (k for k in range(_MOST_COLUMNS, 2, -1) if fits * k * (k - 1) / 2 <= _MOST_FITS), 3
+    )
+    columns = order[:count].tolist()
+    x, by_score = study.values[:, columns], np.argsort(-scores, kind="stable")
     is_drawn = np.zeros(len(x), dtype=bool)
     is_drawn[by_score[:_UNUSUAL_ROWS]] = is_drawn[thinned(np.ones(len(x)), _ORDINARY_ROWS)[0]] = (
         True
     )
-    rows, names = by_score[is_drawn[by_score]], study.names[:MOST_COLUMNS]
+    rows, names = by_score[is_drawn[by_score]], [study.names[k] for k in columns]
     has_colours = len(study.members) <= len(GROUP_COLOURS)
     groups = list(study.members.values()) if has_colours else [np.arange(len(x))]
     samples = [x[members[thinned(np.ones(len(members)), ROWS_FITTED)[0]]] for members in groups]
 
     if x.shape[1] == 1:
         x, names = np.column_stack([x, study.rows + 1]), [*names, "place in the table"]
-    axes, pairs = list(map(_axis, names, x.T)), []
+    axes, pairs = list(map(axis_of, names, x.T)), []
     for both in combinations(range(len(axes)), 2):
         fitted = list(both[: samples[0].shape[1]])
         contours = [
             Contour(group, level, path)
             for group, sample in enumerate(samples)
-            for level, path in _contours(
-                sample[:, fitted], [axes[k] for k in fitted], study.workers
-            ).items()
+            for level, path in _contours(sample[:, fitted], [axes[k] for k in fitted]).items()
         ]
         pairs.append(Pair(*both, contours))
     shares = floats([axis.shares(column[rows]) for axis, column in zip(axes, x.T, strict=True)])
-    return Picture(rows, axes, shares.clip(0, 1).round(4), pairs, has_colours)
+    return Picture(rows, columns, axes, shares.clip(0, 1).round(4), pairs, has_colours)

@@ -1,18 +1,22 @@
 """One page about a table."""
 
 import html
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from outward._base.files import atomic_write
 from outward._base.threads import thread_count
-from outward._base.validation import Data, as_table, check_count
+from outward._base.validation import Data, check_count
 from outward._base.words import listing
 from outward.reporting import _study
 from outward.reporting._page import render
+from outward.stats._frames import cells_of, measurements
+from outward.stats.designs._design import Roles
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,32 +46,51 @@ class Report:
         )
 
 
-def _numbers(frame: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(as_table(frame, "frame", allow_nan=True).values, frame.index, frame.columns)
+def _listed(names: Any, frame: pd.DataFrame) -> tuple[Hashable, ...]:
+    if names is None:
+        return ()
+    is_one = isinstance(names, str) or not isinstance(names, Iterable)
+    return (names,) if is_one or (isinstance(names, tuple) and names in frame) else tuple(names)
+
+
+def _as_code(value: Any) -> str:
+    """Python that runs, given ``import pandas as pd``."""
+    if isinstance(value, list | tuple):
+        inner = ", ".join(map(_as_code, value))
+        return f"[{inner}]" if isinstance(value, list) else f"({inner},)"
+    prefix = "pd." if isinstance(value, pd.Timestamp | pd.Timedelta | pd.Period) else ""
+    return prefix + repr(value.item() if isinstance(value, np.generic) else value)
 
 
 def report(
     frame: Data,
     *,
     columns: Sequence[Hashable] | None = None,
-    by: Hashable | None = None,
+    by: Hashable | Sequence[Hashable] | None = None,
+    adjust: Hashable | Sequence[Hashable] | None = None,
+    subject: Hashable | None = None,
     along: Hashable | None = None,
     title: str = "A table, from its center outwards",
     rng: int = 0,
     workers: int | None = None,
 ) -> Report:
-    """Make one page with a table's contours and unusual rows, as `outward report` does.
+    """Make one page with a table's overview, effects and unusual rows, as `outward report` does.
 
-    The page holds data: the values of the rows that it draws, in the columns that it uses, and
-    their labels in the index. Rows with a gap are left out, and counted.
+    With a design it leads with `stats.anova`, and with dates and no groups, with `stats.segment`.
+    The page holds data: the values of the rows that it draws, and their labels in the index.
+    A row with gaps is judged on what it has.
 
     Parameters
     ----------
     frame : data frame or array_like, shape (n, d)
     columns : sequence of names, optional
-        By default, up to 8 numeric columns that take more than a few values.
-    by : column name, optional
-        Adds whether and how these groups differ. Each row is then judged within its group.
+        By default, all measurements.
+    by : column name or list of them, optional
+        Factors, which are crossed. Each row is then judged within its group.
+    adjust : column name or list of them, optional
+        Covariates. Numbers are slopes, and text or categories are factors.
+    subject : column name, optional
+        Whose row it is, if subjects have several.
     along : column name, optional
         Adds a growth chart. Each row is then judged for its value in this column.
     title : str
@@ -85,27 +108,26 @@ def report(
     thread_count(workers)
     seed, table = check_count("rng", rng, 0), _study.as_pandas(frame)
     notes = [str(note) for note in table.attrs.get("notes", ())]
-    roles = [name for name in (by, along) if name is not None]
-    named = [columns] if isinstance(columns, str) else [] if columns is None else list(columns)
-    _study.check_names(table, [*roles, *named])
-    if named:
-        chosen = _numbers(table[named])
-    else:
-        chosen = _study.measurements(table.loc[:, [name not in roles for name in table]], notes)
-        most = _study.COLUMNS_UNASKED if along is None else _study.COLUMNS_UNASKED_ALONG
-        chosen = _numbers(chosen.iloc[:, _study.worth_reporting(chosen, most, notes)])
-    notes.append(f"Using: {listing(list(map(str, chosen.columns)))}.")
-    given = {"by": by, "along": along, "title": title, "rng": seed}
-    options = ", ".join(f"{name}={value!r}" for name, value in given.items() if value is not None)
+    factors, covariates, named = (_listed(own, table) for own in (by, adjust, columns))
+    design = [*factors, *covariates, *(name for name in (subject, along) if name is not None)]
+    _study.check_names(table, [*design, *named])
+    said, groups = list[str](), cells_of(table, factors)
+    chosen = measurements(table, named or None, design, said, groups)
+    table = pd.concat([chosen, table.drop(columns=chosen.columns)], axis=1)
+    notes += [*said, f"Using: {listing(list(map(str, chosen.columns)))}."]
+    given = {"columns": list(named) or None, "by": by, "adjust": adjust, "subject": subject}
+    given |= {"along": along, "title": title, "rng": seed}
+    options = ", ".join(f"{name}={_as_code(v)}" for name, v in given.items() if v is not None)
     study = _study.Study(
         str(title),
-        chosen,
+        table,
+        Roles(tuple(chosen.columns), factors, covariates, subject, along=along),
         str(table.index.name or "row"),
         notes,
-        f"outward.report(frame, columns={list(chosen.columns)!r}, {options})",
+        (),
+        f"outward.report(frame, {options})",
         seed,
         workers,
-        groups=None if by is None else table[by],
-        along=None if along is None else _numbers(table[[along]]).iloc[:, 0],
+        _study.lone_dates(table),
     )
     return Report(render(study))

@@ -11,65 +11,104 @@ from outward._base.arrays import Floats, Integers, floats
 from outward._base.caching import cached_property
 from outward._base.validation import as_table, other_frame
 from outward._base.words import listing, printable
-from outward.columns._kinds import Kind, reason_against
+from outward.columns._kinds import reason_against
+from outward.stats._dates import days_of
+from outward.stats.designs._design import Roles
+from outward.stats.designs._robust_fit import column_quantiles, spreads
 
-COLUMNS_UNASKED = 8
-COLUMNS_UNASKED_ALONG = 4
 _MOST_GROUPS = 50
-_VALUES_OF_A_CODE = 12
+_MOST_CHARTED = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The frame's index names the rows, and `place` says what it counts. Rows may have gaps."""
+    """The frame's index names the rows, and `place` says what it counts. Rows may have gaps.
+
+    Besides the columns that have a role, the frame may hold others that could name subjects.
+    """
 
     title: str
     frame: pd.DataFrame
+    roles: Roles
     place: str
     notes: Sequence[str]
+    doubts: Sequence[str]  # what the reader must decide
     recipe: str  # what makes the page again
     seed: int
     workers: int | None
-    groups: "pd.Series[Any] | None" = None  # named after its column, as is `along`
-    along: "pd.Series[float] | None" = None
+    dates: "pd.DatetimeIndex | None" = None
 
     def __post_init__(self) -> None:
         if len(self.rows) == 0:
             raise ValueError("No row is complete in the chosen columns. Choose others.")
         if len(self.members) > _MOST_GROUPS:
             raise ValueError(
-                f"There are {len(self.members):,} groups, and a report has room for {_MOST_GROUPS}."
+                f"There are {len(self.members):,} groups, and a report has room for "
+                f"{_MOST_GROUPS}. If they are subjects, give them as subject=. If they are "
+                "measurements, give them as adjust=."
             )
+
+    @property
+    def along(self) -> Hashable | None:
+        return self.roles.along
 
     @cached_property
     def names(self) -> list[str]:
-        return list(map(printable, self.frame.columns))
+        return list(map(printable, self.roles.outcomes))
+
+    @cached_property
+    def _outcomes(self) -> Floats:
+        return as_table(self.frame[list(self.roles.outcomes)], "frame", allow_nan=True).values
 
     @cached_property
     def rows(self) -> Integers:
         """The positions of the rows that are used. All else is numbered among these."""
-        parts = [part for part in (self.groups, self.along) if part is not None]
-        complete = [self.frame.notna().all(axis=1), *(part.notna() for part in parts)]
-        return np.flatnonzero(np.all(complete, axis=0))
+        needed = [*self.roles.by, *([] if self.along is None else [self.along])]
+        has_roles = self.frame[needed].notna().all(axis=1).to_numpy()
+        return np.flatnonzero(has_roles & ~np.isnan(self._outcomes).all(axis=1))
 
     @cached_property
     def values(self) -> Floats:
-        return self.frame.to_numpy(dtype=float)[self.rows]
+        return self._outcomes[self.rows]
+
+    @cached_property
+    def standard(self) -> Floats:
+        """The values about their medians, in robust standard deviations."""
+        return in_own_units(self.values)
 
     @cached_property
     def covariate(self) -> Floats | None:
-        return None if self.along is None else floats(self.along)[self.rows]
+        if self.along is None:
+            return None
+        return as_table(self.frame[[self.along]], "frame", allow_nan=True).values[self.rows, 0]
+
+    @cached_property
+    def charted(self) -> list[int]:
+        """The columns of a growth chart: the first few that take many values and have few gaps."""
+        columns = list(zip(self.names, self.values.T, strict=True))
+        kinds = "gaps", "few values", "filled"
+        suited = [k for k, own in enumerate(columns) if not reason_against(*own, kinds)]
+        return (suited or list(range(len(columns))))[:_MOST_CHARTED]
 
     @cached_property
     def members(self) -> dict[str, Integers]:
-        """The rows of each group, in sorted order. Without groups, of one that has no name."""
-        if self.groups is None:
+        """The rows of each group, sorted as in `compare`. Without groups, of one with no name."""
+        if not self.roles.by:
             return {"": np.arange(len(self.rows))}
-        codes, labels = pd.factorize(
-            self.groups.iloc[self.rows].map(printable).astype(str), sort=True
-        )
-        order = np.argsort(codes, kind="stable")
-        return dict(zip(labels, np.split(order, np.bincount(codes).cumsum()[:-1]), strict=True))
+        parts = [
+            pd.factorize(self.frame[name].iloc[self.rows], sort=True) for name in self.roles.by
+        ]
+        cells, codes = np.unique(np.array([p[0] for p in parts]).T, axis=0, return_inverse=True)
+        labels = [
+            ", ".join(printable(part[1][k]) for part, k in zip(parts, cell, strict=True))
+            for cell in cells
+        ]
+        labels = [
+            f"{a} ({k + 1})" if labels.count(a) > 1 else a for k, a in enumerate(labels[:999])
+        ]
+        order = np.argsort(codes.ravel(), kind="stable")
+        rows = np.split(order, np.bincount(codes.ravel()).cumsum()[:-1])
+        return dict(zip([*labels, *map(str, range(999, len(rows)))], rows, strict=True))
 
     @cached_property
     def group_of_row(self) -> Integers:
@@ -80,6 +119,16 @@ class Study:
 
     def label(self, row: int) -> str:
         return printable(self.frame.index[int(self.rows[row])])[:60]
+
+
+def in_own_units(values: Floats) -> Floats:
+    offsets = values / 2 - column_quantiles(values / 2, 0.5)
+    offsets = np.ldexp(
+        offsets, -np.frexp(np.nan_to_num(np.fmax.reduce(np.abs(offsets), axis=0)))[1]
+    )
+    sizes = column_quantiles(np.where(offsets == 0, np.nan, np.abs(offsets)), 0.5)[0]
+    offsets = offsets / np.where(sizes > 0, sizes, 1)
+    return floats(offsets / spreads(offsets))
 
 
 def as_pandas(table: Any) -> pd.DataFrame:
@@ -96,39 +145,19 @@ def as_pandas(table: Any) -> pd.DataFrame:
 
 
 def check_names(frame: pd.DataFrame, names: Sequence[Hashable]) -> None:
+    seen = set()
     for name in names:
         if name not in frame.columns:
             known = listing(list(map(repr, frame.columns)))
             raise ValueError(f"There is no column {name!r}. The columns are {known}.")
-        if names.count(name) > 1:
+        if name in seen:
             raise ValueError(f"The column {name!r} is given twice.")
+        seen.add(name)
 
 
-def measurements(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    reasons = {
-        name: reason_against(name, column, ("text", "flag", "id name"))
-        for name, column in frame.items()
-    }
-    if skipped := [f"{name} ({why})" for name, why in reasons.items() if why]:
-        notes.append(f"Skipped: {listing(skipped)}.")
-    if all(reasons.values()):
-        raise ValueError("Found no column of measurements. Name some with columns=.")
-    return frame.loc[:, [not why for why in reasons.values()]]
-
-
-def worth_reporting(
-    frame: pd.DataFrame, most: int, notes: list[str], doubts: Sequence[Kind] = ()
-) -> list[int]:
-    """The positions of the columns to use when none were named. One empty column would lose all."""
-    kinds, counts = ("gaps", "few values", *doubts), frame.nunique().tolist()
-    found = (reason_against(name, column, kinds) for name, column in frame.items())
-    reasons = {k: why for k, why in enumerate(found) if why}
-    if len(reasons) == frame.shape[1]:
-        reasons.clear()
-    kept = [k for k in range(frame.shape[1]) if k not in reasons]
-    kept.sort(key=lambda k: counts[k] <= _VALUES_OF_A_CODE)
-    reasons |= dict.fromkeys(kept[most:], "no room")
-    if reasons:
-        left = listing([f"{frame.columns[k]} ({why})" for k, why in sorted(reasons.items())])
-        notes.append(f"Not used: {left}. Name the columns to choose others.")
-    return kept[:most]
+def lone_dates(frame: pd.DataFrame) -> "pd.DatetimeIndex | None":
+    """An index of dates, or else the only column of them."""
+    dated = [pd.Index(c) for _, c in frame.select_dtypes(["datetime", "datetimetz"]).items()]
+    dated = [frame.index] if isinstance(frame.index, pd.DatetimeIndex) else dated
+    is_usable = len(dated) == 1 and not dated[0].hasnans and days_of(dated[0]) is not None
+    return pd.DatetimeIndex(dated[0]) if is_usable else None

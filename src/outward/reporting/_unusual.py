@@ -1,57 +1,116 @@
-"""The most unusual rows, each judged within its group and for its covariate."""
+"""The most unusual rows, each judged on the values that it has, within its group."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from outward._base.arrays import Floats, Integers
-from outward.distributions._fit import soft_fit
-from outward.learn._chart import GrowthChart, fit_chart
-from outward.reporting._study import Study
+from outward._base.arrays import Floats, Integers, floats
+from outward._base.rows import equal_rows, thinned
+from outward.distributions._reasons import reason
+from outward.learn._chart import GrowthChart, fit_chart, less_curve
+from outward.ranks._whitening import student_weights
+from outward.reporting._study import Study, in_own_units
+from outward.stats.designs._robust_fit import column_quantiles
 
 FEWEST_TO_FIT = 10
 _LISTED = 20
+_MOST_FITTED = 5000
+_MOST_JOINT = 100  # columns: of more, each block of so many is fitted alone
+_LEAST_RIDGE = 0.02
 
 
 @dataclass(frozen=True)
 class Unusual:
     scores: Floats  # NaN for a row whose group has no fit
     reasons: dict[int, str]  # of the listed rows, the most unusual first
+    offsets: Floats  # each value's distance from the middle of its group, in robust deviations
     charts: dict[str, GrowthChart]
     notes: list[str]
 
 
-def _judge(
-    study: Study, rows: Integers
-) -> tuple[Floats, Callable[[Integers], list[str]], GrowthChart | None]:
-    """These rows' scores, and a way to explain any of the study's rows among them."""
-    x, along = study.values, study.covariate
-    if along is not None:
-        chart = fit_chart(along[rows], x[rows], tuple(study.names), study.workers)
-        scores = chart.outlyingness(along[rows], x[rows])
-        return scores, lambda some: chart.unusual_columns(along[some], x[some]), chart
-    if len(rows) < FEWEST_TO_FIT:
-        raise ValueError(f"That takes {FEWEST_TO_FIT} rows, and there are {len(rows)}.")
-    dist = soft_fit(pd.DataFrame(x[rows], columns=study.names), workers=study.workers)
-    return dist.outlyingness(x[rows]), lambda some: dist.unusual_columns(x[some]), None
+def _symmetric(z: Floats) -> Floats:
+    """Each side of each column in its own spread, so that an ordinary long tail is not unusual."""
+    low, high = column_quantiles(z, floats([0.1, 0.9])) / 1.28
+    widest = np.fmax.reduce(np.abs(z), axis=0)
+    # A rare value of a rating or of a flag is no outlier, unless it is very rare.
+    is_flat = np.maximum(-low, high) == 0
+    floor = np.where(is_flat, np.nan_to_num(widest) / 3, 0.7)
+    return floats(z / np.maximum(np.where(z < 0, -low, high), np.maximum(floor, 1e-9)))
+
+
+def _pulls(z: Floats) -> Floats:
+    """The inverse covariance of each row's known values, times those. A gap gets 0."""
+    filled, d = np.clip(np.nan_to_num(z), -1e100, 1e100), z.shape[1]
+    some = filled[thinned(np.ones(len(z)), _MOST_FITTED)[0]]
+    weighted = some * np.sqrt(student_weights(some))[:, None]
+    weighted /= np.maximum(np.linalg.norm(weighted, axis=0), 1e-150)
+    ridge = float(np.clip(d / len(some), _LEAST_RIDGE, 0.7))
+    correlation = (1 - ridge) * weighted.T @ weighted
+    np.fill_diagonal(correlation, 1)
+    precision, gaps = np.linalg.inv(correlation), np.isnan(z)
+    pulls = filled @ precision
+    if len(rows := np.flatnonzero(gaps.any(axis=1))):
+        patterns = equal_rows(floats(gaps[rows]))
+        order = rows[np.argsort(patterns, kind="stable")]
+        for own in np.split(order, np.bincount(patterns).cumsum()[:-1]):
+            k = np.flatnonzero(gaps[own[0]])
+            pulls[own] -= pulls[np.ix_(own, k)] @ np.linalg.solve(
+                precision[np.ix_(k, k)], precision[k]
+            )
+    return floats(pulls * ~gaps)
+
+
+def _scores(z: Floats, pulls: Floats) -> Floats:
+    """Squared distances over their median. A row with gaps is put on the scale of a full one."""
+    squares = np.maximum((np.clip(np.nan_to_num(z), -1e100, 1e100) * pulls).sum(axis=1), 0)
+    known = np.maximum((~np.isnan(z)).sum(axis=1), 1)
+    full = known.max()
+    # The cube root of a chi-square is about normal.
+    normal = (np.cbrt(squares / known) - 1 + 2 / (9 * known)) * np.sqrt(known / full)
+    sizes = np.maximum(normal + 1 - 2 / (9 * full), 0) ** 3
+    return floats(sizes / (np.median(sizes) or sizes.mean() or 1))
+
+
+def _for_covariate(along: Floats, x: Floats) -> Floats:
+    """Each column less its curve, and over its spread there."""
+    rest = np.full_like(x, np.nan)
+    for k, column in enumerate(x.T):
+        rows = np.flatnonzero(~np.isnan(column))
+        rest[rows, k] = less_curve(along[rows], column[rows])
+    return rest
+
+
+def _chart(study: Study, rows: Integers, along: Floats) -> GrowthChart:
+    x = study.values[np.ix_(rows, study.charted)]
+    complete = ~np.isnan(x).any(axis=1)
+    names = tuple(study.names[k] for k in study.charted)
+    return fit_chart(along[rows][complete], x[complete], names, study.workers)
 
 
 def find_unusual(study: Study) -> Unusual:
-    scores, explainers, charts, notes = np.full(len(study.rows), np.nan), {}, {}, []
-    for number, (name, rows) in enumerate(study.members.items()):
-        try:
-            scores[rows], explainers[number], chart = _judge(study, rows)
-        except ValueError as error:
-            notes.append(f"The rows{f' of {name}' if name else ''} could not be judged. {error}")
+    scores, charts, notes = np.full(len(study.rows), np.nan), {}, []
+    offsets, pulls = np.zeros((2, *study.values.shape))
+    for name, rows in study.members.items():
+        x, whose = study.values[rows], f" of {name}" if name else ""
+        if len(rows) < FEWEST_TO_FIT:
+            notes.append(
+                f"The rows{whose} could not be judged. That takes {FEWEST_TO_FIT} rows, and there "
+                f"are {len(rows)}."
+            )
             continue
-        if chart is not None:
-            charts[name] = chart
+        if study.covariate is not None:
+            x = _for_covariate(study.covariate[rows], x)
+            try:
+                charts[name] = _chart(study, rows, study.covariate)
+            except ValueError as error:
+                notes.append(f"The rows{whose} have no chart. {error}")
+        offsets[rows] = z = _symmetric(in_own_units(x))
+        blocks = np.split(z, range(_MOST_JOINT, z.shape[1], _MOST_JOINT), axis=1)
+        pulls[rows] = np.hstack(list(map(_pulls, blocks)))
+        scores[rows] = _scores(z, pulls[rows])
     count = min(_LISTED, -(-np.count_nonzero(~np.isnan(scores)) // 10))
-    listed = np.argsort(-scores, kind="stable")[:count]
-    reasons = dict.fromkeys(listed.tolist(), "")
-    for number, explain in explainers.items():
-        if len(own := listed[study.group_of_row[listed] == number]):
-            reasons |= zip(own.tolist(), explain(own), strict=True)
-    return Unusual(scores, reasons, charts, notes)
+    reasons = {}
+    for row in np.argsort(-scores, kind="stable")[:count].tolist():
+        z = np.clip(np.nan_to_num(offsets[row]), -1e100, 1e100)
+        reasons[row] = reason(pulls[row] * (np.abs(z) + 0.5), z, study.names)
+    return Unusual(scores, reasons, offsets, charts, notes)

@@ -12,10 +12,9 @@ let layer = layers[0];
 let chosen = -1;
 
 function place(row) {
-  return [
-    left + (right - left) * data.shares[layer.dataset.across][row],
-    bottom + (top_ - bottom) * data.shares[layer.dataset.up][row],
-  ];
+  const [x, y] = [layer.dataset.across, layer.dataset.up].map((axis) => data.shares[axis][row]);
+  if (x === null || y === null) return [-999, -999]; // a gap: out of the picture
+  return [left + (right - left) * x, bottom + (top_ - bottom) * y];
 }
 
 function set(element, attributes) {

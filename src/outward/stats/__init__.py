@@ -1,8 +1,8 @@
 """Distribution-free tests on center-outward ranks.
 
 Start with `anova`, for a design; `compare`, for groups that may differ in any way; and `relate`,
-for two sets of columns. They need no options.
-Nor do `var`, `change_point`, `change_points` and `normality`.
+for two sets of columns; `segment`, for a series; and `normality` with ``alternative="any"``. They
+need no other options. Nor do `var`, `change_point` and `change_points`.
 
 The others are the papers' own procedures. Under each null hypothesis, the ranks are a random
 arrangement of a fixed set, whatever law the data have. So the p-values need no moments and no
@@ -40,6 +40,7 @@ from outward.stats.groups._compare import Comparison, compare
 from outward.stats.groups._shift import Shift
 from outward.stats.inference._evidence import Part
 from outward.stats.inference._result import RankTestResult
+from outward.stats.laws._any_departure import NormalityResult
 from outward.stats.laws._normality import normality
 from outward.stats.series._autoregression import Autoregression, var
 from outward.stats.series._change_points import (
@@ -48,6 +49,7 @@ from outward.stats.series._change_points import (
     change_point,
     change_points,
 )
+from outward.stats.series._segment import Segmentation, segment
 
 __all__ = [
     "Anova",
@@ -55,9 +57,11 @@ __all__ = [
     "ChangePoint",
     "ChangePoints",
     "Comparison",
+    "NormalityResult",
     "Part",
     "RankTestResult",
     "Relation",
+    "Segmentation",
     "Shift",
     "anova",
     "change_point",
@@ -70,6 +74,7 @@ __all__ = [
     "one_sample",
     "regression",
     "relate",
+    "segment",
     "two_sample",
     "var",
     "white_noise",

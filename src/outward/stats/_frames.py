@@ -62,6 +62,14 @@ def numbered(labels: Any, frame: Any, n: int, option: str) -> tuple[Integers, li
     return codes, names.tolist()
 
 
+def cells_of(frame: Any, names: Sequence[Hashable]) -> Integers | None:
+    """Numbers each row's combination of these columns' values. A row with a gap gets -1."""
+    if not names:
+        return None
+    cells = frame.groupby([frame[name] for name in names], observed=True, sort=False).ngroup()
+    return np.asarray(cells.fillna(-1), np.intp)
+
+
 def with_ordered_as_numbers(chosen: Any, notes: list[str]) -> Any:
     """Ratings such as "agree" count by their order."""
     for name, kind in chosen.dtypes.items():

@@ -41,3 +41,33 @@ def test_what_is_wrong_is_named(rng):
         stats.normality(x[:3])
     with pytest.raises(ValueError, match="column 2 is constant or collinear"):
         stats.normality(np.c_[x, x[:, 0] + 1])
+
+
+@pytest.mark.parametrize(
+    ("draw", "saw"),
+    [
+        (lambda rng: rng.random((100, 5)), "light tails"),
+        (lambda rng: rng.gamma(6, size=(300, 2)), "skew"),
+        (lambda rng: rng.normal(size=(200, 3)) / rng.chisquare(6, (200, 1)) ** 0.5, "heavy tails"),
+    ],
+)
+def test_any_departure_is_seen_and_named(draw, saw, rng):
+    result = stats.normality(draw(rng), alternative="any")
+    assert result.pvalue <= 0.01
+    assert result.saw[0] == saw
+    assert f"it saw: {result.saw[0]}" in repr(result)
+
+
+@pytest.mark.parametrize(("alternative", "n"), [("any", 400), ("transport", 150)])
+def test_rounding_alone_does_not_reject(alternative, n, rng):
+    samples = (rng.normal(size=(20, n, 2)) @ [[1, 0.5], [0, 1]]).round()
+    results = [stats.normality(x, alternative=alternative, n_resamples=199) for x in samples]
+    assert sum(result.pvalue <= 0.05 for result in results) <= 3
+    assert "rounded" in repr(results[0])
+
+
+def test_the_command_offers_any_departure(run, rng):
+    np.savetxt("in.csv", rng.random((100, 3)), delimiter=",", header="a,b,c", comments="")
+    assert (
+        "It saw: light tails." in run("test", "in.csv", "--normality", "--alternative", "any").out
+    )

@@ -103,7 +103,7 @@ def test_value_labels_and_missing_codes(run, tmp_path):
     for name in ("in.sav", "in.dta"):
         read = ow.read_table(name)
         assert (read.arm.tolist(), read.a.isna().sum()) == (["drug", "sham"] * 2, 1)
-        assert "Skipped: arm (codes)" in run("rank", name).err
+        assert "Skipped: arm (labelled codes; --columns" in run("rank", name).err
         assert "drug (2), sham (1)" in run("rank", name, "--by", "arm").err
 
 

@@ -190,7 +190,8 @@ def test_size_limit_counts_unpacked_bytes(run, monkeypatch):
 
 
 def test_a_missing_library_names_its_install_command(run, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyreadstat", None)
+    monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    assert "pip install pyreadstat" in run("rank", "in.csv", content=b"$FL2@(#) SPSS").err
+    refused = run("rank", "in.csv", "--scheduler", "127.0.0.1:1", content=SAVED["xlsx"])
+    assert "pip install distributed" in refused.err
     assert np.array_equal(values_of(run("rank", "in.csv", content=SAVED["xlsx"])), EXPECTED)

@@ -79,10 +79,8 @@ def two_sample(
     >>> x, y = datasets.cauchy(100, rng=1), datasets.cauchy(100, rng=2) + [1, 0]
     >>> stats.two_sample(x, y, rng=0).pvalue < 0.01
     True
-    >>> stats.two_sample([1, 2, 3], [4, 5, 6])
-    Two-sample rank test for location (Wilcoxon scores), n=6
-      null hypothesis: both samples come from one law
-      statistic=4.286, pvalue=0.1 (exact, over 20 arrangements)
+    >>> stats.two_sample([1, 2, 3], [4, 5, 6]).pvalue  # exact, over 20 arrangements
+    0.1
     """
     ranking = RankOptions(grid, refine, ties, standardize, nan_policy, rng, workers, progress)
     procedure = Procedure(ranking, score, method, n_resamples)

@@ -107,3 +107,4 @@ class Roles:
     subject: Hashable | None = None
     strata: Hashable | None = None
     weights: Hashable | None = None
+    along: Hashable | None = None  # of a growth chart

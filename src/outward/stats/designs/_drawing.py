@@ -7,7 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.words import printable
-from outward.plot._effects import MOST_ROWS, Forest, Profile, draw_effects
+from outward.plot._effect_records import Forest, Profile
 from outward.stats._sentences import interval_cells, p_equals
 from outward.stats.designs._design import Design, Term, Variable
 from outward.stats.designs._estimates import estimated
@@ -34,7 +34,7 @@ def _is_curve(y: Floats) -> bool:
     return bool(np.median((z[:, 1:] * z[:, :-1]).sum(axis=0)) > 0.5)
 
 
-def forest(term: Term, test: TermTest, design: Design, most: int = MOST_ROWS) -> Forest:
+def forest(term: Term, test: TermTest, design: Design, most: int = 30) -> Forest:
     """The outcomes with the largest effects, or all of a curve's in their order."""
     d = len(design.outcomes)
     is_curve = d > most and _is_curve(design.y)
@@ -114,6 +114,8 @@ def profiles(term: Term, test: TermTest, design: Design) -> list[Profile]:
 
 
 def draw(design: Design, tests: Mapping[str, TermTest], name: str | None, ax: Any) -> Any:
+    from outward.plot._effects import draw_effects
+
     terms = sorted(design.terms, key=lambda term: tests[term.name].verdict.pvalue)
     if name is not None:
         terms = [design.term(name)]

@@ -13,6 +13,7 @@ from outward._base.validation import Data, as_table
 from outward._base.words import Advice, command_line, counted, listing, printable
 from outward.stats._frames import (
     as_frame,
+    cells_of,
     is_name,
     measurements,
     numbered,
@@ -38,9 +39,7 @@ def _outcomes(
     if model.left:
         chosen = with_ordered_as_numbers(model.outcomes(frame), notes)
     else:
-        keys = [frame[name] for name in model.predictors(frame)]
-        cells = frame.groupby(keys, observed=True).ngroup() if keys and columns is None else None
-        groups = None if cells is None else cells.fillna(-1).to_numpy(np.intp)
+        groups = cells_of(frame, model.predictors(frame)) if columns is None else None
         chosen = measurements(frame, columns, others, notes, groups)
     if twice := [name for name in others if is_name(name) and name in chosen.columns]:
         raise ValueError(f"{twice[0]!r} is both an outcome and a part of the design.")

@@ -2,19 +2,23 @@
 
 import math
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from outward._base.arrays import Floats, floats
-from outward._base.validation import Data, NanPolicy, Seed
+from outward._base.validation import Data, NanPolicy, Seed, check_choice
 from outward.ranks._normal_points import mirrored_points
 from outward.ranks._standardize import dependent_column
 from outward.stats._rounding import ROUNDED, spread_over_steps, step_of
 from outward.stats._samples import pooled
+from outward.stats.inference._evidence import ALPHA
 from outward.stats.inference._result import RankTestResult
 from outward.stats.inference._simulation import affordable_solves, simulated_test
+from outward.stats.laws._any_departure import any_departure
 from outward.transport._solver import match
 
+_BLIND = "This test misses light tails and clusters, which alternative='any' sees."
 _FEWEST_POINTS = 256
 _HARMLESS_ROUNDING = 0.4
 
@@ -46,6 +50,7 @@ def _harmful_steps(x: Floats) -> Floats:
 def normality(
     x: Data,
     *,
+    alternative: Literal["transport", "any"] = "transport",
     n_resamples: int | None = None,
     nan_policy: NanPolicy = "raise",
     rng: Seed = None,
@@ -54,15 +59,19 @@ def normality(
 ) -> RankTestResult:
     """Test whether the rows come from a normal law, of any mean and covariance.
 
-    The rows are whitened and matched to a Gaussian grid. The statistic is the mean squared distance
-    of that matching. Its null law depends only on n and d, and is drawn with one solve each time.
-    The statistic changes a little with the order of the columns.
+    **Give** ``alternative="any"``. It sees skew, heavy tails, light tails and clusters, says which,
+    and is quick. Rounded values are spread over their steps, so rounding alone does not reject.
 
     Parameters
     ----------
     x : array_like or data frame, shape (n, d)
+    alternative : {"transport", "any"}
+        "any" combines Mardia's skewness and kurtosis with Henze and Zirkler's distance, and returns
+        a `NormalityResult`. "transport" is the mean squared distance of the whitened rows from
+        their partners in a Gaussian grid. It misses light tails, takes a solve for each draw, and
+        changes a little with the order of the columns.
     n_resamples : int, optional
-        By default 999, or 199 or 99 for large samples.
+        By default 999, or fewer for large samples.
     rng : int or numpy.random.Generator, optional
         Without it, the draws are always the same, and further samples of that size reuse them.
 
@@ -71,7 +80,10 @@ def normality(
     >>> from outward import datasets, stats
     >>> stats.normality(datasets.banana(100, rng=0), n_resamples=99).pvalue
     0.01
+    >>> stats.normality(datasets.square(100, rng=0), alternative="any").saw
+    ('light tails',)
     """
+    check_choice("alternative", alternative, ("transport", "any"))
     sample = pooled({"x": x}, nan_policy)[0]
     n, d = sample.values.shape
     if n < d + 2:
@@ -83,6 +95,8 @@ def normality(
         raise ValueError(
             f"In x, {sample.column_name(k)} is constant or collinear with others. Leave it out."
         )
+    if alternative == "any":
+        return any_departure(rows, n_resamples, rng)
     steps = _harmful_steps(rows)
     result = simulated_test(
         _distance(spread_over_steps(rows, steps), workers),
@@ -94,4 +108,5 @@ def normality(
         workers=workers,
         progress=progress,
     )
-    return replace(result, notes=result.notes + (ROUNDED,) * bool(steps.any()))
+    notes = (ROUNDED,) * bool(steps.any()) + (_BLIND,) * (result.pvalue > ALPHA)
+    return replace(result, notes=result.notes + notes)

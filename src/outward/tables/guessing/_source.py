@@ -4,6 +4,7 @@ import csv
 import shlex
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -203,7 +204,7 @@ class Source:
     def values(self, column: int) -> Floats:
         """A column's numbers with NaN for gaps, or an error that names the first cell at fault."""
         cells = self.sheet.columns[column]
-        if not _cell_types.has_numbers(cells) and _cell_types.has_dates(cells):
+        if self._is_dated(column):
             self.tell(f"Dates: '{self.sheet.label(column)}' counts in days since 1970.")
             return self.days(column)
         if (truths := _cell_types.truth_values(cells)) is not None:
@@ -259,11 +260,12 @@ class Source:
     def covariate(self, column: int) -> "Floats | pd.Categorical[str]":
         """A column's numbers or days, or else its labels."""
         cells = self.sheet.columns[column]
-        is_dated = not _cell_types.has_numbers(cells) and _cell_types.has_dates(cells)
         is_text = self.reason_to_skip(column) in ("no numbers", "text", "codes") or bool(
             cells.labels
         )
-        return self.labels(column) if is_text and not is_dated else self.values(column)
+        return (
+            self.labels(column) if is_text and not self._is_dated(column) else self.values(column)
+        )
 
     def groups(
         self, column: int | None, frame: pd.DataFrame, known: Sequence[str] = ()
@@ -363,6 +365,21 @@ class Source:
             f"the rule '{rule}'."
         )
         return with_limits(reading, rule)
+
+    def _is_dated(self, column: int) -> bool:
+        cells = self.sheet.columns[column]
+        return not _cell_types.has_numbers(cells) and _cell_types.has_dates(cells)
+
+    def lone_dates(self) -> int | None:
+        """The column of dates, if there is just one, and it can be read."""
+        dated = list(filter(self._is_dated, range(len(self.sheet.names))))
+        with suppress(ValueError):
+            if len(dated) == 1 and not self.moments(dated[0]).hasnans:
+                return dated[0]
+        return None
+
+    def times(self, column: int) -> "Floats | pd.DatetimeIndex":
+        return self.moments(column) if self._is_dated(column) else self.values(column)
 
     def days(self, column: int) -> Floats:
         return days(self.moments(column))

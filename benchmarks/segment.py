@@ -1,0 +1,168 @@
+"""stats.segment beside its peers: on series that people have marked, on noise, and in time.
+
+The marked series are from van den Burg and Williams's Turing Change Point Dataset, and the marks
+are their annotators'. Give their folder as `--series FOLDER`: a CSV file for each, and marks.json,
+with a list of changes for each person. The peers are `pip install ruptures changeforest`.
+"""
+
+import json
+import sys
+import tracemalloc
+from functools import partial
+from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measuring import duration, header, medians, ratio, row, run, simulated
+from scipy.signal import lfilter
+
+import outward as ow
+from outward import stats
+
+MARGIN = 5
+NOISES = {
+    "Gaussian": lambda rng, shape: rng.normal(size=shape),
+    "Cauchy": lambda rng, shape: rng.standard_cauchy(shape),
+    "counts": lambda rng, shape: rng.poisson(2, shape),
+    "AR(0.6)": lambda rng, shape: lfilter([1], [1, -0.6], rng.normal(size=shape), axis=0),
+    "AR(0.9)": lambda rng, shape: lfilter([1], [1, -0.9], rng.normal(size=shape), axis=0),
+}
+
+
+def f1(marks, cuts):
+    """As the data set's authors define it. Row 0 counts as a change, and a cut is used once."""
+
+    def matched(truth):
+        unused = {0, *cuts}
+        for place in sorted(truth):
+            nearest = min(sorted(unused), key=lambda cut: abs(cut - place), default=np.inf)
+            if abs(nearest - place) <= MARGIN:
+                unused.remove(nearest)
+        return len(cuts) + 1 - len(unused)
+
+    people = [{0, *own} for own in marks]
+    precision = matched(set.union(*people)) / (len(cuts) + 1)
+    return 2 / (1 / precision + 1 / np.mean([matched(own) / len(own) for own in people]))
+
+
+def cover(marks, cuts, n):
+    ours = np.array(list(pairwise([0, *cuts, n])))
+
+    def best_overlap(start, end):
+        shared = np.minimum(ours[:, 1], end) - np.maximum(ours[:, 0], start)
+        return (shared / (np.maximum(ours[:, 1], end) - np.minimum(ours[:, 0], start))).max()
+
+    spans = (pairwise(sorted({0, *own, n})) for own in marks)
+    return np.mean([sum((b - a) * best_overlap(a, b) for a, b in own) / n for own in spans])
+
+
+def methods():
+    found = {"`segment`": lambda x: stats.segment(x).indices, "no change": lambda x: []}
+    found["`change_points`"] = lambda x: stats.change_points(x, n_resamples=199, rng=0).indices
+    if find_spec("ruptures"):
+        import ruptures
+
+        def with_bic(kind, x):
+            penalty = (x.shape[1] + 1) * np.log(len(x))
+            return kind().fit((x - x.mean(axis=0)) / x.std(axis=0)).predict(pen=penalty)[:-1]
+
+        found["ruptures, Pelt with BIC"] = partial(with_bic, ruptures.Pelt)
+        found["ruptures, binary segmentation with BIC"] = partial(with_bic, ruptures.Binseg)
+    if find_spec("changeforest"):
+        from changeforest import changeforest
+
+        found["changeforest"] = lambda x: changeforest(x).split_points()
+    return found
+
+
+def marked(full):
+    if FOLDER is None:
+        print("\nThe marked series are left out: give --series FOLDER.")
+        return
+    marks = json.loads((FOLDER / "marks.json").read_text())
+    series = {n: pd.read_csv(FOLDER / f"{n}.csv").interpolate().to_numpy(float) for n in marks}
+    header(f"On {len(marks)} series", "F1", "Cover", "Cuts")
+    for name, method in methods().items():
+        cuts = {n: list(method(x)) for n, x in series.items()}
+        scores = [
+            (f1(marks[n], c), cover(marks[n], c, len(series[n])), len(c)) for n, c in cuts.items()
+        ]
+        row(name, *(f"{score:.2f}" for score in np.mean(scores, axis=0)))
+
+
+def on_noise(noise, d, seed):
+    """Every other series has a trend, from unseen to steep. The lengths vary."""
+    rng = np.random.default_rng(seed)
+    n = rng.choice([60, 200, 600])
+    trend = seed % 2 * 10 ** rng.uniform(-0.5, 1.5) * np.outer(np.arange(n) / n, rng.normal(size=d))
+    found = stats.segment(NOISES[noise](rng, (n, d)) + trend)
+    return bool(found.indices), bool(found.indices) and not found.notes
+
+
+def noise(full):
+    header("Series with a cut, %", "1 column", "3 columns", "10 columns")
+    for name in NOISES:
+        rates = [100 * simulated(on_noise, 200 if full else 50, name, d) for d in (1, 3, 10)]
+        row(name, *(f"{cut:.0f}" for cut, _ in rates))
+    row("AR(0.9), with a cut and no note", *(f"{quiet:.0f}" for _, quiet in rates))
+
+
+def finds_scatter(what, count, seed):
+    rng = np.random.default_rng(seed)
+    x, at = rng.normal(size=(600, 5)), rng.integers(200, 400)
+    later = x[at:, :count]
+    later[:] = (
+        2 * later
+        if what == "spread"
+        else 0.3**0.5 * later + 0.7**0.5 * rng.normal(size=(600 - at, 1))
+    )
+    cuts = stats.segment(x).indices
+    return len(cuts) == 1 and abs(cuts[0] - at) <= 20
+
+
+def finds_step(size, d, seed):
+    x = ow.datasets.student(300, df=1, rng=seed)[:, :d] + size * (np.arange(300) >= 120)[:, None]
+    found = stats.segment(x), stats.change_points(x, n_resamples=199, rng=seed, workers=1)
+    return [any(abs(cut - 120) <= 10 for cut in own.indices) for own in found]
+
+
+def changes(full):
+    runs = 200 if full else 50
+    header("One cut, within 20 of 600 rows, %", "In 2 of 5 columns", "In all 5")
+    for what in ("correlation", "spread"):
+        row(what, *(f"{100 * simulated(finds_scatter, runs, what, k):.0f}" for k in (2, 5)))
+    header("A step in 300 Cauchy rows, within 10, %", "`segment`", "`change_points`")
+    for size, d in [(1, 1), (1.5, 1), (3, 1), (0.7, 2), (1.5, 2)]:
+        rates = simulated(finds_step, runs, size, d)
+        row(f"of {size}, in {d} column{'s' * (d > 1)}", *(f"{100 * rate:.0f}" for rate in rates))
+
+
+def speed(full):
+    header("Two columns", "No change", "Ten steps", "Peak memory", "`rank`", "Ratio")
+    for n in (100_000, 1_000_000) if full else (10_000, 100_000):
+        x = ow.datasets.gaussian(n, rng=0)
+        steps = x + (np.arange(n) * 11 // n % 2)[:, None]
+        works = partial(stats.segment, x), partial(stats.segment, steps), partial(ow.rank, x)
+        calm, stepped, peer = medians(*works, repeats=1 if n > 100_000 else 3)
+        tracemalloc.start()
+        stats.segment(steps)
+        memory = f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
+        tracemalloc.stop()
+        row(
+            f"{n:,} rows",
+            duration(calm),
+            duration(stepped),
+            memory,
+            duration(peer),
+            ratio(stepped / peer),
+        )
+
+
+if __name__ == "__main__":
+    FOLDER = None
+    if "--series" in sys.argv[:-1]:
+        FOLDER = Path(sys.argv.pop(sys.argv.index("--series") + 1))
+        sys.argv.remove("--series")
+    run(__doc__, marked, noise, changes, speed)

@@ -1,0 +1,41 @@
+"""What the pictures of a design show. A page draws these too, without matplotlib."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from outward._base.arrays import Booleans, Floats
+
+
+@dataclass(frozen=True)
+class Forest:
+    """`estimate` and `reach` have shape (contrasts, outcomes), on one scale for all outcomes."""
+
+    title: str
+    outcomes: Sequence[str]
+    contrasts: Sequence[str]
+    estimate: Floats
+    reach: Floats
+    is_clear: Booleans
+    in_own_units: Sequence[str]  # of the first contrast
+    unit: str
+    remark: str
+    is_curve: bool
+
+    @property
+    def inches(self) -> float:
+        rows = len(self.outcomes) * (0.16 + 0.07 * len(self.contrasts))
+        return 3.0 if self.is_curve else 1.35 + rows
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`middles` has shape (lines, places). A covariate has no `ticks`."""
+
+    title: str
+    outcome: str
+    along: str
+    places: Floats
+    ticks: Sequence[str] | None
+    across: str
+    lines: Sequence[str]
+    middles: Floats

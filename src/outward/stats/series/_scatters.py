@@ -1,0 +1,94 @@
+"""Cuts where the noise of a series changes its spread or its correlations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from outward._base.arrays import Floats, floats
+from outward.stats.series._levels import (
+    Levels,
+    cut_price,
+    echoes_of,
+    long_run,
+    whitened,
+    wide_scales,
+)
+from outward.stats.series._partition import Pieces
+
+_SHORTEST = 25
+_SAME_PLACE = 10
+_MOST_CORRELATED = 10  # columns: of more, the widest axes stand for all
+_MOST_BLOCKS = 50_000
+_MARGIN = 1.2  # for the skew of squares
+_CAUTION_IF_WANDERING = 3.0
+
+
+@dataclass(frozen=True)
+class Scatters:
+    """`shocks` are bounded, and `pieces` has a row for each `block` of them."""
+
+    cuts: list[int]
+    shocks: Floats
+    pieces: Pieces
+    block: int
+
+
+def _shocks(x: Floats, levels: Levels) -> Floats:
+    """What each row adds to the one before."""
+    rest = np.where(levels.is_wandering, levels.calm, x) - levels.fit
+    rest[1:] -= np.nan_to_num(rest[:-1]) * levels.echoes * levels.is_wandering
+    if (is_gap := np.isnan(rest)).any():  # another row's shock hides the gap, and shows no change
+        for column, own in zip(rest.T, is_gap.T, strict=True):
+            column[own] = np.random.default_rng(0).choice(np.r_[column[~own], 0], own.sum())
+    scales = np.maximum(wide_scales(rest), 1e-4 * levels.calm.std(axis=0))
+    return floats(np.tanh(rest / (2 * scales)).round(6))
+
+
+def _products(shocks: Floats, block: int) -> Floats:
+    """The means of sizes and of products over blocks of rows."""
+    blocks = shocks[: len(shocks) // block * block].reshape(-1, block, shocks.shape[1])
+    sizes = np.hypot(blocks, 0.2).mean(axis=1)
+    if shocks.shape[1] > _MOST_CORRELATED:
+        some = shocks[:: 1 + len(shocks) // 5000]
+        blocks = blocks @ np.linalg.svd(some, full_matrices=False)[2][:_MOST_CORRELATED].T
+    first, second = np.triu_indices(blocks.shape[2], 1)
+    features = np.hstack([sizes, (blocks.swapaxes(1, 2) @ blocks)[:, first, second]])
+    features = features[:, features.std(axis=0) > 1e-4]
+    return floats((features - features.mean(axis=0)) / features.std(axis=0))
+
+
+def _likeliest(shocks: Floats, start: int, cut: int, end: int) -> int:
+    """Where the rows stop fitting the covariance before the cut, and fit the one after."""
+    low, high = (start + cut + 1) // 2, (cut + end) // 2
+    near, costs = shocks[low:high, : 3 * _MOST_CORRELATED], []
+    for rows in (shocks[start:cut], shocks[cut:end]):
+        rows = rows[:, : near.shape[1]]
+        covariance = (rows.T @ rows + near.shape[1] * np.diag(near.var(axis=0) + 1e-9)) / len(rows)
+        distances = np.einsum("ij,ij->i", near @ np.linalg.inv(covariance), near)
+        costs.append(distances + np.linalg.slogdet(covariance)[1])
+    return low + int(np.r_[0, np.cumsum(costs[0] - costs[1])].argmin())
+
+
+def find_scatters(x: Floats, levels: Levels) -> Scatters:
+    """A change at a cut of the levels costs nothing."""
+    shocks, block = _shocks(x, levels), 1 + len(x) // _MOST_BLOCKS
+    features, shortest = _products(shocks, block), max(2, _SHORTEST // block)
+    free = sorted({round(cut / block) for cut in levels.cuts} - {0, len(features)})
+    if features.size == 0 or len(features) < 2 * shortest:
+        return Scatters([], shocks, Pieces(np.zeros((len(features), 1)), shortest), block)
+    price = _MARGIN * cut_price(len(features), features.shape[1])
+    price *= _CAUTION_IF_WANDERING if levels.is_wandering.any() else 1
+    pieces = Pieces(whitened(features, features, 0.05), shortest)
+    if cuts := pieces.cuts(price, free):
+        # Calm and stormy spells that come and go are one law, and make neighbouring rows alike.
+        rest = features - pieces.fitted(cuts, features)
+        worth = long_run(floats(echoes_of(rest).mean() + 2 * len(cuts) / len(rest)))
+        pieces = Pieces(whitened(features, features, 0.05) / np.sqrt(worth), shortest)
+        cuts = pieces.cuts(price, free)
+    ends, found = [0, *cuts, len(features)], []
+    for start, cut, end in zip(ends, ends[1:-1], ends[2:], strict=False):
+        if cut not in free or pieces.gain(start, cut, end) > price:
+            place = _likeliest(shocks, block * start, block * cut, block * end)
+            near = [own for own in levels.cuts if abs(own - place) <= _SAME_PLACE * block]
+            found.append(min(near, key=lambda own: abs(own - place), default=place))
+    return Scatters(sorted(set(found)), shocks, pieces, block)

@@ -1,0 +1,110 @@
+import itertools
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from outward import stats
+from outward.stats.series._partition import Pieces
+
+
+@pytest.fixture
+def river(rng):
+    """The flow falls by 6 on 2020-07-19, and the heat starts to rise on 2020-10-27."""
+    days, frame = np.arange(400), pd.DataFrame(rng.normal(size=(400, 2)), columns=["flow", "heat"])
+    frame += np.column_stack([50 - 6 * (days >= 200), 0.1 * np.maximum(days - 300, 0)])
+    return frame.set_axis(pd.date_range("2020-01-01", periods=400, name="day"))
+
+
+def test_the_cuts_are_those_of_brute_force(rng):
+    z = rng.normal(size=(24, 2)) + np.repeat(2 * rng.normal(size=(3, 2)), 8, axis=0)
+    every = (c for k in range(5) for c in itertools.combinations(range(3, 22), k))
+    allowed = [list(c) for c in every if np.diff([0, *c, 24]).min() >= 3]
+
+    def cost(cuts):
+        parts = np.split(z, cuts)
+        return 6 * len(cuts) + sum(
+            len(p) * p.var(axis=0).sum() + np.log(24 / len(p)) for p in parts
+        )
+
+    assert Pieces(z, 3).cuts(6) == min(allowed, key=cost) != []
+
+
+def test_it_says_what_changed_where_and_by_how_much(river):
+    found = stats.segment(river)
+    step, bend = (row for _, row in found.changes().groupby("index").first().iterrows())
+    assert (step.label, step.what, step.column) == (pd.Timestamp("2020-07-19"), "level", "flow")
+    assert (step.before, step.after) == pytest.approx((50, 44), abs=0.5)
+    assert (bend.what, bend.column, abs(bend.name - 300) < 15) == ("slope", "heat", True)
+    assert bend.after == pytest.approx(0.1, abs=0.02)
+    assert "From 2020-07-19: level of flow from" in repr(pickle.loads(pickle.dumps(found)))
+    assert "no test" in repr(found)
+    assert found.to_frame().rows.sum() == 400
+    assert [ax.get_ylabel() for ax in found.plot()] == ["flow", "heat"]
+
+
+def test_order_units_gaps_and_wild_rows_hardly_matter(river, rng):
+    river.iloc[::17, 0], river.iloc[5::23, 1] = np.nan, -999
+    uneven = river[(rng.random(400) < 0.7) | (river.index == "2020-07-19")]
+    shuffled = (1e9 + 1e-3 * uneven).sample(frac=1, random_state=0).reset_index()
+    found = stats.segment(shuffled)
+    assert len(found.indices) == 2
+    assert shuffled.day[found.indices[0]] == found.labels[0] == pd.Timestamp("2020-07-19")
+
+
+@pytest.mark.parametrize("what", ["spread", "correlation"])
+def test_a_change_of_scatter_alone(what, rng):
+    x = rng.normal(size=(600, 5))
+    x[350:, 1] = 2 * x[350:, 1] if what == "spread" else 0.7 * (x[350:, 0] + x[350:, 1])
+    found = stats.segment(x)
+    assert found.indices == [pytest.approx(350, abs=20)]
+    assert found.changes().what[0] == what
+
+
+@pytest.mark.parametrize("noise", ["normal", "standard_cauchy", "poisson", "echoing"])
+def test_noise_about_a_line_is_seldom_cut(noise, rng):
+    def series():
+        x = getattr(rng, noise, rng.normal)(size=(200, 2))
+        x = lfilter([1], [1, -0.6], x, axis=0) if noise == "echoing" else x
+        return x + np.linspace(0, 8, 200)[:, None]
+
+    assert sum(bool(stats.segment(series()).indices) for _ in range(20)) <= 3
+
+
+def test_a_walk_is_said_to_wander(rng):
+    assert "wandering" in repr(stats.segment(rng.normal(size=500).cumsum()))
+
+
+def test_short_pieces_in_a_long_series(rng):
+    cuts = [7_003, 7_101, 30_000, 30_777]
+    x = rng.normal(size=50_000) + 5 * (np.searchsorted(cuts, np.arange(50_000), "right") % 2)
+    assert stats.segment(x).indices == pytest.approx(cuts, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("x", "cuts"),
+    [(np.ones(50), []), (np.arange(50.0), []), (np.repeat([1.0, 4, 2], 30), [30, 60])],
+)
+def test_series_with_no_noise(x, cuts):
+    assert stats.segment(x).indices == cuts
+
+
+def test_the_number_of_cuts_can_be_given(river):
+    assert [len(stats.segment(river, n_cuts=k).indices) for k in range(5)] == [0, 1, 2, 3, 4]
+    with pytest.raises(ValueError, match="no room for 300 cuts"):
+        stats.segment(river, n_cuts=300)
+
+
+def test_a_repeated_date_is_named(river):
+    with pytest.raises(ValueError, match="2020-01-04 stands in several rows"):
+        stats.segment(pd.concat([river, river.iloc[[3]]]))
+
+
+def test_the_command(river, run):
+    river[::-1].to_csv("in.csv")
+    assert "From 2020-07-19: level of flow" in run("segment", "in.csv", "-o", "cuts.svg").out
+    found = json.loads(run("segment", "in.csv", "--along", "day", "--json").out)
+    assert (found["indices"][0], found["changes"][0]["column"]) == (199, "flow")
