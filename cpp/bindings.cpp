@@ -9,6 +9,7 @@
 #include "maps/softmax.hpp"
 #include "spheres/sphere_assignment.hpp"
 #include "statistics/distance_sums.hpp"
+#include "weighted/plan.hpp"
 
 namespace nb = nanobind;
 using namespace outward;
@@ -18,6 +19,7 @@ namespace {
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Vector = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Indices = nb::ndarray<const int, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Masses = nb::ndarray<const Mass, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Picks = nb::ndarray<const int, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 template <class T>
 using Array = nb::ndarray<nb::numpy, T>;
@@ -133,6 +135,31 @@ void bind_assignment(nb::module_& module) {
     });
 }
 
+void bind_plans(nb::module_& module) {
+    module.def(
+        "transport",
+        [](const Cloud& rows, const Masses& supply, const Cloud& sites, const Masses& capacity,
+           const Frame& frame, int threads, nb::handle report) {
+            Plan plan = released(threads, report, [&](Workers& workers) {
+                return transport(rows, to_vector(supply), sites, to_vector(capacity), frame,
+                                 workers);
+            });
+            return std::tuple(to_array(std::move(plan.row)), to_array(std::move(plan.site)),
+                              to_array(std::move(plan.mass)), to_array(std::move(plan.home)),
+                              to_array(plan.prices));
+        },
+        nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
+
+    module.def("certify_plan", [](const Cloud& rows, const Cloud& sites, const Frame& frame,
+                                  const Indices& row, const Indices& site, const Indices& home,
+                                  const Matrix& prices, int threads) {
+        return released(threads, nb::none(), [&](Workers& workers) {
+            const Plan plan{to_vector(row), to_vector(site), {}, to_vector(home), to_wide(prices)};
+            return certify(rows, sites, frame, plan, workers);
+        });
+    });
+}
+
 void bind_spheres(nb::module_& module) {
     module.def("assign_on_sphere", [](const Matrix& rows, const Matrix& sites, int threads) {
         SphereMatching matching = released(threads, nb::none(), [&](Workers& workers) {
@@ -240,6 +267,7 @@ NB_MODULE(_core, module) {
     // Cached grids hold a Cloud until the interpreter exits.
     nb::set_leak_warnings(false);
     bind_assignment(module);
+    bind_plans(module);
     bind_spheres(module);
     bind_interpolation(module);
     bind_softmax(module);

@@ -20,10 +20,11 @@ constexpr int leniency_on_lines = 5000;  // each wrong row costs a search of a w
 // Along a line the soft problem sees too little of the way to go, so those prices stay.
 void warm_prices(Market& market, const Listing& listing, const Lines& lines, Workers& workers) {
     const std::vector<int> none(market.rows.size(), -1);
-    market.change_prices(soft_prices(listing.graph,
-                                     market.losses(listing.graph, none, none, workers),
-                                     listing.spacing, market.rows.copies, market.sites.copies,
-                                     lines.is_on_line, market.rows.points.dim(), workers));
+    const std::vector<int>&rows = market.rows.copies, &sites = market.sites.copies;
+    market.change_prices(
+        soft_prices(listing.graph, market.losses(listing.graph, none, none, workers),
+                    listing.spacing, {rows.begin(), rows.end()}, {sites.begin(), sites.end()},
+                    lines.is_on_line, market.rows.points.dim(), workers));
     market.tree.set_prices(market.prices, workers);
 }
 

@@ -32,8 +32,8 @@ inline float growth(float x) {
 class SoftMarket {
 public:
     SoftMarket(const Graph& graph, const std::vector<double>& loss,
-               const std::vector<double>& spacing, const std::vector<int>& supply,
-               const std::vector<int>& capacity, const std::vector<char>& is_fixed,
+               const std::vector<double>& spacing, const std::vector<float>& supply,
+               const std::vector<float>& capacity, const std::vector<char>& is_fixed,
                Workers& workers)
         : price(capacity.size()),
           graph_(graph),
@@ -199,7 +199,7 @@ private:
 
     const Graph& graph_;
     const std::vector<double>&loss_, &spacing_;
-    const std::vector<int>&supply_, &capacity_;
+    const std::vector<float>&supply_, &capacity_;
     const std::vector<char>& is_fixed_;
     const int ground_;  // the fixed site that stands for them all in the Hessian
     Workers& workers_;
@@ -210,9 +210,10 @@ private:
 }  // namespace
 
 std::vector<double> soft_prices(const Graph& graph, const std::vector<double>& loss,
-                                const std::vector<double>& spacing, const std::vector<int>& supply,
-                                const std::vector<int>& capacity, const std::vector<char>& is_fixed,
-                                int dim, Workers& workers) {
+                                const std::vector<double>& spacing,
+                                const std::vector<float>& supply,
+                                const std::vector<float>& capacity,
+                                const std::vector<char>& is_fixed, int dim, Workers& workers) {
     SoftMarket market(graph, loss, spacing, supply, capacity, is_fixed, workers);
     const auto sweep = [&] {
         market.weigh();

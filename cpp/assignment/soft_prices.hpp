@@ -14,8 +14,9 @@ namespace outward {
 // exp(-(loss[e] + change[site]) / temperature), and its temperature is a fraction of spacing[i].
 // Sites for which `is_fixed` holds keep their prices. It may be empty.
 std::vector<double> soft_prices(const Graph& graph, const std::vector<double>& loss,
-                                const std::vector<double>& spacing, const std::vector<int>& supply,
-                                const std::vector<int>& capacity, const std::vector<char>& is_fixed,
-                                int dim, Workers& workers);
+                                const std::vector<double>& spacing,
+                                const std::vector<float>& supply,
+                                const std::vector<float>& capacity,
+                                const std::vector<char>& is_fixed, int dim, Workers& workers);
 
 }  // namespace outward

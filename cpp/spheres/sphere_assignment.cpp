@@ -139,7 +139,8 @@ struct Stage {
         Graph graph = list(partners, wanted, spacing);
         if (sites.size() >= fewest_sites_worth_warming) {
             const std::vector<double> change =
-                soft_prices(graph, losses(graph), spacing, rows.copies, sites.copies, no_lines,
+                soft_prices(graph, losses(graph), spacing, {rows.copies.begin(), rows.copies.end()},
+                            {sites.copies.begin(), sites.copies.end()}, no_lines,
                             rows.points.dim() - 1, workers);
             for (int j = 0; j < sites.size(); ++j) prices[j] += change[j];
             graph = list(partners, wanted, spacing);

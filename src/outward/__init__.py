@@ -18,6 +18,7 @@ from outward.ranks._ranking import rank
 from outward.ranks._result import Ranks
 from outward.transport._assignment import Assignment, assign
 from outward.transport._interpolation import MonotoneMap, interpolate
+from outward.transport._plan import TransportPlan, transport_plan, wasserstein
 
 if _TYPE_CHECKING:
     from outward.reporting._report import Report, report
@@ -37,6 +38,7 @@ __all__ = [
     "Report",
     "SmoothDistribution",
     "SoftDistribution",
+    "TransportPlan",
     "assign",
     "cube_grid",
     "datasets",
@@ -51,6 +53,8 @@ __all__ = [
     "report",
     "soft_fit",
     "spherical_grid",
+    "transport_plan",
+    "wasserstein",
 ]
 
 

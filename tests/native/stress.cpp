@@ -14,6 +14,7 @@
 #include "spheres/cap_tree.hpp"
 #include "spheres/sphere_assignment.hpp"
 #include "statistics/distance_sums.hpp"
+#include "weighted/plan.hpp"
 
 using namespace outward;
 
@@ -131,6 +132,31 @@ std::uint64_t solve_as_thin(const Cloud& rows, const Cloud& sites, Workers& team
     return digest;
 }
 
+// A third of the rows go to all the sites, with masses from 1 to millions.
+std::uint64_t ship(const Points& x, const Cloud& sites, std::mt19937_64& random, Workers& team,
+                   Workers& alone) {
+    const Cloud rows(x[0], 1 + x.size() / 3, x.dim(), team);
+    std::vector<Mass> supply(rows.distinct.size()), capacity(sites.distinct.size());
+    for (Mass& mass : supply) mass = Mass(1) << random() % 22;
+    for (Mass& mass : capacity) mass = 1 + random() % 3;
+    const Mass supplied = std::accumulate(supply.begin(), supply.end(), Mass(0));
+    const Mass wanted = std::accumulate(capacity.begin(), capacity.end(), Mass(0));
+    for (Mass& mass : supply) mass *= wanted;
+    for (Mass& mass : capacity) mass *= supplied;
+    const Plan plan = transport(rows, supply, sites, capacity, {}, team);
+    require(certify(rows, sites, {}, plan, team), "the certificate holds for a plan");
+    require(transport(rows, supply, sites, capacity, {}, alone).mass == plan.mass,
+            "threads change no plan");
+    std::uint64_t digest = 0;
+    for (std::size_t k = 0; k < plan.mass.size(); ++k) {
+        capacity[plan.site[k]] -= plan.mass[k];
+        digest += std::uint64_t(plan.mass[k]) * (plan.row[k] + 1) * (plan.site[k] + 7);
+    }
+    require(std::count(capacity.begin(), capacity.end(), 0) == sites.distinct.size(),
+            "every site is filled");
+    return digest;
+}
+
 // Enough rows for the searches that only large blocks use.
 std::uint64_t solve_large(Shape shape, std::mt19937_64& random) {
     const Points x = sample(17000, 2, uniform, random), y = sample(17000, 2, shape, random);
@@ -197,6 +223,7 @@ int main() {
             for (int site : matching.site_of_row) digest = digest * 1000003 + site;
             if (dim <= 3) digest ^= solve_as_thin(rows, sites, team, alone);
             digest ^= share_out(y, random, team);
+            if (size < 2000) digest ^= ship(x, sites, random, team, alone);
             if (size >= 3 && size < 2000) refine(x, y, team);
             if (shape == uniform) sum_distances(x, team);
             if (shape == uniform && size > 9)

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 _Floats = NDArray[np.float64]
 _Indices = NDArray[np.int32]
+_Masses = NDArray[np.int64]
 
 class Unresolvable(ArithmeticError): ...
 
@@ -33,6 +34,27 @@ def assign(
 ) -> tuple[_Indices, _Floats]: ...
 def certify(
     rows: Cloud, sites: Cloud, frame: Frame, site_of_row: _Indices, prices: _Floats, threads: int, /
+) -> bool: ...
+def transport(
+    rows: Cloud,
+    supply: _Masses,
+    sites: Cloud,
+    capacity: _Masses,
+    frame: Frame,
+    threads: int,
+    report: Callable[[float], None] | None,
+    /,
+) -> tuple[_Indices, _Indices, _Masses, _Indices, _Floats]: ...
+def certify_plan(
+    rows: Cloud,
+    sites: Cloud,
+    frame: Frame,
+    row: _Indices,
+    site: _Indices,
+    home: _Indices,
+    prices: _Floats,
+    threads: int,
+    /,
 ) -> bool: ...
 def widest_room(
     points: _Floats,

@@ -13,22 +13,22 @@ def as_weights(weights: Data, table: Table) -> Floats:
     return floats(values / values.max())
 
 
-def checked_weights(weights: Data, table: Table) -> Floats:
+def checked_weights(weights: Data, table: Table, name: str = "weights") -> Floats:
     """One weight for each row of the table. A Series goes by its labels."""
-    given = as_table(weights, "weights", remedy=" Give 0 to leave a row out.")
+    given = as_table(weights, name, remedy=" Give 0 to leave a row out.")
     n = len(table.values)
     if given.values.shape != (n, 1):
         raise ValueError(
-            f"weights must be {n} numbers, one for each row, not of shape {given.values.shape}."
+            f"{name} must be {n} numbers, one for each row, not of shape {given.values.shape}."
         )
     check_lined_up(table, given)
     values = given.values[:, 0]
     if values.min() < 0:
         raise ValueError(
-            f"weights must not be negative, as that of {given.row_name(int(values.argmin()))} is."
+            f"{name} must not be negative, as that of {given.row_name(int(values.argmin()))} is."
         )
     if not values.any():
-        raise ValueError("All weights are zero, which leaves no row.")
+        raise ValueError(f"All {name} are zero, which leaves no row.")
     return values
 
 

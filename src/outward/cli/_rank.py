@@ -12,6 +12,7 @@ from outward.ranks import _ranking
 
 @click.command()
 @_options.reading
+@click.option("--weights", metavar="COLUMN", help="How much each row counts, as in a survey.")
 @_options.table_output
 @_options.grouping
 @_options.ranking
@@ -37,8 +38,9 @@ def rank(output: str, **options: Any) -> None:
     check_output(output, [settings.file], TABLE_FORMATS)
     source, frame, groups = _samples.open_samples(settings)
     check_room(output, source, 2 + 2 * frame.shape[1])
+    weights = None if settings.weights is None else _samples.weights_of(source, groups, settings)
     ranks = _samples.for_each_group(
-        partial(_ranking.rank, refine=settings.refine), frame, groups, settings
+        partial(_ranking.rank, refine=settings.refine), frame, groups, settings, weights
     )
     _samples.describe_grids({name: result.grid for name, result in ranks.items()})
     tables = {name: result.to_frame() for name, result in ranks.items()}

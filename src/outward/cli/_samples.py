@@ -183,18 +183,25 @@ def in_group(name: str, work: Callable[..., _Result], *arguments: Any) -> _Resul
 
 
 def for_each_group(
-    method: Callable[..., _Result], frame: pd.DataFrame, groups: Groups, settings: Settings
+    method: Callable[..., _Result],
+    frame: pd.DataFrame,
+    groups: Groups,
+    settings: Settings,
+    weights: Floats | None = None,
 ) -> dict[str, _Result]:
     """Calls `method`, which takes the options of `rank`, on each group's rows."""
 
-    def work(sample: pd.DataFrame, rng: np.random.Generator) -> _Result:
-        grid = make_grid(settings, *sample.shape, rng)
+    def work(sample: pd.DataFrame, own: Floats | None, rng: np.random.Generator) -> _Result:
+        n = len(sample) if own is None else max(1, np.count_nonzero(own))
+        grid = make_grid(settings, int(n), sample.shape[1], rng)
         shared = {name: getattr(settings, name) for name in ("ties", "standardize", "workers")}
-        return method(sample, grid=grid, rng=rng, **shared)
+        return method(
+            sample, grid=grid, rng=rng, **shared, **({} if own is None else {"weights": own})
+        )
 
     generators = np.random.default_rng(settings.seed).spawn(len(groups))
     tasks = {
-        name: (frame.iloc[rows], rng)
+        name: (frame.iloc[rows], None if weights is None else weights[rows], rng)
         for (name, rows), rng in zip(groups.items(), generators, strict=True)
     }
     return _in_parallel(work, tasks, settings)
@@ -226,14 +233,16 @@ def _on_cluster(calls: Sequence[Callable[[], _Result]], address: str) -> list[_R
             raise ValueError("The scheduler went away during the run. Nothing was saved.") from None
 
 
+def weights_of(source: Source, groups: Groups, settings: Settings) -> Floats:
+    if settings.weights is None:
+        return np.ones(len(source.sheet.lines))
+    return source.weights(source.sheet.find(settings.weights), np.concatenate([*groups.values()]))
+
+
 def soft_fit_groups(
     source: Source, frame: pd.DataFrame, groups: Groups, settings: Settings
 ) -> dict[str, SoftDistribution]:
-    weights = np.ones(len(frame))
-    if settings.weights is not None:
-        weights = source.weights(
-            source.sheet.find(settings.weights), np.concatenate([*groups.values()])
-        )
+    weights = weights_of(source, groups, settings)
 
     def work(sample: pd.DataFrame, own: Floats) -> SoftDistribution:
         return soft_fit(

@@ -31,7 +31,8 @@ UNIT_WORDS = re.compile(rf"({_UNITS})")
 NUMBERED_WORDS = re.compile(
     rf"(.* )?({_UNITS}|pt|pat|hh|sub|sch|fam|id) ?({_NUMBER})|.* (nr|idx|id)|fips|zip ?(code)?"
 )
-PERHAPS_NUMBERED_WORDS = re.compile(rf"(.* )?({_NUMBER})|.*code|.* ({_UNITS})")
+_NO_ID = "(?<!ac|ip|qu|ro|lo|ol|al|um|ap|pa|br|ov|lu|rb|gr)(?<![akm])"  # acid, lipid, paid
+PERHAPS_NUMBERED_WORDS = re.compile(rf"(.* )?({_NUMBER})|.*code|.*{_NO_ID}id( .*)?")
 CALENDAR_WORDS = re.compile(r"(.* )?(year|yr|month|quarter|qtr|date|weekday)|mon|mo|yyyy")
 DESIGN_WORDS = re.compile(
     r"time|t|day|week|wk|hour|visit|wave|period|occasion|session|season|phase|round|order|seq"
@@ -52,3 +53,9 @@ def words_of(name: object) -> str:
 def is_identifier_name(name: object) -> bool:
     """Whether a column of this name would number the rows, and not measure them."""
     return _IDENTIFIER.fullmatch(words_of(name)) is not None
+
+
+def is_design_name(name: object) -> bool:
+    """Whether a column of this name would tell when or how a row was taken, and not of whom."""
+    words = words_of(name)
+    return words == "index" or any(own.fullmatch(words) for own in (CALENDAR_WORDS, DESIGN_WORDS))

@@ -48,7 +48,7 @@ def _as_design(words: str, p: Patterns) -> str | None:
     if p.is_fixed_by_groups:
         return "fixed by the group"
     if _names.CALENDAR_WORDS.fullmatch(words):
-        is_month = p.is_dense and p.levels[-1] == (4 if "q" in words else 12)
+        is_month = p.is_dense and (p.levels[-1] == (4 if "q" in words else 12) or p.is_in_runs)
         if p.are_years or (is_month and " " not in words):
             return "dates"
     if p.is_evenly_spaced:
@@ -62,7 +62,7 @@ def _as_design(words: str, p: Patterns) -> str | None:
 
 
 def _as_doubtful(words: str, p: Patterns) -> str | None:
-    if p.is_whole and (
+    if (p.is_whole or p.repeats) and (
         _names.UNIT_WORDS.fullmatch(words) or _names.PERHAPS_NUMBERED_WORDS.fullmatch(words)
     ):
         return "labels?"
@@ -72,10 +72,12 @@ def _as_doubtful(words: str, p: Patterns) -> str | None:
         return "dates?"
     if _names.DESIGN_WORDS.fullmatch(words) and p.repeats:
         return "set by design?"
-    if p.is_in_runs:
+    if p.is_in_runs or p.has_few_runs:
         return "runs of one value"
     if p.is_dense and len(p.levels) > 3 and (p.is_nested or p.is_unique):
         return "labels?"
+    if p.is_whole and p.is_unique and np.median(np.diff(p.values)) == 1:
+        return "counts the rows?"
     if p.is_whole and p.levels[0] >= 1900 and p.levels[-1] <= 2050 and len(p.values) >= 8:
         return "years?"
     if _names.COUNT_WORDS.fullmatch(words) and p.is_whole and p.levels[0] >= 0:

@@ -63,6 +63,13 @@ class Patterns:
         return len(self.values) >= 12 and self.repeats and len(self._runs) == len(self.levels) > 1
 
     @property
+    def has_few_runs(self) -> bool:
+        """A few values change far less often than in a random order."""
+        n = len(self.values)
+        by_chance = n - np.square(self._distinct[2]).sum() / n
+        return bool(len(self.levels) <= 6 and by_chance > 15 and len(self._runs) < by_chance / 3)
+
+    @property
     def is_balanced(self) -> bool:
         """Every value is there equally often, which chance would hardly do."""
         counts, n = self._distinct[2], len(self.values)

@@ -20,6 +20,7 @@ _HUBER = 2.5
 class SplineFit:
     curve: BSpline
     held_out: Floats  # at each row, without that row
+    freedom: float
     scales: Floats  # of the rows about the curve, near each
 
 
@@ -63,9 +64,11 @@ def fit_spline(x: Floats, y: Floats) -> SplineFit:
         coefficients = gains * ((weights * y) @ turned)[:, None]
         leverages = weights[:, None] * (np.square(turned) @ gains)
         errors = (y[:, None] - turned @ coefficients) / np.maximum(1 - leverages, 1e-6)
-        best = (misfit(errors, scales[:, None]) + 0.5 * leverages.sum(axis=0)).argmin()
+        best = (misfit(errors, scales[:, None]) + 0.7 * leverages.sum(axis=0)).argmin()
         spline = axes @ coefficients[:, best]
         residuals, scales = y - design @ spline, _local_scales(errors[:, best])
         curvatures = np.convolve(np.square(bends @ spline), [1, 2, 3, 2, 1])[2:-2]
         stiffness = (curvatures / (curvatures.max() or 1) + 1e-5) ** -0.75
-    return SplineFit(BSpline(knots, spline, 3), y - errors[:, best], scales)
+    return SplineFit(
+        BSpline(knots, spline, 3), y - errors[:, best], leverages[:, best].sum(), scales
+    )

@@ -140,7 +140,7 @@ def _fit_middles(features: Floats, points: Floats) -> tuple[Middles, Floats]:
         spline = fit_spline(x, y - middle)
         errors = np.column_stack([y - held_out[:, k], y - middle - spline.held_out])
         plain, supple = misfit(errors, spline.scales[:, None])
-        if supple + _GAIN_NEEDED < plain:
+        if supple + spline.freedom + _GAIN_NEEDED < plain:
             spline.curve.c += middle
             splines[k], held_out[:, k] = spline.curve, spline.held_out + middle
     return Middles(fit.curves, splines), held_out

@@ -65,3 +65,41 @@ def draw_comparison(
     _style.label_axes(ax, tuple(labels), len(labels))
     _style.legend(ax, handles=handles, labels=[handle.get_label() for handle in handles])
     return ax
+
+
+def draw_quantile_pairs(
+    images: Floats,
+    envelope: tuple[Floats, Floats],
+    is_outside: Any,
+    groups: Sequence[str],
+    labels: Sequence[str],
+    remark: str,
+    ax: Any,
+) -> Any:
+    """A panel for each column. The envelope has values of a pair's mean, and their reaches."""
+    d = len(labels)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        across = min(d, 3)
+        down = -(-d // across)
+        figure = plt.figure(figsize=(1 + 3.3 * across, 0.8 + 3.4 * down), layout="constrained")
+        ax = [figure.add_subplot(down, across, k + 1) for k in range(d)]
+        words = "The band holds all points of 95% of the samples whose groups have one law."
+        figure.supxlabel(f"{words}\n{remark}".strip(), size="small", wrap=True)
+    if len(axes := np.ravel(ax)) != d:
+        raise ValueError(f"A Q-Q plot of {d} columns needs {d} axes, and ax has {len(axes)}.")
+    for k, own in enumerate(axes):
+        points = images[:, :, k]
+        along = np.unique(np.r_[points.min(), envelope[0][:, k], points.max()])
+        half = np.interp(along, envelope[0][:, k], envelope[1][:, k]) / 2
+        sides = np.r_[along - half, (along + half)[::-1]], np.r_[along + half, (along - half)[::-1]]
+        own.fill(*sides, color="0.88", linewidth=0)
+        own.plot(along, along, color="0.4", linewidth=0.8)
+        for number, chosen in enumerate((~is_outside[:, k], is_outside[:, k])):
+            colour, marker = _style.group_style(number)
+            own.plot(*points[:, chosen], color=colour, marker=marker, markersize=4, linestyle="")
+        own.set_title(_style.plain(labels[k]), size="medium")
+        own.set_xlabel(_style.plain(groups[0]))
+        own.set_ylabel(_style.plain(groups[1]))
+    return axes[0] if d == 1 else axes

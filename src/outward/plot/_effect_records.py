@@ -16,7 +16,7 @@ class Forest:
     estimate: Floats
     reach: Floats
     is_clear: Booleans
-    in_own_units: Sequence[str]  # of the first contrast
+    in_own_units: Sequence[Sequence[str]]  # for each outcome and contrast
     unit: str
     remark: str
     is_curve: bool

@@ -29,7 +29,7 @@ def _draw_rows(forest: Forest, ax: Any) -> None:
     ax.set_ylim(len(places) - 0.5, -0.5)
     if count == 1:
         figures = ax.secondary_yaxis("right")
-        figures.set_yticks(places, forest.in_own_units, size="small")
+        figures.set_yticks(places, [own for (own,) in forest.in_own_units], size="small")
         figures.tick_params(length=0)
     words = f"{forest.unit}, with 95% intervals. Filled: clear at 5%, over all outcomes"
     ax.set_xlabel(

@@ -1,18 +1,22 @@
 """From a sample to its center-outward ranks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from outward._base.arrays import Floats, Integers
-from outward._base.rows import with_gaps
+from outward._base.arrays import Floats, Integers, are_whole
+from outward._base.rows import equal_rows, with_gaps
 from outward._base.validation import Data, NanPolicy, Seed, as_sample, kept_rows
-from outward.ranks._grids import Grid, GridLike, as_grid, cloud_of
+from outward._base.weights import checked_weights
+from outward.ranks._grids import Grid, GridLike, as_grid, cloud_of, points_in
 from outward.ranks._options import RankOptions, Ties
-from outward.ranks._patches import Patches, Refine, patches_of
+from outward.ranks._patches import Refine, patches_of
 from outward.ranks._result import Ranks
 from outward.ranks._standardize import Standardize, Standardizer, fit_standardizer
 from outward.transport._solver import Solution, match
+from outward.transport._weighted import ship
+
+_MOST_REPEATS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,8 @@ class RankedSample:
     solution: Solution
 
 
-def _patch_means(grid: Grid, patches: Patches) -> tuple[Floats, Floats]:
-    values = patches.means(grid.points)
+def _with_ranks(grid: Grid, values: Floats) -> tuple[Floats, Floats]:
+    """Of means of grid points."""
     ranks = grid._ring_table.rank_at(values)
     at_center = ranks <= 1e-12
     values[at_center], ranks[at_center] = grid.center, 0.0
@@ -72,7 +76,7 @@ def rank_sample(x: Data, options: RankOptions) -> RankedSample:
             target._ring_table.ranks_of_points[partners[:, 0]],
         )
     else:
-        values, ranks = _patch_means(target, patches)
+        values, ranks = _with_ranks(target, patches.means(target.points))
     values, ranks = with_gaps(values, complete), with_gaps(ranks, complete)
     result = Ranks(
         values, ranks, target, table.columns, table.index, patches if refine > 1 else None
@@ -80,9 +84,50 @@ def rank_sample(x: Data, options: RankOptions) -> RankedSample:
     return RankedSample(result, data, standardizer, solution)
 
 
+def _standing_for(x: Floats, weights: Floats) -> Floats:
+    """Rows of equal weight: the weights' own repeats if they are modest, and else about as many."""
+    if not are_whole(weights) or weights.sum() > _MOST_REPEATS:
+        order = np.lexsort((weights, equal_rows(x)))
+        x, ends = x[order], np.cumsum(weights[order] / weights.max())
+        weights = np.diff(np.rint(ends / ends[-1] * min(100 * len(x), _MOST_REPEATS)), prepend=0)
+    return np.repeat(x, weights.astype(np.intp), axis=0)
+
+
+def _weighted(x: Data, weights: Data, options: RankOptions) -> Ranks:
+    table, complete = as_sample(x, options.nan_policy)
+    given = checked_weights(weights, table)
+    is_used = given > 0 if complete is None else (given > 0) & complete
+    if not is_used.any():
+        raise ValueError("No complete row has a weight above zero.")
+    data, given, rows = table.values[is_used], given[is_used], np.flatnonzero(is_used)
+    size = points_in(options.grid) or len(data) * options.refinement(*data.shape)
+    if np.ptp(given) == 0 and size == len(data) * options.refinement(*data.shape):
+        unweighted = replace(table, values=np.where(is_used[:, None], table.values, np.nan))
+        return rank_sample(unweighted, replace(options, nan_policy="omit")).ranks
+    if options.ties == "random":
+        raise ValueError("With weights, equal rows share their mean. Leave out ties='random'.")
+    target = as_grid(options.grid, size, data.shape[1])
+    if options.standardize is not None:
+        standardizer = fit_standardizer(_standing_for(data, given), options.standardize, table)
+        data = data if standardizer is None else standardizer.apply(data)
+    solution = ship(
+        data,
+        target.points,
+        (given, np.ones(size)),
+        workers=options.workers,
+        progress=options.progress,
+        name_row=(lambda row: table.locate(int(rows[row])), "grid point {}".format),
+    )
+    values, ranks = _with_ranks(target, solution.means_for(0, target.points))
+    return Ranks(
+        with_gaps(values, is_used), with_gaps(ranks, is_used), target, table.columns, table.index
+    )
+
+
 def rank(
     x: Data,
     *,
+    weights: Data | None = None,
     grid: GridLike = None,
     refine: Refine = 1,
     ties: Ties = "average",
@@ -100,6 +145,10 @@ def rank(
     Parameters
     ----------
     x : array_like or data frame, shape (n, d) or (n,)
+    weights : array_like, shape (n,), optional
+        How much each row counts, as in a survey. A row's F is then the mean of the grid's mass that
+        it gets, and the grid may have any size. Whole numbers give what repeating the rows gives,
+        on the same grid. A row of weight 0 is left out, and comes back as NaN.
     grid : Grid, array_like of shape (n, d), or {"spherical", "cube", "gaussian"}, optional
         By default ``spherical_grid(n, d)``. An array's center is the origin.
     refine : int or "auto"
@@ -138,4 +187,4 @@ def rank(
     array([2., 0., 1., 2., 1.])
     """
     options = RankOptions(grid, refine, ties, standardize, nan_policy, rng, workers, progress)
-    return rank_sample(x, options).ranks
+    return rank_sample(x, options).ranks if weights is None else _weighted(x, weights, options)

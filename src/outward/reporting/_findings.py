@@ -57,7 +57,7 @@ def _of_scatter(study: Study, result: Anova) -> list[str]:
         f"({p_equals(part.pvalue, found._verdict)})."
         for name, part in parts.items()
     ]
-    if "shape" in parts:
+    if "shape" in parts and max(found.spread.pvalue, found.shape.pvalue) <= ALPHA:
         sentences.append(
             "Shape is how the columns go together, and a change of it can show as spread."
         )

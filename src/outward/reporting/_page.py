@@ -51,7 +51,7 @@ def _cells(study: Study, picture: _picture.Picture, digits: list[int]) -> dict[s
     return {
         "place": printable(study.place),
         "headings": list(columns),
-        "groups": list(study.members),
+        "groups": list(study.coloured),
         "labels": list(map(study.label, picture.rows.tolist())),
         "group": study.group_of_row[picture.rows].tolist(),
         "cells": list(zip(*texts, strict=True)),
@@ -95,7 +95,7 @@ def render(study: Study, reword: Callable[[str], str] = str) -> str:
     asks = [note for note in said if _ASKS.search(note)]
     decisions = [*asks, *study.doubts, *cautions]
     digits = [digits_for(column, 7) for column in study.values.T]
-    groups = list(study.members.values()) if picture.has_colours else [np.arange(len(study.rows))]
+    groups = list(study.coloured.values()) if picture.has_colours else [np.arange(len(study.rows))]
     shown = order if len(order) > _strips.MOST_STRIPS else np.arange(len(order))
     script = _asset("page.js")
     environment = jinja2.Environment(

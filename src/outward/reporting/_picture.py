@@ -130,7 +130,7 @@ def telling_columns(study: Study, sizes: Floats | None) -> Integers:
 
 def lay_out(study: Study, scores: Floats, order: Integers) -> Picture:
     """`order` is that of `telling_columns`. The more groups, the fewer pairs there is time for."""
-    fits = len(study.members) if len(study.members) <= len(GROUP_COLOURS) else 1
+    fits = len(study.coloured) if len(study.coloured) <= len(GROUP_COLOURS) else 1
     count = next(
         (k for k in range(_MOST_COLUMNS, 2, -1) if fits * k * (k - 1) / 2 <= _MOST_FITS), 3
     )
@@ -141,8 +141,8 @@ def lay_out(study: Study, scores: Floats, order: Integers) -> Picture:
         True
     )
     rows, names = by_score[is_drawn[by_score]], [study.names[k] for k in columns]
-    has_colours = len(study.members) <= len(GROUP_COLOURS)
-    groups = list(study.members.values()) if has_colours else [np.arange(len(x))]
+    has_colours = len(study.coloured) <= len(GROUP_COLOURS)
+    groups = list(study.coloured.values()) if has_colours else [np.arange(len(x))]
     samples = [x[members[thinned(np.ones(len(members)), ROWS_FITTED)[0]]] for members in groups]
 
     if x.shape[1] == 1:

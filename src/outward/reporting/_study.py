@@ -12,6 +12,7 @@ from outward._base.caching import cached_property
 from outward._base.validation import as_table, other_frame
 from outward._base.words import listing, printable
 from outward.columns._kinds import reason_against
+from outward.plot._colours import GROUP_COLOURS
 from outward.stats._dates import days_of
 from outward.stats.designs._design import Roles
 from outward.stats.designs._robust_fit import column_quantiles, spreads
@@ -41,9 +42,9 @@ class Study:
     def __post_init__(self) -> None:
         if len(self.rows) == 0:
             raise ValueError("No row is complete in the chosen columns. Choose others.")
-        if len(self.members) > _MOST_GROUPS:
+        if len(self.coloured) > _MOST_GROUPS:
             raise ValueError(
-                f"There are {len(self.members):,} groups, and a report has room for "
+                f"There are {len(self.coloured):,} groups, and a report has room for "
                 f"{_MOST_GROUPS}. If they are subjects, give them as subject=. If they are "
                 "measurements, give them as adjust=."
             )
@@ -90,32 +91,41 @@ class Study:
         suited = [k for k, own in enumerate(columns) if not reason_against(*own, kinds)]
         return (suited or list(range(len(columns))))[:_MOST_CHARTED]
 
+    def _groups(self, by: Sequence[Hashable]) -> dict[str, Integers]:
+        """The rows of each, sorted as in `compare`. Without groups, of one that has no name."""
+        if not by:
+            return {"": np.arange(len(self.rows))}
+        parts = [pd.factorize(self.frame[name].iloc[self.rows], sort=True) for name in by]
+        cells, codes = np.unique(np.array([p[0] for p in parts]).T, axis=0, return_inverse=True)
+        order = np.argsort(codes.ravel(), kind="stable")
+        groups: dict[str, Integers] = {}
+        for cell, rows in zip(
+            cells, np.split(order, np.bincount(codes.ravel()).cumsum()[:-1]), strict=True
+        ):
+            name = ", ".join(printable(part[1][k]) for part, k in zip(parts, cell, strict=True))
+            groups[f"{name} ({len(groups) + 1})" if name in groups else name] = rows
+        return groups
+
     @cached_property
     def members(self) -> dict[str, Integers]:
-        """The rows of each group, sorted as in `compare`. Without groups, of one with no name."""
-        if not self.roles.by:
-            return {"": np.arange(len(self.rows))}
-        parts = [
-            pd.factorize(self.frame[name].iloc[self.rows], sort=True) for name in self.roles.by
-        ]
-        cells, codes = np.unique(np.array([p[0] for p in parts]).T, axis=0, return_inverse=True)
-        labels = [
-            ", ".join(printable(part[1][k]) for part, k in zip(parts, cell, strict=True))
-            for cell in cells
-        ]
-        labels = [
-            f"{a} ({k + 1})" if labels.count(a) > 1 else a for k, a in enumerate(labels[:999])
-        ]
-        order = np.argsort(codes.ravel(), kind="stable")
-        rows = np.split(order, np.bincount(codes.ravel()).cumsum()[:-1])
-        return dict(zip([*labels, *map(str, range(999, len(rows)))], rows, strict=True))
+        """The groups within which rows are judged."""
+        return self._groups(self.roles.by)
+
+    @cached_property
+    def coloured(self) -> dict[str, Integers]:
+        """Those that are drawn. If the factors have too many cells, the first stands for all."""
+        is_few = len(self.members) <= len(GROUP_COLOURS)
+        return self.members if is_few else self._groups(self.roles.by[:1])
 
     @cached_property
     def group_of_row(self) -> Integers:
         numbers = np.empty(len(self.rows), dtype=np.intp)
-        for number, rows in enumerate(self.members.values()):
+        for number, rows in enumerate(self.coloured.values()):
             numbers[rows] = number
         return numbers
+
+    def cell_of(self, row: int) -> str:
+        return next(name for name, rows in self.members.items() if row in rows)
 
     def label(self, row: int) -> str:
         return printable(self.frame.index[int(self.rows[row])])[:60]

@@ -1,11 +1,13 @@
 """The most unusual rows, each judged on the values that it has, within its group."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import equal_rows, thinned
+from outward._base.words import listing
 from outward.distributions._reasons import reason
 from outward.learn._chart import GrowthChart, fit_chart, less_curve
 from outward.ranks._whitening import student_weights
@@ -68,7 +70,7 @@ def _scores(z: Floats, pulls: Floats) -> Floats:
     # The cube root of a chi-square is about normal.
     normal = (np.cbrt(squares / known) - 1 + 2 / (9 * known)) * np.sqrt(known / full)
     sizes = np.maximum(normal + 1 - 2 / (9 * full), 0) ** 3
-    return floats(sizes / (np.median(sizes) or sizes.mean() or 1))
+    return floats(sizes / max(np.median(sizes), 0.7 * (1 - 2 / (9 * full)) ** 3))
 
 
 def _for_covariate(along: Floats, x: Floats) -> Floats:
@@ -87,23 +89,36 @@ def _chart(study: Study, rows: Integers, along: Floats) -> GrowthChart:
     return fit_chart(along[rows][complete], x[complete], names, study.workers)
 
 
-def find_unusual(study: Study) -> Unusual:
-    scores, charts, notes = np.full(len(study.rows), np.nan), {}, []
-    offsets, pulls = np.zeros((2, *study.values.shape))
+def _samples(study: Study, notes: list[str]) -> Iterator[tuple[str | None, Integers, Floats]]:
+    """Each group that can be fitted alone; and the small ones together, each about its middle."""
+    small = {name: rows for name, rows in study.members.items() if len(rows) < FEWEST_TO_FIT}
     for name, rows in study.members.items():
-        x, whose = study.values[rows], f" of {name}" if name else ""
-        if len(rows) < FEWEST_TO_FIT:
-            notes.append(
-                f"The rows{whose} could not be judged. That takes {FEWEST_TO_FIT} rows, and there "
-                f"are {len(rows)}."
-            )
-            continue
+        if name not in small:
+            yield name, rows, study.values[rows]
+    pooled = [rows for rows in small.values() if len(rows) >= 3]
+    if sum(map(len, pooled)) >= FEWEST_TO_FIT:
+        parts = [(x := study.values[rows]) - column_quantiles(x, 0.5) for rows in pooled]
+        yield None, np.concatenate(pooled), np.concatenate(parts)
+        small = {name: rows for name, rows in small.items() if len(rows) < 3}
+    if small:
+        whose, count = listing(list(small), 8), sum(map(len, small.values()))
+        notes.append(
+            f"The rows{whose and f' of {whose}'} could not be judged. That takes {FEWEST_TO_FIT} "
+            f"rows, and there are {count}."
+        )
+
+
+def find_unusual(study: Study) -> Unusual:
+    scores, charts, notes = np.full(len(study.rows), np.nan), {}, list[str]()
+    offsets, pulls = np.zeros((2, *study.values.shape))
+    for name, rows, x in _samples(study, notes):
         if study.covariate is not None:
             x = _for_covariate(study.covariate[rows], x)
+        if study.covariate is not None and name is not None:
             try:
                 charts[name] = _chart(study, rows, study.covariate)
             except ValueError as error:
-                notes.append(f"The rows{whose} have no chart. {error}")
+                notes.append(f"The rows{name and f' of {name}'} have no chart. {error}")
         offsets[rows] = z = _symmetric(in_own_units(x))
         blocks = np.split(z, range(_MOST_JOINT, z.shape[1], _MOST_JOINT), axis=1)
         pulls[rows] = np.hstack(list(map(_pulls, blocks)))

@@ -41,6 +41,7 @@ from outward.stats.groups._shift import Shift
 from outward.stats.inference._evidence import Part
 from outward.stats.inference._result import RankTestResult
 from outward.stats.laws._any_departure import NormalityResult
+from outward.stats.laws._lorenz import Lorenz, lorenz
 from outward.stats.laws._normality import normality
 from outward.stats.series._autoregression import Autoregression, var
 from outward.stats.series._change_points import (
@@ -57,6 +58,7 @@ __all__ = [
     "ChangePoint",
     "ChangePoints",
     "Comparison",
+    "Lorenz",
     "NormalityResult",
     "Part",
     "RankTestResult",
@@ -69,6 +71,7 @@ __all__ = [
     "compare",
     "goodness_of_fit",
     "independence",
+    "lorenz",
     "manova",
     "normality",
     "one_sample",

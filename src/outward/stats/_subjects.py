@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._base.arrays import Floats, Integers
+from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import group_means
 from outward._base.words import Advice, command_line, printable
+from outward.columns._names import is_design_name
 from outward.ranks._serial import standard_ranks
 from outward.stats._basis import basis
 
@@ -15,6 +16,7 @@ _FALSE_ALARMS = 0.03
 _FEWEST_SUBJECTS = 4
 _NESTED = 0.6  # the share of a term's variation that lies between the subjects
 _MOST_AXES = 10
+_MOST_VISITS = 30
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def repeated_subjects(
     y: Floats, terms: Sequence[Floats], labels: Mapping[Hashable, Integers]
 ) -> Repeated | None:
     """`terms` has the columns of each tested term, and `labels` numbers each candidate's values."""
-    n, candidates = len(y), []
+    n, candidates, crossed = len(y), [], list[Floats]()
     labels = {k: own for k, own in labels.items() if _FEWEST_SUBJECTS <= own.max() + 1 <= 0.9 * n}
     spans = [basis(columns) for columns in terms] if labels else []
     for name, subject in labels.items():
@@ -64,11 +66,17 @@ def repeated_subjects(
         shares = [sizes @ np.square(group_means(x, subject)).mean(axis=1) for x in spans if x.size]
         is_nested = max(shares, default=0) >= max(_NESTED, 1.2 * len(sizes) / n)
         is_paired = len(sizes) >= 8 and min(shares, default=1) <= 0.3 * len(sizes) / n
-        if is_nested or is_paired:
+        is_set = is_design_name(name)
+        if is_set and not is_nested and len(sizes) <= _MOST_VISITS:  # it could hide the likeness
+            crossed.append(floats(subject[:, None] == np.arange(1, len(sizes))))
+        elif is_nested or (is_paired and not is_set):
             candidates.append(Repeated(name, len(sizes), bool(is_nested)))
     if not candidates:
         return None
-    model, ranks = basis(np.hstack(spans)), standard_ranks(np.where(np.isnan(y), _medians(y), y))
+    model, ranks = (
+        basis(np.hstack([*spans, *crossed[:2]])),
+        standard_ranks(np.where(np.isnan(y), _medians(y), y)),
+    )
     axes, sizes, _ = np.linalg.svd(ranks - model @ (model.T @ ranks), full_matrices=False)
     rest = axes[:, sizes > 1e-6][:, : min(_MOST_AXES, 1 + n // 10)]
     if rest.size == 0:

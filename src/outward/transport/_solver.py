@@ -102,6 +102,14 @@ def _potentials_on_a_line(x: Floats, y: Floats) -> Floats:
     return np.concatenate([below, [0.0], np.cumsum(steps[middle:])])[inverse(order)]
 
 
+def beyond_precision(name: str, point: Floats) -> ValueError:
+    return ValueError(
+        f"{name}, {point.tolist()}, lies so far from the other rows, for their spacing, that "
+        "floating point cannot match it exactly. If it holds a code for a missing value, drop it. "
+        "Otherwise round the data or take logarithms."
+    )
+
+
 def match(
     x: Floats,
     y: Floats,
@@ -128,18 +136,15 @@ def match(
         index[np.argsort(x_cloud.group(), kind="stable")] = np.argsort(y[:, 0], kind="stable")
         return result(index, True, np.empty((0, 2)))
 
-    def beyond_precision(in_x: bool, unit: int) -> ValueError:
+    def too_far(in_x: bool, unit: int) -> ValueError:
         row = unit // repeats if in_x else unit
-        return ValueError(
-            f"{name_row(row) if in_x else f'row {row} of y'}, "
-            f"{(x if in_x else y)[row].tolist()}, lies so far from the other rows, for their "
-            "spacing, that floating point cannot match it exactly. If it holds a code for a "
-            "missing value, drop it. Otherwise round the data or take logarithms."
+        return beyond_precision(
+            name_row(row) if in_x else f"row {row} of y", (x if in_x else y)[row]
         )
 
     for in_x, cloud in ((True, x_cloud), (False, y_cloud)):
         if cloud.too_far >= 0:
-            raise beyond_precision(in_x, cloud.too_far)
+            raise too_far(in_x, cloud.too_far)
     # Copies cost least among the sites, and so do heavy tails, which the first cloud may have.
     x_are_sites = n - y_cloud.n_distinct <= n - x_cloud.n_distinct + 2 * n**0.5
     rows, sites = (y_cloud, x_cloud) if x_are_sites else (x_cloud, y_cloud)
@@ -151,6 +156,6 @@ def match(
             with progress_bar(progress) as report:
                 site_of_row, prices = _core.assign(rows, sites, frame, threads, report)
     except _core.Unresolvable as error:
-        raise beyond_precision(x_are_sites, error.args[0]) from None
+        raise too_far(x_are_sites, error.args[0]) from None
     index = site_of_row.astype(np.intp)
     return result(inverse(index) if x_are_sites else index, x_are_sites, prices)

@@ -46,7 +46,7 @@ def forest(term: Term, test: TermTest, design: Design, most: int = 30) -> Forest
     if len(term.variables) == 1 and term.levels is None:
         scale = scale * term.coded.std(axis=0)[:_MOST_CONTRASTS, None]
         unit += f" for a standard deviation of {printable(term.name)}"
-    ends = zip(estimate[0], estimate[0] - reach[0], estimate[0] + reach[0], strict=True)
+    ends = np.stack([estimate, estimate - reach, estimate + reach]).T
     remarks = [f"the {len(shown)} largest of {d:,} outcomes"] if len(shown) < d else []
     if len(contrasts) < len(term.coefficients):
         remarks.append(f"the first {len(contrasts)} of {len(term.coefficients)} contrasts")
@@ -57,7 +57,7 @@ def forest(term: Term, test: TermTest, design: Design, most: int = 30) -> Forest
         estimate=estimate * scale,
         reach=reach * scale,
         is_clear=test.column_pvalues[shown] <= ALPHA,
-        in_own_units=["{} ({})".format(*interval_cells(*own)) for own in ends],
+        in_own_units=[["{} ({})".format(*interval_cells(*own)) for own in row] for row in ends],
         unit=unit,
         remark="; ".join(remarks),
         is_curve=is_curve,

@@ -3,14 +3,14 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
 from outward._base.arrays import Frozen
 from outward._base.caching import cached_property
 from outward._base.notebook import as_html
-from outward._base.validation import Columns, Data, NanPolicy, Seed
+from outward._base.validation import Columns, Data, NanPolicy, Seed, check_choice
 from outward._base.words import counted, listing
 from outward.ranks._whitening import in_robust_units
 from outward.stats import _sentences
@@ -19,6 +19,7 @@ from outward.stats.groups import _aspects, _summary
 from outward.stats.groups._aligned_aspects import aligned_aspects
 from outward.stats.groups._input import GroupedRows, grouped
 from outward.stats.groups._membership import less_medians
+from outward.stats.groups._quantile_pairs import quantile_pairs
 from outward.stats.groups._shift import Shift, estimate_shift
 from outward.stats.inference._draws import RunOptions
 from outward.stats.inference._evidence import (
@@ -166,11 +167,18 @@ class Comparison(Frozen, HasVerdict):
         rows |= {name: tuple(getattr(self, name)) for name in ("center", "spread", "shape")}
         return pd.DataFrame.from_dict(rows, "index", columns=["statistic", "pvalue"])
 
-    def plot(self, *, ax: Any = None) -> Any:
+    def plot(self, *, kind: Literal["shift", "qq"] = "shift", ax: Any = None) -> Any:
         """Draw the groups, and each one's shift from the first with its 95% intervals.
 
         Of more than two columns, it takes those with the clearest shifts. It returns the axes.
+
+        With ``kind="qq"``, it sends one grid to each of two groups, and plots their quantiles
+        against each other, in a panel for each of up to six columns. If the groups have one law,
+        all points lie in the band 95% of the time. `ax` then has axes for each panel.
         """
+        check_choice("kind", kind, ("shift", "qq"))
+        if kind == "qq":
+            return self._draw_quantiles(ax)
         from outward.plot._comparison import Arrow, draw_comparison
 
         data, names = self._data, list(map(_summary.group_name, self.groups))
@@ -185,6 +193,28 @@ class Comparison(Frozen, HasVerdict):
         samples = [data.x[data.membership.group == k][:, shown] for k in range(len(names))]
         labels = _sentences.column_names(self.columns, data.x.shape[1])
         return draw_comparison(samples, names, arrows, [labels[k] for k in shown], len(labels), ax)
+
+    def _draw_quantiles(self, ax: Any) -> Any:
+        from outward.plot._comparison import draw_quantile_pairs
+
+        if len(self.groups) != 2:
+            raise ValueError(
+                f"A Q-Q plot is of two groups, not {len(self.groups)}. Compare a pair."
+            )
+        (n, d), found = (
+            self._data.x.shape,
+            quantile_pairs(self._data.x, self._data.membership, self._options),
+        )
+        labels = _sentences.column_names(self.columns, d)[: found.images.shape[2]]
+        remark = f"The first {len(labels)} of {d} columns. " * (len(labels) < d)
+        remark += f"A sample of {found.n:,} of {n:,} rows." * (found.n < n)
+        names, envelope = (
+            list(map(_summary.group_name, self.groups)),
+            (found.middles, found.reaches),
+        )
+        return draw_quantile_pairs(
+            found.images, envelope, found.is_outside, names, labels, remark, ax
+        )
 
     def _with_notes(self, notes: Sequence[str]) -> "Comparison":
         return replace(self, _data=replace(self._data, notes=(*notes, *self._data.notes)))
