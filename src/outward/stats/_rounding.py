@@ -1,5 +1,7 @@
 """Rounded values, which a test of a continuous law would reject for their rounding alone."""
 
+import zlib
+
 import numpy as np
 
 from outward._base.arrays import Floats, floats
@@ -19,7 +21,16 @@ def step_of(column: Floats) -> float:
     return float(least) if np.mean(np.abs(multiples - multiples.round()) < 0.1) > 0.8 else 0.0
 
 
+def lots_of(sorted_rows: Floats) -> np.random.Generator:
+    """Seeded by the rows, whose size is near 1. So one sample always draws the same lots.
+
+    One seed for all samples would always treat their extreme rows alike, and bias a test.
+    """
+    coarse = np.rint(997 * sorted_rows).astype("<i8")
+    return np.random.default_rng([_OWN_STREAM, zlib.crc32(coarse.tobytes())])
+
+
 def spread_over_steps(x: Floats, steps: Floats) -> Floats:
     """Each value at a place of its own within its step. The order of the rows does not matter."""
-    lots = np.random.default_rng(_OWN_STREAM).uniform(-0.5, 0.5, x.shape)
-    return floats(x + steps * lots[inverse(np.argsort(equal_rows(x), kind="stable"))])
+    order = np.argsort(equal_rows(x), kind="stable")
+    return floats(x + steps * lots_of(x[order]).uniform(-0.5, 0.5, x.shape)[inverse(order)])

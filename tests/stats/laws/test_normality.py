@@ -58,11 +58,12 @@ def test_any_departure_is_seen_and_named(draw, saw, rng):
     assert f"it saw: {result.saw[0]}" in repr(result)
 
 
-@pytest.mark.parametrize(("alternative", "n"), [("any", 400), ("transport", 150)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("alternative", "n"), [("any", 200), ("transport", 150)])
 def test_rounding_alone_does_not_reject(alternative, n, rng):
-    samples = (rng.normal(size=(20, n, 2)) @ [[1, 0.5], [0, 1]]).round()
+    samples = (rng.normal(size=(100, n, 2)) @ [[1, 0.5], [0, 1]]).round()
     results = [stats.normality(x, alternative=alternative, n_resamples=199) for x in samples]
-    assert sum(result.pvalue <= 0.05 for result in results) <= 3
+    assert sum(result.pvalue <= 0.05 for result in results) <= 12
     assert "rounded" in repr(results[0])
 
 
@@ -71,3 +72,13 @@ def test_the_command_offers_any_departure(run, rng):
     assert (
         "It saw: light tails." in run("test", "in.csv", "--normality", "--alternative", "any").out
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", [(150, 2), (260, 1)])
+def test_pvalues_are_uniform_where_the_rows_are_taken_in_blocks(shape, rng):
+    pvalues = [
+        stats.normality(rng.normal(size=shape), alternative="any").pvalue for _ in range(500)
+    ]
+    assert np.mean(np.less_equal(pvalues, 0.5)) == pytest.approx(0.5, abs=0.08)
+    assert np.mean(np.less_equal(pvalues, 0.05)) <= 0.08

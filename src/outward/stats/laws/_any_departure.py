@@ -1,6 +1,6 @@
 """A test of normality with no blind side: skew, tails, and Henze and Zirkler's distance."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from outward._base.arrays import Floats, floats
 from outward._base.rows import equal_rows, thinned
 from outward._base.validation import Seed, check_count
-from outward.stats._rounding import ROUNDED, spread_over_steps, step_of
+from outward.stats._rounding import ROUNDED, lots_of, spread_over_steps, step_of
 from outward.stats.inference._evidence import ALPHA, shares_as_high
 from outward.stats.inference._result import RankTestResult
 from outward.stats.inference._statistic import result_of
@@ -117,7 +117,7 @@ def any_departure(x: Floats, n_resamples: int | None, rng: Seed) -> NormalityRes
     # Blocks must be as good as random, whatever the order of the rows.
     order = np.argsort(equal_rows(spread), kind="stable")
     order = order[thinned(np.ones(n_given), _MOST_ROWS)[0]]
-    spread = spread[np.random.default_rng(_OWN_STREAM).permutation(order)]
+    spread = spread[lots_of(spread[order]).permutation(order)]
     (n, d), lattice = spread.shape, x[0] - spread.mean(axis=0)
     usual = 999 if n * max(d, 2) <= 1500 else 399 if n * d <= 3000 else 199
     draws = usual if n_resamples is None else check_count("n_resamples", n_resamples)
@@ -136,4 +136,4 @@ def any_departure(x: Floats, n_resamples: int | None, rng: Seed) -> NormalityRes
     if n < n_given:
         notes += (f"It looked at {n:,} of the rows, which shows any departure that matters.",)
     shared = {field.name: getattr(result, field.name) for field in fields(result)}
-    return NormalityResult(**shared | {"notes": notes}, saw=saw)
+    return replace(NormalityResult(**shared, saw=saw), notes=notes)

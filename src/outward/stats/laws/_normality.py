@@ -44,7 +44,8 @@ def _null_distance(n: int, d: int, rng: np.random.Generator) -> float:
 def _harmful_steps(x: Floats) -> Floats:
     """A column's rounding alone adds a twelfth of its squared step to the distance."""
     steps = floats([step_of(column) for column in x.T])
-    return steps * (np.square(steps / x.std(axis=0)).mean() / 12 * len(x) >= _HARMLESS_ROUNDING)
+    added = np.square(steps / x.std(axis=0)).mean() / 12 * len(x)
+    return steps if added >= _HARMLESS_ROUNDING else np.zeros_like(steps)
 
 
 def normality(
