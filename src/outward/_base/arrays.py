@@ -68,3 +68,9 @@ class Frozen:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update({self._renamed_fields.get(k, k): v for k, v in state.items()})
         Frozen.__post_init__(self)
+
+
+def known_medians(values: Floats, if_none: float = 0.0) -> Floats:
+    """Of each column's finite values."""
+    medians = np.ma.median(np.ma.masked_invalid(values), axis=0)  # type: ignore[no-untyped-call]
+    return floats(medians.filled(if_none))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._base.arrays import Floats, Integers, floats
+from outward._base.arrays import Floats, Integers, floats, known_medians
 from outward._base.rows import group_means
 from outward._base.words import Advice, command_line, printable
 from outward.columns._names import is_design_name
@@ -75,7 +75,7 @@ def repeated_subjects(
         return None
     model, ranks = (
         basis(np.hstack([*spans, *crossed[:2]])),
-        standard_ranks(np.where(np.isnan(y), _medians(y), y)),
+        standard_ranks(np.where(np.isnan(y), known_medians(y), y)),
     )
     axes, sizes, _ = np.linalg.svd(ranks - model @ (model.T @ ranks), full_matrices=False)
     rest = axes[:, sizes > 1e-6][:, : min(_MOST_AXES, 1 + n // 10)]
@@ -84,10 +84,6 @@ def repeated_subjects(
     pvalues = {c: _pvalue_of_likeness(rest, model, labels[c.name]) for c in candidates}
     clear = [c for c in candidates if pvalues[c] <= _FALSE_ALARMS / len(candidates)]
     return min(clear, key=lambda c: (not c.is_nested, pvalues[c], -c.count), default=None)
-
-
-def _medians(y: Floats) -> Floats:
-    return np.ma.median(np.ma.masked_invalid(y), axis=0).filled(0)  # type: ignore[no-any-return]
 
 
 def in_formula(name: Hashable) -> str:

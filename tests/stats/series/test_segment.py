@@ -108,3 +108,10 @@ def test_the_command(river, run):
     assert "From 2020-07-19: level of flow" in run("segment", "in.csv", "-o", "cuts.svg").out
     found = json.loads(run("segment", "in.csv", "--along", "day", "--json").out)
     assert (found["indices"][0], found["changes"][0]["column"]) == (199, "flow")
+
+
+def test_a_stormy_stretch_gets_no_further_cuts():
+    for seed in range(25):
+        x = np.random.default_rng(seed).normal(size=(600, 5))
+        x[300:] *= 2
+        assert stats.segment(x).indices == pytest.approx([300], abs=20)

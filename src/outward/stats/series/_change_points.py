@@ -260,7 +260,8 @@ def change_points(
         start, end = pending.pop()
         if end - start >= 2 * min_size:
             change = _test(series, rows[start:end], min_size, options)
-            if alpha < change.pvalue < 1.5 / (1 + np.size(change.null_distribution)):
+            null = change.null_distribution
+            if null is not None and alpha < change.pvalue < 1.5 / (1 + len(null)):
                 change = _test(series, rows[start:end], min_size, enough_draws)
             if change.pvalue <= alpha:
                 found[cut := int(rows.searchsorted(change.index))] = change

@@ -76,7 +76,7 @@ class Pieces:
     def _candidates(self, price: float) -> Integers:
         """Every row of a short series. In a long one, also where windows of any width see most."""
         even = np.arange(0, self.n, 1 + self.n // _EVEN_PLACES)
-        peaks, width = [], max(self.shortest, 4)
+        peaks, width = list[tuple[float, int, int]](), max(self.shortest, 4)
         while self.n > _EVEN_PLACES and 2 * width < self.n:
             places = np.arange(width, self.n - width + 1, width // 2)
             gains = np.pad(self.gain(places - width, places, places + width), 1)
@@ -94,13 +94,13 @@ class Pieces:
         prices = np.where(np.isin(places, free), 0, price)
         best, last = np.r_[0, np.full(len(places) - 1, -np.inf)], np.zeros(len(places), np.intp)
         reach = places.searchsorted(places - self.shortest, side="right")
-        for k in np.flatnonzero(reach):
+        for k in np.flatnonzero(reach).tolist():
             totals = best[: reach[k]] + self.merit(places[: reach[k]], places[k])
             last[k] = totals.argmax()
             best[k] = totals[last[k]] - prices[k]
-        ends, k = [self.n], len(places) - 1
-        while k:
-            ends.insert(0, int(places[k := last[k]]))
+        ends, place = [self.n], len(places) - 1
+        while place:
+            ends.insert(0, int(places[place := int(last[place])]))
         k = 1
         while k < len(ends) - 1:
             gain, place = self.best_cut(ends[k - 1], ends[k + 1])

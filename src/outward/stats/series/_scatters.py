@@ -69,6 +69,18 @@ def _likeliest(shocks: Floats, start: int, cut: int, end: int) -> int:
     return low + int(np.r_[0, np.cumsum(costs[0] - costs[1])].argmin())
 
 
+def _confirmed(features: Floats, cuts: list[int], free: list[int], price: float) -> list[int]:
+    """Products vary more in a stormy stretch, so each cut must hold in the units of its own."""
+    kept = [0]
+    for cut, end in zip(cuts, [*cuts[1:], len(features)], strict=False):
+        near = features[kept[-1] : end] - features[kept[-1] : end].mean(axis=0)
+        near /= np.maximum(near.std(axis=0), 1e-9)
+        gain = Pieces(whitened(near, near, 0.05), 2).gain(0, cut - kept[-1], len(near))
+        if cut in free or gain > price:
+            kept.append(cut)
+    return kept[1:]
+
+
 def find_scatters(x: Floats, levels: Levels) -> Scatters:
     """A change at a cut of the levels costs nothing."""
     shocks, block = _shocks(x, levels), 1 + len(x) // _MOST_BLOCKS
@@ -84,7 +96,7 @@ def find_scatters(x: Floats, levels: Levels) -> Scatters:
         rest = features - pieces.fitted(cuts, features)
         worth = long_run(floats(echoes_of(rest).mean() + 2 * len(cuts) / len(rest)))
         pieces = Pieces(whitened(features, features, 0.05) / np.sqrt(worth), shortest)
-        cuts = pieces.cuts(price, free)
+        cuts = _confirmed(features, pieces.cuts(price, free), free, price)
     ends, found = [0, *cuts, len(features)], []
     for start, cut, end in zip(ends, ends[1:-1], ends[2:], strict=False):
         if cut not in free or pieces.gain(start, cut, end) > price:

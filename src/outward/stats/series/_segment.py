@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from outward._base.arrays import Floats, Frozen, Integers, floats
+from outward._base.arrays import Floats, Frozen, Integers, floats, known_medians
 from outward._base.notebook import as_html
 from outward._base.validation import Data, Table, as_table, check_count
 from outward._base.words import counted, printable
@@ -269,9 +269,9 @@ def segment(
     times, step = _times(table, is_along)
     rows = _in_time_order(table, times, notes)
     values, times = table.values[rows], times[rows]
-    some = np.ma.masked_invalid(values[:: 1 + len(values) // 20_000] / 2)
-    middles = np.ma.median(some, axis=0).filled(0)
-    units = np.ma.median(np.ma.masked_equal(np.abs(some - middles), 0), axis=0).filled(1)
+    some = values[:: 1 + len(values) // 20_000] / 2
+    middles = known_medians(some)
+    units = known_medians(np.where(some == middles, np.nan, np.abs(some - middles)), 1)
     with np.errstate(over="ignore"):
         z = np.clip((values / 2 - middles) / units, -1e60, 1e60)
     half = np.ptp(times) / 2
