@@ -44,3 +44,11 @@ def test_empty_columns_go_where_they_would_cost_the_rows(rng):
 def test_the_last_column_is_never_left_out():
     choice = judge_outcomes(["x"], [np.arange(48.0)], GROUPS)
     assert (choice.used, list(choice.doubtful)) == ([0], [0])
+
+
+def test_a_measurement_stays_if_it_is_sorted_in_each_group_or_repeats_for_each_subject(rng):
+    weight = np.sort(rng.uniform(2, 3.5, (2, 70)).round(1)).ravel()
+    columns = {"bwt": weight, "cpi": np.tile(rng.lognormal(size=20), 7), "hwt": rng.random(140)}
+    choice = judge_outcomes(list(columns), list(columns.values()), np.repeat([0, 1], 70))
+    assert choice.used == [0, 1, 2]
+    assert set(choice.doubtful) == {0, 1}

@@ -13,7 +13,17 @@ from outward.columns._fill_values import frequent_fill_value
 from outward.columns._names import COUNTER_NAME, is_identifier_name
 
 Kind: TypeAlias = Literal[
-    "text", "flag", "counter", "id", "id name", "gaps", "few values", "filled", "years", "codes"
+    "text",
+    "flag",
+    "counter",
+    "id",
+    "id name",
+    "gaps",
+    "constant",
+    "few values",
+    "filled",
+    "years",
+    "codes",
 ]
 _FEW_VALUES = 5
 
@@ -51,6 +61,8 @@ def _findings(name: str, column: Any, wanted: Collection[Kind]) -> Iterator[Find
     distinct = len(np.unique(values)) if is_whole or "few values" in wanted else len(values)
     if 2 * len(values) < len(column):
         yield Finding("gaps", "mostly gaps")
+    if len(values) > 0 and values.min() == values.max():
+        yield Finding("constant", "1 value")
     if distinct <= min(_FEW_VALUES, max(1, len(values) // 3)):
         yield Finding("few values", counted(distinct, "value"))
     if "filled" in wanted and (fill := frequent_fill_value(values)) is not None:

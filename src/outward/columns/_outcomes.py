@@ -53,11 +53,13 @@ def _as_design(words: str, p: Patterns) -> str | None:
             return "dates"
     if p.is_evenly_spaced:
         return "rises in even steps" if p.values[1] > p.values[0] else "falls in even steps"
-    if p.restarts:
-        return "a count that restarts"
-    if p.is_balanced:
-        return "each value equally often"
     is_set = _names.DESIGN_WORDS.fullmatch(words) or _names.FACTOR_WORDS.fullmatch(words)
+    # Many fractions show these patterns if they were sorted, or measured once for each subject.
+    if is_set or p.is_whole or len(p.levels) <= _FEW_CODES:
+        if p.restarts:
+            return "a count that restarts"
+        if p.is_balanced:
+            return "each value equally often"
     return "runs of one value" if is_set and p.is_in_runs else None
 
 
@@ -72,6 +74,8 @@ def _as_doubtful(words: str, p: Patterns) -> str | None:
         return "dates?"
     if _names.DESIGN_WORDS.fullmatch(words) and p.repeats:
         return "set by design?"
+    if p.restarts or p.is_balanced:
+        return "sorted, or set by design?"
     if p.is_in_runs or p.has_few_runs:
         return "runs of one value"
     if p.is_dense and len(p.levels) > 3 and (p.is_nested or p.is_unique):
