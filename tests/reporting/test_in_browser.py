@@ -67,7 +67,8 @@ def test_names_stay_text(visit):
     page = visit()
     assert page.evaluate("window.ran") is None
     assert page.title() == page.inner_text("h1") == NAMES[0]
-    assert set(NAMES) <= set(page.locator("#unusual thead th").all_inner_texts())
+    assert set(NAMES) == set(page.locator("#overview .label").all_inner_texts())
+    assert set(NAMES) == set(page.locator(".forest .label").all_inner_texts())
     assert page.locator("i, b, img[src=x]").count() == 0
 
 
@@ -78,7 +79,7 @@ def test_pointing_names_a_row_in_any_pair(visit):
         page.locator("#picture").scroll_into_view_if_needed()
         page.mouse.move(*middle(page.locator("#points use").first))
         assert page.inner_text("#status").startswith("row <i>7 (</svg>b): age ")
-    assert page.inner_text("#fitted") == f"{NAMES[1]} and {NAMES[2]}"
+    assert page.inner_text("#fitted") == page.locator("#pair option").nth(2).text_content()
     assert page.locator(".pair:visible").count() == 1
 
 
@@ -89,7 +90,7 @@ def test_the_keyboard_chooses_and_marks_a_row(visit):
     for key in ["Tab", "ArrowDown", "ArrowDown"]:
         page.keyboard.press(key)
     assert page.locator("#unusual tbody tr").nth(1).get_attribute("class") == "chosen"
-    for key in ["Tab", "Tab", "Enter"]:
+    for key in ["Tab", "Enter"]:
         page.keyboard.press(key)
     assert page.text_content("#tag") == "row <i>7"
     assert middle(page.locator("#mark")) == pytest.approx(
@@ -100,6 +101,9 @@ def test_the_keyboard_chooses_and_marks_a_row(visit):
 def test_it_fits_a_phone_and_prints(visit):
     page = visit(viewport={"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert (
+        page.locator("#unusual .bars").first.evaluate("e => e.getBoundingClientRect().right") <= 360
+    )
     page.emulate_media(media="print")
     assert page.locator("#picture").is_visible()
     assert not page.locator("#pair").is_visible()

@@ -28,13 +28,13 @@ def test_the_page_names_the_odd_line_and_its_command_makes_it_again(run, birds):
     assert run("report", "my birds.csv", "--by", "kind", "--na", "-99", "--seed", 4).status == 0
     page = Path("my birds-report.html").read_text()
     words = words_of(page)
-    assert re.search(r"wing tail 39 jay \S+ tail high", words)
+    assert re.search(r"Its values 39 jay \S+ tail high", words)
     for phrase in [
-        "The groups differ",
-        "tit less jay",
+        "What moves the outcomes?",
+        "tit minus jay",
         "owner (no numbers)",
-        "ring (2 values)",
-        "1 row of 400",
+        "ring",
+        "wing (1 missing)",
         "holds data",
         "The seed was 4",
         ow.__version__,
@@ -52,10 +52,61 @@ def test_a_column_of_fill_values_is_left_out_until_they_are_marked(run, birds):
     assert "Using: wing, tail, mass." in run("report", "birds.csv", "--na", "-999").err
 
 
-def test_the_shifts_are_those_of_compare(birds):
-    shift = ow.stats.compare(birds, by="kind", rng=0).shift().to_frame().loc["wing"]
-    expected = f"wing {shift.estimate:+.2f} {shift.low:.2f} to {shift.high:.2f}"
-    assert expected in words_of(ow.report(pl.from_pandas(birds), by="kind").html)
+def test_the_effects_are_those_of_anova(birds):
+    effect = ow.stats.anova("wing + tail ~ kind", birds, rng=0).estimates().iloc[0]
+    figures = re.search(
+        r"wing (\S+) \((\S+) to (\S+)\)", words_of(ow.report(pl.from_pandas(birds), by="kind").html)
+    )
+    expected = [effect.estimate, effect.low, effect.high]
+    assert list(map(float, figures.groups())) == pytest.approx(expected, abs=0.006)
+
+
+@pytest.fixture
+def trial(rng):
+    frame = pd.DataFrame({"patient": np.repeat(np.arange(40), 3), "visit": ["a", "b", "c"] * 40})
+    frame["arm"] = np.where(frame.patient % 2, "drug", "placebo")
+    frame["age"] = rng.uniform(20, 70, 40)[frame.patient]
+    frame[["pain", "sleep"]] = 2 * rng.normal(size=(40, 2))[frame.patient]
+    frame[["pain", "sleep"]] += rng.normal(size=(120, 2))
+    return frame.assign(pain=frame.pain + 3 * (frame.visit == "c"))
+
+
+def test_a_design_leads_the_page_from_python_and_from_the_command(run, trial):
+    trial.to_csv("trial.csv", index=False)
+    flags = ["--by", "arm,visit", "--adjust", "age", "--subject", "patient"]
+    assert run("report", "trial.csv", *flags).status == 0
+    called = ow.report(trial, by=["arm", "visit"], adjust="age", subject="patient").html
+    for words in map(words_of, [called, Path("trial-report.html").read_text()]):
+        assert "40 subjects" in words
+        assert words.index("c minus a") < words.index("The whole table")
+        assert "in spread" not in words.split("The whole table")[0]  # the rows are not independent
+
+
+def test_a_likely_subject_column_stands_at_the_top_with_its_flag(run, trial):
+    trial.drop(columns="age").to_csv("trial.csv", index=False)
+    run("report", "trial.csv", "--by", "arm")
+    top = words_of(Path("trial-report.html").read_text()).split("What moves")[0]
+    assert "--subject patient" in top
+
+
+def test_every_column_is_tested_and_screened_and_gaps_cost_no_row(rng):
+    frame = pd.DataFrame(rng.normal(size=(200, 40))).add_prefix("v")
+    frame = frame.mask(rng.random(frame.shape) < 0.05).assign(group=["a", "b"] * 100)
+    frame["v39"] += 2 * (frame.group == "b")
+    frame.loc[17, ["v0", "v33"]] = np.nan, 15
+    page = ow.report(frame, by="group").html
+    assert data_of(page)["labels"][0] == "17"
+    assert len(data_of(page)["labels"]) == 200
+    assert data_of(page)["headings"][0] == "v39"
+    assert "v33 high" in words_of(page)
+    assert re.search('class="strip"><span class="label">(.*?)<', page)[1] == "v39"
+
+
+def test_dates_without_groups_show_the_pieces(rng):
+    flow = rng.normal(size=200) + 5 * (np.arange(200) >= 120)
+    frame = pd.DataFrame({"day": pd.date_range("2020-01-01", periods=200), "flow": flow})
+    words = words_of(ow.report(frame).html)
+    assert "2020-04-30" in words.split("Where does the series change?")[1].split("The whole")[0]
 
 
 def test_the_outer_contour_holds_nine_in_ten_of_the_drawn_points(rng):
@@ -123,3 +174,9 @@ def test_results_are_escaped_tables_in_a_notebook(birds):
         assert "<b>" not in result._repr_html_()
     page = ow.report(frame)
     assert html.unescape(re.search('srcdoc="([^"]*)"', page._repr_html_())[1]) == page.html
+
+
+def test_the_highest_of_shares_that_add_up_is_called_high(rng):
+    frame = pd.DataFrame(100 * rng.dirichlet([4, 4, 2, 1], 150), columns=["zn", "cu", "pb", "hg"])
+    frame.loc[9] = [8, 88, 3, 1]
+    assert re.search(r" 9 \S+ cu high", words_of(ow.report(frame).html))

@@ -68,7 +68,7 @@ def report(
     os.environ.pop("MPLBACKEND", None)  # Jupyter's may not be installed here
     from outward.reporting._page import render
     from outward.reporting._report import Report
-    from outward.reporting._study import Study
+    from outward.reporting._study import Study, worth_reporting
 
     def tell(note: str) -> None:
         say(note)
@@ -77,6 +77,10 @@ def report(
 
     source = _samples.open_source(settings, tell)
     frame, roles = _samples.open_design(source, settings, by, adjust, subject, None, along=along)
+    if not settings.columns:
+        roles, unused = worth_reporting(frame, roles)
+        for note in unused:
+            tell(note)
     doubts = [note for note in source.doubts if "but check them" in note]
     for doubt in doubts:
         say(f"Check: {in_command_terms(doubt)}")

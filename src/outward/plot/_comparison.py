@@ -100,6 +100,7 @@ def draw_quantile_pairs(
             colour, marker = _style.group_style(number)
             own.plot(*points[:, chosen], color=colour, marker=marker, markersize=4, linestyle="")
         own.set_title(_style.plain(labels[k]), size="medium")
+        own.locator_params(nbins=4)
         own.set_xlabel(_style.plain(groups[0]))
         own.set_ylabel(_style.plain(groups[1]))
     return axes[0] if d == 1 else axes

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from outward._base.arrays import Booleans, Floats
 
 
@@ -20,6 +22,11 @@ class Forest:
     unit: str
     remark: str
     is_curve: bool
+
+    @property
+    def is_filled(self) -> Booleans:
+        """For each contrast and outcome: the term moves that outcome, and this interval lacks 0."""
+        return self.is_clear & (np.abs(self.estimate) > self.reach)
 
     @property
     def inches(self) -> float:

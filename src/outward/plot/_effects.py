@@ -22,7 +22,7 @@ def _draw_rows(forest: Forest, ax: Any) -> None:
     for k, (estimate, reach) in enumerate(zip(forest.estimate, forest.reach, strict=True)):
         (colour, marker), heights = _style.group_style(k), places + 0.7 * ((k + 0.5) / count - 0.5)
         ax.hlines(heights, estimate - reach, estimate + reach, colour, linewidth=1.3)
-        faces = [colour if is_clear else "white" for is_clear in forest.is_clear]
+        faces = [colour if is_filled else "white" for is_filled in forest.is_filled[k]]
         ax.scatter(estimate, heights, 28, faces, marker=marker, edgecolors=colour, zorder=3)
     ax.axvline(0, color="0.4", linewidth=0.8)
     ax.set_yticks(places, list(map(_short, forest.outcomes)))

@@ -53,9 +53,9 @@ def _of_scatter(study: Study, result: Anova) -> list[str]:
     found = compare(x, by=group, n_resamples=999, rng=study.seed, workers=study.workers)
     parts = {"spread": found.spread} | ({"shape": found.shape} if len(columns) > 1 else {})
     sentences = [
-        f"The groups {'differ' if part.pvalue <= ALPHA else 'do not clearly differ'} in {name} "
+        f"{who} {'differ' if part.pvalue <= ALPHA else 'do not clearly differ'} in {name} "
         f"({p_equals(part.pvalue, found._verdict)})."
-        for name, part in parts.items()
+        for who, (name, part) in zip(("The groups", "They"), parts.items(), strict=False)
     ]
     if "shape" in parts and max(found.spread.pvalue, found.shape.pvalue) <= ALPHA:
         sentences.append(
@@ -73,11 +73,11 @@ def _pairs(result: Anova) -> dict[str, list[tuple[str, str, str]]]:
         if test.df > 1 and test.verdict.pvalue <= ALPHA:
             tables[printable(name)] = [
                 (
-                    printable(f"{pair.first} and {pair.second}"),
-                    f"{'<= ' * bool(pair.pvalue * (_DRAWS + 1) < 1.5)}{pair.pvalue_holm:.2g}",
-                    f"{pair.effect_size:.2f}",
+                    printable(f"{first} and {second}"),
+                    f"{'<= ' * bool(pvalue * (_DRAWS + 1) < 1.5)}{holm:.2g}",
+                    f"{size:.2f}",
                 )
-                for pair in result.pairs(name).itertuples()
+                for first, second, pvalue, holm, size in result.pairs(name).to_numpy(object)
             ]
     return tables
 
@@ -85,7 +85,7 @@ def _pairs(result: Anova) -> dict[str, list[tuple[str, str, str]]]:
 def find_effects(study: Study) -> Effects:
     options = {"n_resamples": _DRAWS, "rng": study.seed, "workers": study.workers}
     try:
-        result = crossed_anova(study.frame, study.roles, **options)  # type: ignore[arg-type]
+        result = crossed_anova(study.frame, study.roles, **options)
     except ValueError as error:
         warn(f"The design could not be tested. {error}")
         return Effects("The design could not be tested: see above.", [], "")

@@ -114,14 +114,20 @@ def report(
     said, groups = list[str](), cells_of(table, factors)
     chosen = measurements(table, named or None, design, said, groups)
     table = pd.concat([chosen, table.drop(columns=chosen.columns)], axis=1)
-    notes += [*said, f"Using: {listing(list(map(str, chosen.columns)))}."]
+    roles, unused = (
+        Roles(tuple(chosen.columns), factors, covariates, subject, along=along),
+        list[str](),
+    )
+    if not named:
+        roles, unused = _study.worth_reporting(table, roles)
+    notes += [*said, *unused, f"Using: {listing(list(map(str, roles.outcomes)))}."]
     given = {"columns": list(named) or None, "by": by, "adjust": adjust, "subject": subject}
     given |= {"along": along, "title": title, "rng": seed}
     options = ", ".join(f"{name}={_as_code(v)}" for name, v in given.items() if v is not None)
     study = _study.Study(
         str(title),
         table,
-        Roles(tuple(chosen.columns), factors, covariates, subject, along=along),
+        roles,
         str(table.index.name or "row"),
         notes,
         (),

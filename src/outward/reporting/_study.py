@@ -1,7 +1,7 @@
 """What a report is about: the rows, and what was said while they were read."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from outward._base.arrays import Floats, Integers, floats
 from outward._base.caching import cached_property
 from outward._base.validation import as_table, other_frame
 from outward._base.words import listing, printable
-from outward.columns._kinds import reason_against
+from outward.columns._kinds import Kind, reason_against
 from outward.plot._colours import GROUP_COLOURS
 from outward.stats._dates import days_of
 from outward.stats.designs._design import Roles
@@ -81,13 +81,15 @@ class Study:
     def covariate(self) -> Floats | None:
         if self.along is None:
             return None
-        return as_table(self.frame[[self.along]], "frame", allow_nan=True).values[self.rows, 0]
+        return floats(
+            as_table(self.frame[[self.along]], "frame", allow_nan=True).values[self.rows, 0]
+        )
 
     @cached_property
     def charted(self) -> list[int]:
         """The columns of a growth chart: the first few that take many values and have few gaps."""
         columns = list(zip(self.names, self.values.T, strict=True))
-        kinds = "gaps", "few values", "filled"
+        kinds: list[Kind] = ["gaps", "few values", "filled"]
         suited = [k for k, own in enumerate(columns) if not reason_against(*own, kinds)]
         return (suited or list(range(len(columns))))[:_MOST_CHARTED]
 
@@ -129,6 +131,18 @@ class Study:
 
     def label(self, row: int) -> str:
         return printable(self.frame.index[int(self.rows[row])])[:60]
+
+
+def worth_reporting(frame: pd.DataFrame, roles: Roles) -> tuple[Roles, list[str]]:
+    """Without the outcomes that nobody named and that would only mislead, and a note of them."""
+    found = {
+        name: reason_against(name, frame[name], ("constant", "filled")) for name in roles.outcomes
+    }
+    kept = tuple(name for name, why in found.items() if not why)
+    if len(kept) in (0, len(found)):
+        return roles, []
+    left = listing([f"{printable(name)} ({why})" for name, why in found.items() if why])
+    return replace(roles, outcomes=kept), [f"Left out: {left}."]
 
 
 def in_own_units(values: Floats) -> Floats:

@@ -19,6 +19,7 @@ _LISTED = 20
 _MOST_FITTED = 5000
 _MOST_JOINT = 100  # columns: of more, each block of so many is fitted alone
 _LEAST_RIDGE = 0.02
+_FAR_IN_ITSELF = 2.0
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def _for_covariate(along: Floats, x: Floats) -> Floats:
 
 
 def _chart(study: Study, rows: Integers, along: Floats) -> GrowthChart:
-    x = study.values[np.ix_(rows, study.charted)]
+    x = study.values[rows][:, study.charted]
     complete = ~np.isnan(x).any(axis=1)
     names = tuple(study.names[k] for k in study.charted)
     return fit_chart(along[rows][complete], x[complete], names, study.workers)
@@ -108,6 +109,15 @@ def _samples(study: Study, notes: list[str]) -> Iterator[tuple[str | None, Integ
         )
 
 
+def _reason(offsets: Floats, pulls: Floats, names: list[str]) -> str:
+    """The furthest value comes first if it is far in itself, whatever the others explain of it."""
+    z = np.clip(np.nan_to_num(offsets), -1e100, 1e100)
+    change, furthest = pulls * (np.abs(z) + 0.5), np.abs(z).argmax()
+    if abs(z[furthest]) > _FAR_IN_ITSELF:
+        change[furthest] = 1.01 * np.sign(z[furthest]) * np.abs(change).max()
+    return reason(change, z, names)
+
+
 def find_unusual(study: Study) -> Unusual:
     scores, charts, notes = np.full(len(study.rows), np.nan), {}, list[str]()
     offsets, pulls = np.zeros((2, *study.values.shape))
@@ -126,6 +136,5 @@ def find_unusual(study: Study) -> Unusual:
     count = min(_LISTED, -(-np.count_nonzero(~np.isnan(scores)) // 10))
     reasons = {}
     for row in np.argsort(-scores, kind="stable")[:count].tolist():
-        z = np.clip(np.nan_to_num(offsets[row]), -1e100, 1e100)
-        reasons[row] = reason(pulls[row] * (np.abs(z) + 0.5), z, study.names)
+        reasons[row] = _reason(offsets[row], pulls[row], study.names)
     return Unusual(scores, reasons, offsets, charts, notes)
