@@ -43,7 +43,7 @@ def test_words_and_a_picture_for_several_groups(run, birds):
     done = run("compare", "birds.csv", "--by", "dose", "-o", "doses.png")
     assert done.out.startswith("Compared 2 (200 rows), 5 (100 rows) and 10 (100 rows) on wing and")
     assert "  2 and 10: p <= 0.0003" in done.out
-    assert "Shift, 10 less 2" in done.out
+    assert "Shift, 10 minus 2" in done.out
     assert Path("doses.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -21,7 +21,7 @@ ESTIMATORS = [
 # The checks' samples are tiny or degenerate, and the estimators rightly say so.
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(region is unbounded|too few to standardize|does not interpolate|no p-value reaches"
-    "|too few for standard errors)"
+    "|too few for standard errors|spread of the residuals changes)"
 )
 
 

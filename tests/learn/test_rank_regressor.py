@@ -7,6 +7,7 @@ from scipy import optimize, stats
 
 import outward as ow
 from outward import learn
+from outward._base.words import collected_warnings
 from outward.ranks import _slopes
 
 
@@ -67,14 +68,17 @@ def test_wild_responses_do_little(rng):
 @pytest.mark.slow
 @pytest.mark.parametrize(("d", "step"), [(1, 0), (1, 1), (2, 1), (3, 0)])
 def test_intervals_and_pvalues_by_simulation(d, step, rng):
-    covered, pvalues = [], []
+    covered, pvalues, alarms = [], [], []
     for _ in range(600 // d):
         X = rng.integers(2, size=(80, 3))
         y = 0.4 * X[:, :1] + rng.standard_t(4, (80, d))
-        model = learn.RankRegressor().fit(X, np.round(y) if step else y)
+        with collected_warnings() as said:
+            model = learn.RankRegressor().fit(X, np.round(y) if step else y)
+        alarms.append(bool(said))
         low, high = model.confidence_interval(0.9)
         covered.append((low <= [0.4, 0, 0]) & (high >= [0.4, 0, 0]))
         pvalues += list(model.pvalues_[1:])
+    assert np.mean(alarms) <= 0.05
     assert np.mean(covered) == pytest.approx(0.9, abs=0.035)
     assert stats.binomtest(sum(np.array(pvalues) <= 0.1), len(pvalues), 0.1).pvalue > 0.005
 

@@ -61,7 +61,7 @@ def test_weights_count_rows(run):
     )
     rows = table.loc[table.index.repeat(table["count"]), ["g", "y"]]
     weighted = stats.compare(table, by="g", weights="count", **QUICK)
-    assert repr(weighted) == repr(stats.compare(rows, by="g", **QUICK))
+    assert repr(weighted) == repr(stats.compare(rows, by="g", columns=["y"], **QUICK))
     table.to_csv("in.csv", index=False)
     assert (
         "a (89 rows) and b (90 rows)"

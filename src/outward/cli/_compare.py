@@ -133,7 +133,9 @@ def compare(
         frame, roles = _samples.open_design(
             source, settings, [settings.by], (), None, block, needs_complete_rows=True
         )
-        design = {"strata": roles.strata} if strata else {"paired": roles.strata or bool(paired)}
+        design: dict[str, Any] = (
+            {"strata": roles.strata} if strata else {"paired": roles.strata or bool(paired)}
+        )
         result = stats.compare(
             frame, by=roles.by[0], columns=roles.outcomes, weights=roles.weights, **design, **shared
         )._with_notes(source.doubts)

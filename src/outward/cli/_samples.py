@@ -192,8 +192,8 @@ def for_each_group(
     """Calls `method`, which takes the options of `rank`, on each group's rows."""
 
     def work(sample: pd.DataFrame, own: Floats | None, rng: np.random.Generator) -> _Result:
-        n = len(sample) if own is None else max(1, np.count_nonzero(own))
-        grid = make_grid(settings, int(n), sample.shape[1], rng)
+        n = len(sample) if own is None else max(1, int(np.count_nonzero(own)))
+        grid = make_grid(settings, n, sample.shape[1], rng)
         shared = {name: getattr(settings, name) for name in ("ties", "standardize", "workers")}
         return method(
             sample, grid=grid, rng=rng, **shared, **({} if own is None else {"weights": own})

@@ -44,7 +44,8 @@ def reason(change: Floats, offset: Floats, names: Sequence[Hashable]) -> str:
     named = _strongest(change, 1 / 4)
     contrary = [k for k in named if offset[k] * np.sign(change[k]) < -_OFF_CENTER]
     furthest = int(np.abs(offset).argmax())
-    is_missed = np.abs(offset[named]).max(initial=0) < abs(offset[furthest]) / 2
+    # Of three or more, the others can together stand in for the column that is really far.
+    is_missed = len(names) > 2 and np.abs(offset[named]).max(initial=0) < abs(offset[furthest]) / 2
     is_doubted = is_missed or furthest in contrary or (contrary and furthest not in named)
     if abs(offset[furthest]) > _FAR and is_doubted:
         named, change, contrary = _strongest(offset, 1 / 2), offset, []

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from outward._base.arrays import Floats, Integers
+from outward._base.arrays import Floats, Integers, floats
 from outward._base.validation import Data
 from outward._base.words import warn
 from outward.learn._input import check_same_order
@@ -27,7 +27,7 @@ def numbered_subjects(groups: Any, X: Data, n: int) -> Integers:
 
 def one_row_each(subject: Integers, random: Any) -> Integers:
     order = random.permutation(len(subject))
-    return np.sort(order[np.unique(subject[order], return_index=True)[1]])  # type: ignore[no-any-return]
+    return np.sort(order[np.unique(subject[order], return_index=True)[1]])
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def evened_scores(scores: Floats, subject: Integers) -> Floats:
     order = np.argsort(scores)
     shares = np.cumsum(1 / np.bincount(subject)[subject[order]])
     wanted = np.arange(1, len(scores) + 1) / len(scores) * shares[-1] * (1 - 1e-12)
-    return scores[order][shares.searchsorted(wanted)]
+    return floats(scores[order][shares.searchsorted(wanted)])
 
 
 def warn_of_unnamed_subjects(X: Data) -> None:

@@ -122,7 +122,8 @@ def other_labels(frame: Any, used: Sequence[Any], rows: Integers) -> dict[Hashab
     taken, found = {name for name in used if is_name(name)}, {}
     others = [k for k, name in enumerate(frame.columns) if name not in taken][:_MOST_SEARCHED]
     levels = (frame.index.get_level_values(k) for k, n in enumerate(frame.index.names) if n)
-    for column in [*(frame.iloc[:, k] for k in others), *levels]:
+    columns: list[Any] = [*(frame.iloc[:, k] for k in others), *levels]
+    for column in columns:
         if column.dtype.kind == "f" and not are_whole(column.to_numpy(float, na_value=np.nan)):
             continue
         with suppress(TypeError):  # cells that are lists

@@ -67,7 +67,11 @@ def _series(source: Source, column: int) -> Any:
         scale = list(dict.fromkeys(label for _, label in sorted(cells.labels.items())))
         return pd.Categorical(_as_labels(source, column), scale, ordered=True)
     if (truths := _cell_types.truth_values(cells)) is not None:
-        return pd.array(truths, dtype="boolean") if np.isnan(truths).any() else truths > 0
+        return (
+            pd.arrays.BooleanArray(truths > 0, np.isnan(truths))
+            if np.isnan(truths).any()
+            else truths > 0
+        )
     if cells.labels or not _cell_types.has_numbers(cells):
         if cells.is_text and _cell_types.has_dates(cells):
             return _dates(source, column)

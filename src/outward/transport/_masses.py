@@ -25,7 +25,7 @@ def _simplest(weights: Floats) -> Masses | None:
 
 def _rounded(weights: Floats, total: int) -> Masses:
     shares = weights / weights.max()
-    counts = np.maximum(np.rint(shares * (total / shares.sum())), 1).astype(np.int64)
+    counts: Masses = np.maximum(np.rint(shares * (total / shares.sum())), 1).astype(np.int64)
     counts[counts.argmax()] += total - counts.sum()
     return counts
 

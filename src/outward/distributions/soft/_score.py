@@ -81,7 +81,7 @@ def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore
     probes, log_volumes = student_probes(_PROBES, d)
     probes, volumes = probes * max(reach, 1) / d**0.5, np.exp(log_volumes - log_volumes.max())
 
-    scores, sizes = [], []
+    scores, sizes = list[SoftScore](), list[Floats]()
     usual, other = bandwidths(n, d, len(sites[0]))
     for heat in (_ELLIPTICAL, *sorted({2 * usual, usual, other}, reverse=True)):
         try:

@@ -1,6 +1,5 @@
 """Tests of whether one set of columns has to do with another."""
 
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -99,8 +98,10 @@ def regression(
         responses = _residuals(responses, design, slopes)
     statistic = regression_statistic(procedure.scores(responses), design.values)
     null = "the covariates have no effect" if slopes is None else "the slopes are the given ones"
-    result = procedure.conclude(statistic, len(design.values), "Rank test of regression", null)
-    return replace(result, notes=result.notes + serial_notes(design.values, responses.values))
+    cautions = serial_notes(design.values, responses.values)
+    return procedure.conclude(
+        statistic, len(design.values), "Rank test of regression", null, *cautions
+    )
 
 
 def independence(
@@ -157,5 +158,5 @@ def independence(
         statistic = covariance_statistic(x_scores, y_scores, procedure.threads)
         aim = "any dependence"
     null = "the two sets of columns are independent"
-    result = procedure.conclude(statistic, len(x_scores), f"Rank test for {aim}", null)
-    return replace(result, notes=result.notes + serial_notes(*(s.values for s in samples)))
+    cautions = serial_notes(*(sample.values for sample in samples))
+    return procedure.conclude(statistic, len(x_scores), f"Rank test for {aim}", null, *cautions)

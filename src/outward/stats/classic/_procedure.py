@@ -64,8 +64,10 @@ class Procedure:
             raise ValueError(f"The scores reach {largest:.0e}. Rescale the score function or grid.")
         return scores
 
-    def conclude(self, statistic: Statistic, n: int, name: str, null: str) -> RankTestResult:
+    def conclude(
+        self, statistic: Statistic, n: int, name: str, null: str, *cautions: str
+    ) -> RankTestResult:
         words = n, f"{name} ({score_name(self.score)} scores)", null
         result = run_test(statistic, words, self.method, self.n_resamples, self.rng)
         notes = [f"{note} {_BETTER}, which may help." for note in result.notes]
-        return replace(result, notes=tuple(dict.fromkeys([*notes, *self._notes])))
+        return replace(result, notes=tuple(dict.fromkeys([*notes, *self._notes, *cautions])))

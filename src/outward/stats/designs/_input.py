@@ -43,7 +43,7 @@ def _outcomes(
         chosen = measurements(frame, columns, others, notes, groups)
     if twice := [name for name in others if is_name(name) and name in chosen.columns]:
         raise ValueError(f"{twice[0]!r} is both an outcome and a part of the design.")
-    return chosen
+    return pd.DataFrame(chosen)
 
 
 def _subject_notes(design: Design, labels: Mapping[Hashable, Integers]) -> list[str]:
@@ -138,7 +138,7 @@ def designed(
             gaps[option] = own < 0
     gaps["every outcome"] = np.isnan(table.values).all(axis=1).ravel()
     is_lost = np.any(list(gaps.values()), axis=0) & (counts > 0)
-    causes = listing([name for name, own in gaps.items() if (own & is_lost).any()])
+    causes = " or ".join(name for name, own in gaps.items() if (own & is_lost).any())
     if len(rows := np.flatnonzero(~is_lost & (counts > 0))) < 2:
         raise ValueError(f"Fewer than two rows are complete{causes and f', for gaps in {causes}'}.")
     if is_lost.any():
