@@ -68,11 +68,23 @@ FLAGS_address := -g -fsanitize=address,undefined,float-cast-overflow -fno-saniti
 FLAGS_thread := -g -fsanitize=thread
 FLAGS_baseline := -DOUTWARD_PORTABLE
 FLAGS_arm := -static
+FLAGS_windows.exe := -static
+FLAGS_macos := -target aarch64-macos
 FLAGS_standard := -DOUTWARD_STANDARD -pedantic-errors
 CXX_arm = $(ARM_CXX)
+CXX_windows.exe ?= x86_64-w64-mingw32-g++-posix
+CXX_macos := $(BIN)/python -m ziglang c++
 CXX_standard ?= clang++
 ARM_CXX ?= aarch64-linux-gnu-g++
 ARM_RUN ?= qemu-aarch64
+WINE ?= wine
+ZIG := .venv/.zig
+
+$(ZIG): | $(BIN)/python
+	$(BIN)/python -m pip install --quiet ziglang
+	touch $@
+
+build/stress-macos: | $(ZIG)
 
 build/stress-%: $(CORE) $(CPP)
 	mkdir -p build
@@ -83,8 +95,11 @@ sanitize: build/stress-address build/stress-thread
 	build/stress-address
 	build/stress-thread
 
-portable: build/stress-native build/stress-baseline build/stress-standard build/stress-arm
+# The macOS build is compiled and linked, and cannot be run here.
+portable: $(addprefix build/stress-,native baseline standard arm windows.exe macos)
 	build/stress-native > build/digest
 	build/stress-baseline | diff build/digest -
 	build/stress-standard | diff build/digest -
 	$(ARM_RUN) build/stress-arm | diff build/digest -
+	WINEPREFIX=$(abspath build/wine) WINEDEBUG=-all $(WINE) build/stress-windows.exe \
+		| diff --strip-trailing-cr build/digest -

@@ -15,7 +15,7 @@ NOT_FOR_TESTS = ("build", "import-linter", "mkdocs", "mypy", "pingouin", "ruff",
 
 project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-floors = [need.replace(">=", "==") for need in project["dependencies"] + extras["spss"]]
+floors = [need.replace(">=", "==") for need in project["dependencies"]]
 tools = [
     need for need in extras["dev"] if not need.startswith(NOT_FOR_TESTS) and "stubs" not in need
 ]
