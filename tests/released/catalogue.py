@@ -15,6 +15,8 @@ import outward as ow
 from outward import learn, spheres, stats
 from outward.cli import main
 
+# Their numbers may improve from release to release.
+SELF_CHOSEN = ("anova", "segmentation")
 PAIR, TRIPLE = ["length", "mass"], ["length", "mass", "width"]
 
 
@@ -119,6 +121,18 @@ RESULTS = {
     "kernel regressor": lambda t: learn.QuantileRegressor(weights="kernel").fit(
         t[["age"]], t[PAIR]
     ),
+    "anova": lambda t: stats.anova("length + mass ~ kind + age", t, n_resamples=199, rng=1),
+    "segmentation": lambda t: stats.segment(t[PAIR] + 9.0 * (np.arange(len(t)) >= 90)[:, None]),
+    "any departure": lambda t: stats.normality(t[PAIR], alternative="any", n_resamples=39),
+    "weighted comparison": lambda t: stats.compare(
+        t, by="kind", columns=PAIR, weights="score", n_resamples=199, rng=1
+    ),
+    "regressor of subjects": lambda t: learn.AdaptiveConformalRegressor(
+        Ridge(), scatter_estimator=Ridge(), random_state=1
+    ).fit(t[["age"]], t[PAIR], groups=np.arange(len(t)) // 2),
+    "plan": lambda t: ow.transport_plan(t[PAIR], 1.1 * t[PAIR][:40], t["score"]),
+    "weighted ranks": lambda t: ow.rank(t[PAIR], weights=t["age"]),
+    "lorenz": lambda t: stats.lorenz(t[PAIR], weights=t["score"]),
 }
 
 SAMPLERS = ["banana", "cauchy", "gaussian", "half_balls", "square", "three_gaussians", "triangle"]
@@ -256,12 +270,32 @@ def _adaptive(model, table):
     return {"predict": model.predict(X), "coverage": model.coverage_}, free
 
 
+def _self_chosen(frames):
+    """A call that chooses its method promises its form. Its digits hold only once it is stored."""
+    fixed = {f"{name} columns": frame.columns for name, frame in frames.items()}
+    numbers = {name: frame.select_dtypes("number") for name, frame in frames.items()}
+    return fixed, {name: np.nan_to_num(own.to_numpy(float)) for name, own in numbers.items()}
+
+
+def _anova(result, table):
+    frames = {"terms": result.to_frame(), "outcomes": result.by_column("kind")}
+    return _self_chosen(frames | {"estimates": result.estimates(), "pairs": result.pairs("kind")})
+
+
+def _plan(plan, table):
+    return _attributes(plan, "cost", "mapped") | {"verify": plan.verify()}, {}
+
+
 _TABLED = (
     *(stats.Comparison, stats.Shift, stats.Relation, stats.Autoregression, stats.ChangePoints),
     *(spheres.SphereRanks, learn.RankRegressor),
 )
 _QUESTIONS = {
     _TABLED: _tabled,
+    stats.Anova: _anova,
+    stats.Segmentation: lambda result, table: _self_chosen({"pieces": result.to_frame()}),
+    stats.Lorenz: lambda result, table: ({"gini": result.gini}, {}),
+    ow.TransportPlan: _plan,
     ow.SoftDistribution: _soft,
     learn.AdaptiveConformalRegressor: _adaptive,
     ow.Grid: _grid,
@@ -310,6 +344,8 @@ COMMANDS = [
     f"{_TEST} --law normal --n-resamples 99",
     f"{_TEST} --normality --n-resamples 39",
     f"{_TEST} --change-point --n-resamples 199",
+    f"{_TEST} --normality --alternative any --n-resamples 39",
+    "rank table.csv -c length,mass --weights age",
 ]
 
 

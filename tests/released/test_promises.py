@@ -42,6 +42,10 @@ def assert_near(actual, expected, what):
     assert np.abs(actual - expected).mean() <= 0.1 * np.abs(expected).mean(), what
 
 
+def assert_shape(actual, expected, what):
+    assert np.shape(actual) == np.shape(expected), what
+
+
 def check(result, release, name, check_free):
     actual = catalogue.answers(result, catalogue.read_table(release))
     for part, compare in (("fixed", assert_same), ("free", check_free)):
@@ -55,7 +59,8 @@ def test_there_is_a_release_to_check():
 
 @each("answers")
 def test_calls_give_the_released_answers(release, name):
-    check(catalogue.RESULTS[name](catalogue.read_table(release)), release, name, assert_near)
+    result = catalogue.RESULTS[name](catalogue.read_table(release))
+    check(result, release, name, assert_shape if name in catalogue.SELF_CHOSEN else assert_near)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
