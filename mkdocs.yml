@@ -3,26 +3,38 @@ theme: readthedocs
 strict: true
 nav:
   - index.md
-  - tutorial-groups.md
-  - tutorial-design.md
-  - tutorial-age.md
-  - tutorial-model.md
-  - concepts.md
-  - ties-and-scaling.md
-  - soft.md
-  - distributions.md
-  - tests.md
-  - papers-tests.md
-  - regression.md
-  - directions.md
-  - prediction.md
-  - estimators.md
-  - command.md
-  - files.md
-  - gallery.md
-  - performance.md
-  - algorithm.md
-  - file-format.md
+  - Questions:
+      - report.md
+      - designs.md
+      - tests.md
+      - series.md
+      - soft.md
+      - prediction.md
+      - transport.md
+  - Tutorials:
+      - tutorial-groups.md
+      - tutorial-design.md
+      - tutorial-age.md
+      - tutorial-model.md
+  - Your table:
+      - command.md
+      - files.md
+      - checks.md
+  - More methods:
+      - regression.md
+      - weights.md
+      - directions.md
+      - estimators.md
+  - The papers' procedures:
+      - concepts.md
+      - ties-and-scaling.md
+      - distributions.md
+      - papers-tests.md
+      - gallery.md
+  - Inside:
+      - performance.md
+      - algorithm.md
+      - file-format.md
   - API reference:
       - reference/outward.md
       - reference/stats.md

@@ -1,4 +1,4 @@
-"""Draw the tutorials' pictures by running their code, and photograph the demo's report."""
+"""Draw the manual's pictures by running their code, and photograph the demo's report."""
 
 import contextlib
 import re
@@ -20,6 +20,9 @@ with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         "tutorial-age",
         "tutorial-model",
         "directions",
+        "series",
+        "tests",
+        "weights",
     ):
         page = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
         exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
@@ -29,7 +32,7 @@ with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
     report = runpy.run_path(str(ROOT / "examples" / "demo.py"))["page"].resolve()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        tab = browser.new_page(viewport={"width": 1150, "height": 980})
+        tab = browser.new_page(viewport={"width": 1150, "height": 1260})
         tab.goto(report.as_uri())
         tab.locator("#unusual button").nth(2).click()
         tab.screenshot(path=FIGURES / "report.png")
