@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
@@ -14,4 +15,5 @@ def test_pictures(suffix, mark, run, birds):
     assert run("plot", "in.csv", *flags, content=birds.to_csv()).status == 0
     assert Path(f"out.{suffix}").read_bytes().startswith(mark)
     labels = [text.get_text() for text in plt.gca().get_legend().get_texts()]
-    assert labels == ["tit", r"_\$^\$", "50%", "80%"]
+    guard = " " * (matplotlib.__version_info__ < (3, 10))  # which hid labels that start with _
+    assert labels == ["tit", guard + r"_\$^\$", "50%", "80%"]

@@ -1,6 +1,6 @@
 """Array types, and what keeps results immutable before and after pickling."""
 
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,3 +74,12 @@ def known_medians(values: Floats, if_none: float = 0.0) -> Floats:
     """Of each column's finite values."""
     medians = np.ma.median(np.ma.masked_invalid(values), axis=0)  # type: ignore[no-untyped-call]
     return floats(medians.filled(if_none))
+
+
+def running_median(
+    values: Floats, window: int, mode: Literal["mirror", "nearest"] = "mirror"
+) -> Floats:
+    from scipy.ndimage import median_filter
+
+    # As a column, since the filter for one dimension corrupts memory in SciPy 1.15.0.
+    return floats(median_filter(values[:, None], (window, 1), mode=mode)[:, 0])

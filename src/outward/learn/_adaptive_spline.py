@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import eigh
-from scipy.ndimage import median_filter
 
-from outward._base.arrays import Floats, floats
+from outward._base.arrays import Floats, floats, running_median
 
 _MOST_KNOTS = 60
 _ROWS_PER_KNOT = 6
@@ -32,7 +31,7 @@ def misfit(errors: Floats, scales: Floats) -> Floats:
 def _local_scales(residuals: Floats) -> Floats:
     sizes = np.abs(residuals)
     overall = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
-    near = median_filter(sizes, max(15, min(len(sizes) // 8, 301)) | 1, mode="mirror")
+    near = running_median(sizes, max(15, min(len(sizes) // 8, 301)) | 1)
     return floats(np.maximum(near, overall / 10) / 0.6745)
 
 
@@ -51,7 +50,7 @@ def fit_spline(x: Floats, y: Floats) -> SplineFit:
     design = BSpline.design_matrix(x, knots, 3).toarray()
     bends = BSpline(knots, np.eye(design.shape[1]), 3)(inner, 2)
     widths, stiffness = np.gradient(inner), np.ones(len(inner))
-    residuals = y - median_filter(y, 5, mode="nearest")
+    residuals = y - running_median(y, 5, "nearest")
     scales = _local_scales(np.diff(y, prepend=y[1]) / 2**0.5)
     for _ in range(_STEPS):
         weights = (scales.min() / scales) ** 2 / np.maximum(np.abs(residuals) / scales / _HUBER, 1)

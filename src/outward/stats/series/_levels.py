@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._base.arrays import Booleans, Floats, floats
+from outward._base.arrays import Booleans, Floats, floats, running_median
 from outward.stats.series._partition import Pieces
 
 _FALSE_CUTS = 0.15  # for each independent place, roughly
@@ -71,14 +71,12 @@ def whitened(z: Floats, residuals: Floats, ridge: float) -> Floats:
 
 
 def _about_running_median(x: Floats) -> Floats:
-    from scipy.ndimage import median_filter
-
     calm, rows = np.empty_like(x), np.arange(len(x))
     for k, column in enumerate(x.T):
         is_known = ~np.isnan(column)
         values = column[is_known] if is_known.any() else np.zeros(1)
         trend = np.median(np.diff(values, append=values[-1])) * np.arange(len(values))
-        middle = trend + median_filter(values - trend, 7, mode="mirror")
+        middle = trend + running_median(values - trend, 7)
         reach = 4 * wide_scales((values - middle)[:, None])
         values = middle + np.clip(values - middle, -reach, reach)
         calm[:, k] = np.interp(rows, rows[is_known], values) if is_known.any() else 0
