@@ -12,7 +12,9 @@ ShippingTree::ShippingTree(const std::vector<Mass>& supply, const std::vector<Ma
       changed_at(capacity.size() / block + 1, 1),
       sites_(int(capacity.size())),
       root_(sites_ + int(supply.size())),
-      nodes_(root_ + 1) {
+      nodes_(large_vector<Node>(root_ + 1)),
+      queue_(root_ + 1),
+      found_(sites_ + 1) {
     for (std::size_t row = 0; row < supply.size(); ++row) {
         nodes_[sites_ + row].parent = home[row];
         nodes_[home[row]].mass += nodes_[sites_ + row].mass = supply[row];

@@ -4,8 +4,11 @@
 // strongly feasible, so pivots that move no mass cannot cycle.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
+
+#include "support/machine.hpp"
 
 namespace outward {
 
@@ -63,16 +66,27 @@ private:
         bool points_up = true, is_listed = false;
     };
 
+    // Most of a large solve is spent here. A node queues its first child and its next sibling
+    // without a branch, so that many are fetched at once. A parent comes before its children.
     template <class Visit>
     void for_sites_below(int top, const Visit& visit) {
-        queue_.assign(1, top);
-        for (std::size_t done = 0; done < queue_.size(); ++done) {
-            const int node = queue_[done];
-            if (node < sites_) visit(node);
-            for (int child = nodes_[node].first_child; child >= 0; child = nodes_[child].next)
-                queue_.push_back(child);
+        int *const queue = queue_.data(), *const found = found_.data();
+        int size = 0, sites = top < sites_;
+        found[0] = top;
+        const auto push = [&](int node) {
+            prefetch(&nodes_[std::max(node, 0)].first_child);
+            queue[size] = node;
+            size += node >= 0;
+        };
+        push(nodes_[top].first_child);
+        for (int done = 0; done < size; ++done) {
+            const int node = found[sites] = queue[done];
+            sites += node < sites_;
+            push(nodes_[node].first_child);
+            push(nodes_[node].next);
         }
-        work += queue_.size();
+        std::for_each(found, found + sites, visit);
+        work += size + 1;
     }
 
     int meeting_point(int a, int b);
@@ -82,7 +96,7 @@ private:
 
     const int sites_, root_;
     std::vector<Node> nodes_;
-    std::vector<int> queue_;
+    std::vector<int> queue_, found_;
     int marks_ = 0;
 };
 
