@@ -5,14 +5,16 @@ import io
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from outward._base.words import printable
-from outward.learn._chart import GrowthChart
 from outward.reporting._picture import LEVELS
 from outward.reporting._study import Study
+
+if TYPE_CHECKING:
+    from outward.learn._chart import GrowthChart
 
 MOST_CHARTS = 6
 
@@ -36,7 +38,7 @@ def blank(width: float, height: float, *grid: int, **options: Any) -> Any:
     return figure.subplots(*grid, squeeze=False, **options).ravel()
 
 
-def chart_pictures(study: Study, charts: Mapping[str, GrowthChart]) -> dict[str, str]:
+def chart_pictures(study: Study, charts: Mapping[str, "GrowthChart"]) -> dict[str, str]:
     if study.covariate is None:
         return {}
     from outward.plot._chart import Panel, draw_charts

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import equal_rows, thinned
 from outward._base.words import listing
 from outward.distributions._reasons import reason
-from outward.learn._chart import GrowthChart, fit_chart, less_curve
 from outward.ranks._whitening import student_weights
 from outward.reporting._study import Study, in_own_units
 from outward.stats.designs._robust_fit import column_quantiles
+
+if TYPE_CHECKING:  # scikit-learn takes as long to load as the rest of a page to make
+    from outward.learn._chart import GrowthChart
 
 FEWEST_TO_FIT = 10
 _LISTED = 20
@@ -27,7 +30,7 @@ class Unusual:
     scores: Floats  # NaN for a row whose group has no fit
     reasons: dict[int, str]  # of the listed rows, the most unusual first
     offsets: Floats  # each value's distance from the middle of its group, in robust deviations
-    charts: dict[str, GrowthChart]
+    charts: dict[str, "GrowthChart"]
     notes: list[str]
 
 
@@ -76,6 +79,8 @@ def _scores(z: Floats, pulls: Floats) -> Floats:
 
 def _for_covariate(along: Floats, x: Floats) -> Floats:
     """Each column less its curve, and over its spread there."""
+    from outward.learn._chart import less_curve
+
     rest = np.full_like(x, np.nan)
     for k, column in enumerate(x.T):
         rows = np.flatnonzero(~np.isnan(column))
@@ -83,7 +88,9 @@ def _for_covariate(along: Floats, x: Floats) -> Floats:
     return rest
 
 
-def _chart(study: Study, rows: Integers, along: Floats) -> GrowthChart:
+def _chart(study: Study, rows: Integers, along: Floats) -> "GrowthChart":
+    from outward.learn._chart import fit_chart
+
     x = study.values[rows][:, study.charted]
     complete = ~np.isnan(x).any(axis=1)
     names = tuple(study.names[k] for k in study.charted)
