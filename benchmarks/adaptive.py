@@ -70,8 +70,8 @@ def _compare(draw, seed):
     covered, volume = _ellipsoids(*errors)
     results = [(ours.contains(X_test, y_test), ours.volume(X_test)), (covered, volume)]
 
-    scatter = ours._scatter  # noqa: SLF001  the peer gets our own model of the scatter
-    covariates = [ours._place_of(rows)[1] for rows in (X[trained], X[held], X_test)]  # noqa: SLF001
+    scatter = ours._scatter
+    covariates = [ours._place_of(rows)[1] for rows in (X[trained], X[held], X_test)]
     covered, volume = _ellipsoids(*map(scatter.standardize, covariates, errors))
     results.append((covered, volume * np.abs(np.linalg.det(scatter.frames(covariates[2])[1]))))
 
@@ -218,7 +218,7 @@ def speed(full):
         X, y, X_new, y_new = _simulated(shape, 2000, True)(np.random.default_rng(0))
         X_new, y_new = np.tile(X_new, (25, 1)), np.tile(y_new, (25, 1))
         model = learn.AdaptiveConformalRegressor(regressor, random_state=0).fit(X, y)
-        scatter, covariates = model._scatter, model._place_of(X_new)[1]  # noqa: SLF001
+        scatter, covariates = model._scatter, model._place_of(X_new)[1]
         calls = [partial(model.predict, X_new)]
         calls += [partial(f, covariates) for f in (scatter.log_scales, scatter.moments) if f]
         seconds, *parts = medians(partial(model.contains, X_new, y_new), *calls, repeats=3)

@@ -1,5 +1,6 @@
-"""The command on a large CSV: reading and writing beside the solve, and the wait after Ctrl-C."""
+"""The command: reading and writing beside the solve, the report, and the wait after Ctrl-C."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -73,6 +74,40 @@ def growth(full):
         row(ending, f"{n:,}", *map(duration, times), ratio(times[1] / times[0]))
 
 
+def report(full):
+    import pandas as pd
+
+    def table(n, d):
+        rng = np.random.default_rng(0)
+        values = rng.lognormal(size=(n, d)) + rng.normal(size=(n, 1))
+        return pd.DataFrame(values.round(4)).add_prefix("v").assign(g=rng.choice(list("abc"), n))
+
+    header("Three groups", "`outward report`", "`outward compare`", "Ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        for n, d in [(100, 4), (500, 10)]:
+            table(n, d).to_csv(Path(folder, "t.csv"), index=False)
+            words = (
+                [sys.executable, "-m", "outward", name, "t.csv", "--by", "g"]
+                for name in ("report", "compare")
+            )
+            # With compiled modules, as an ordinary installation has them from its first run on.
+            cached = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": f"{folder}/cache"}
+            options = {
+                "cwd": folder,
+                "env": os.environ | cached,
+                "capture_output": True,
+                "check": True,
+            }
+            times = medians(*(partial(subprocess.run, own, **options) for own in words))
+            row(f"{n} rows, {d} columns", *map(duration, times), ratio(times[0] / times[1]))
+    header("`ow.report`, three groups", "Time", "Page")
+    ow.report(table(50, 2), by="g")  # loads what it needs
+    for n, d in [(500, 10), (5000, 10), (50_000, 10), (500, 100), (500, 1000)]:
+        frame, pages = table(n, d), []
+        seconds = once(lambda frame=frame, pages=pages: pages.append(ow.report(frame, by="g")))
+        row(f"{n:,} rows, {d:,} columns", duration(seconds), f"{len(pages[0].html) / 1e6:.2f} MB")
+
+
 def interruption(full):
     program = (
         "import outward as ow, os\nx = ow.datasets.banana(1_000_000, rng=0)\nprint(flush=True)\n"
@@ -91,4 +126,4 @@ def interruption(full):
 
 
 if __name__ == "__main__":
-    run(__doc__, files, reading, growth, interruption)
+    run(__doc__, files, reading, growth, report, interruption)

@@ -81,7 +81,11 @@ def _one_pass(x, y):
 
 def size(full):
     header("Data", "n", "Time", "Peak memory", "NumPy passes")
-    cases = [("banana", 100_000, 3), ("banana", 200_000, 3), *[("banana", 1_000_000, 1)] * full]
+    cases = [
+        ("banana", 100_000, 3),
+        ("banana", 200_000, 3),
+        *[("banana", n, 1) for n in (1_000_000, 3_000_000) if full],
+    ]
     for shape, n, repeats in [
         *cases,
         ("Gaussian, d = 10", 10_000, 3),
