@@ -92,6 +92,7 @@ SHAPES = {
     **THIN[2],
     **THIN[3],
     **THIN[5],
+    "t₃": lambda n, rng: ow.datasets.student(n, df=3, rng=rng),
     "Gaussian": lambda n, rng: rng.normal(size=(n, 2)),
     **{f"Gaussian, d = {d}": lambda n, rng, d=d: rng.normal(size=(n, d)) for d in (3, 5, 10, 30)},
 }

@@ -76,12 +76,14 @@ Matching assign(const Cloud& rows, const Cloud& sites, const Frame& frame, Worke
 
     auto market = std::make_unique<Market>(levels[0].first, levels[0].second);
     Settlement settlement = solve_coarsest(*market, workers);
-    for (std::size_t level = 1; level < levels.size(); ++level) {
-        const auto& [row_layer, site_layer] = levels[level];
+    while (levels.size() > 1) {
+        const auto& [row_layer, site_layer] = levels[1];
         const double share = double(row_layer.units()) / rows.size();
         auto fine = std::make_unique<Market>(row_layer, site_layer);
         auto [listing, lines] = refine(*market, settlement, *fine, frame.support, workers);
         market = std::move(fine);
+        settlement = {};
+        levels.pop_front();
         workers.set_progress(0.6 * share);
         const int leniency = frame.support == Support::lines ? leniency_on_lines : coarse_leniency;
         const int envy_allowed = share < 1 ? row_layer.size() / leniency : 0;

@@ -18,7 +18,6 @@ Flow::Flow(const Graph& graph_, const std::vector<double>& cost_, const std::vec
       unsent(supply_),
       sites(large_vector<Site>(capacity.size())),
       label(large_vector(capacity.size(), infinity)),
-      earlier_price(capacity.size()),
       heap_place(large_vector(capacity.size(), -1)) {
     if (detours.any()) gather_crossings();
     // A row with one edge cannot move. Leaving it out spares the searches the inside of a cell.
@@ -66,19 +65,15 @@ Exits Flow::exits(int row, int site) const {
 
 void Flow::ship(int row, int to, int amount, int from, double cost_there) {
     Site& site = sites[to];
-    Arrival* const first = &arrivals[site.first_arrival];
-    Arrival* const last = first + site.arrivals;
-    Arrival* const known = std::find_if(first, last, [&](auto& a) { return int(a.row) == row; });
-    if (known != last) {
-        known->amount += amount;
+    if (const int known = find_arrival(row, to); known >= 0) {
+        arrivals[known].amount += amount;
         return;
     }
     const Exits its_exits = exits(row, to);
     const int* const edge = its_exits > list_and_detours ? nullptr : find_edge(row, to);
     const double its_cost = edge && edge != graph.end(row) ? cost[edge - graph.site.data()]
                                                            : cost_there + step_cost(row, from, to);
-    *last = {its_cost, unsigned(row), its_exits, amount};
-    ++site.arrivals;
+    arrivals[site.first_arrival + site.arrivals++] = {its_cost, unsigned(row), its_exits, amount};
 }
 
 void Flow::withdraw(int from, int arrival, int amount) {

@@ -44,6 +44,13 @@ struct Flow {
         return std::find(graph.begin(row), graph.end(row), site);
     }
 
+    int find_arrival(int row, int site) const {
+        const int first = sites[site].first_arrival;
+        for (int a = first; a < first + sites[site].arrivals; ++a)
+            if (int(arrivals[a].row) == row) return a;
+        return -1;
+    }
+
     Exits exits(int row, int site) const;
     // An unlisted site is priced from another, `from`, which costs the row `cost_there`.
     void ship(int row, int to, int amount, int from, double cost_there);
@@ -63,8 +70,8 @@ struct Flow {
     std::vector<Arrival> arrivals;
     // distance - price during a search, so that an edge is tested with one load
     std::vector<double> label;
-    // Prices as they were before the blocks started. They only rise, so these are safe to use for
-    // the sites of another block.
+    // Prices as they were before the blocks started. In a block they only rise, so these are safe
+    // to use for the sites of another.
     std::vector<double> earlier_price;
     std::vector<int> heap_place;
 

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "support/machine.hpp"
+#include "support/buckets.hpp"
 
 namespace outward {
 namespace {
@@ -40,19 +40,21 @@ struct Level {
     Vector source, smoothed, residual, solution;
 };
 
-Level from_links(std::vector<std::vector<Link>> links, int size) {
-    Level level;
-    level.start.assign(size + 1, 0);
-    for (const auto& piece : links)
-        for (const Link& link : piece) ++level.start[link.from], ++level.start[link.to];
-    std::partial_sum(level.start.begin(), level.start.end(), level.start.begin());
-    level.neighbours = large_vector<Neighbour>(level.start[size]);
-    for (const auto& piece : links) {
-        for (const Link& link : piece) {
-            level.neighbours[--level.start[link.from]] = {link.to, link.weight};
-            level.neighbours[--level.start[link.to]] = {link.from, link.weight};
+Level from_links(std::vector<std::vector<Link>> links, int size, Workers& workers) {
+    const auto each_end = [&](int begin, int end, const auto& visit) {
+        for (int piece = begin; piece < end; ++piece) {
+            for (const Link& link : links[piece]) {
+                visit(link.from, Neighbour{link.to, link.weight});
+                visit(link.to, Neighbour{link.from, link.weight});
+            }
         }
-    }
+    };
+    Buckets buckets(size, int(links.size()), workers, each_end);
+    Level level;
+    level.neighbours = large_vector<Neighbour>(buckets.items(), workers);
+    level.start = buckets.fill(workers, each_end, [&](std::size_t slot, Neighbour neighbour) {
+        level.neighbours[slot] = neighbour;
+    });
     return level;
 }
 
@@ -84,32 +86,42 @@ int group_nodes(Level& level) {
     return groups;
 }
 
-Level merge_groups(Level& fine, int groups) {
+Level merge_groups(Level& fine, int groups, Workers& workers) {
     Level coarse;
     coarse.first_child.assign(groups, -1);
     fine.sibling.resize(fine.size());
     for (int node = fine.size() - 1; node >= 0; --node)
         if (fine.parent[node] >= 0)
             fine.sibling[node] = std::exchange(coarse.first_child[fine.parent[node]], node);
-    coarse.neighbours.reserve(fine.neighbours.size() / 2);
-    std::vector<float> weight(groups);
-    std::vector<int> linked(groups + 1);
-    for (int group = 0; group < groups; ++group) {
-        int count = 0;
-        for (int node = coarse.first_child[group]; node >= 0; node = fine.sibling[node]) {
-            for (const Neighbour* n = fine.begin(node); n != fine.end(node); ++n) {
-                const int other = fine.parent[n->node];
-                linked[count] = other;
-                count += weight[other] == 0;
-                weight[other] += n->weight;
+    coarse.start.resize(groups + 1);
+    const int shard = std::max(block, (groups + 1) / 2);
+    std::vector<Neighbour> later;
+    workers.for_pieces(groups, shard, [&](int begin, int end) {
+        std::vector<Neighbour> merged;
+        reserve_large(merged, fine.neighbours.size() / 2);
+        std::vector<float> weight(groups);
+        std::vector<int> linked(groups + 1);
+        for (int group = begin; group < end; ++group) {
+            int count = 0;
+            for (int node = coarse.first_child[group]; node >= 0; node = fine.sibling[node]) {
+                for (const Neighbour* n = fine.begin(node); n != fine.end(node); ++n) {
+                    const int other = fine.parent[n->node];
+                    linked[count] = other;
+                    count += weight[other] == 0;
+                    weight[other] += n->weight;
+                }
             }
+            for (int i = 0; i < count; ++i) {
+                if (linked[i] != group) merged.push_back({linked[i], weight[linked[i]]});
+                weight[linked[i]] = 0;
+            }
+            coarse.start[group + 1] = merged.size();
         }
-        for (int i = 0; i < count; ++i) {
-            if (linked[i] != group) coarse.neighbours.push_back({linked[i], weight[linked[i]]});
-            weight[linked[i]] = 0;
-        }
-        coarse.start.push_back(coarse.neighbours.size());
-    }
+        (begin == 0 ? coarse.neighbours : later) = std::move(merged);
+    });
+    for (int group = shard; group < groups; ++group)
+        coarse.start[group + 1] += coarse.neighbours.size();
+    coarse.neighbours.insert(coarse.neighbours.end(), later.begin(), later.end());
     return coarse;
 }
 
@@ -120,16 +132,19 @@ public:
         for (;;) {
             workers.checkpoint();
             Level& level = levels_.back();
-            level.inverse_degree = level.source = level.smoothed = level.residual = level.solution =
-                Vector(level.size());
-            for (int node = 0; node < level.size(); ++node) {
-                double degree = 0;
-                for (auto* n = level.begin(node); n != level.end(node); ++n) degree += n->weight;
-                level.inverse_degree[node] = degree > 0 ? 1 / degree : 0;
-            }
+            for (Vector* values : {&level.inverse_degree, &level.source, &level.smoothed,
+                                   &level.residual, &level.solution})
+                *values = large_vector<double>(level.size());
+            workers.for_pieces(level.size(), block, [&](int begin, int end) {
+                for (int node = begin; node < end; ++node) {
+                    double sum = 0;
+                    for (auto* n = level.begin(node); n != level.end(node); ++n) sum += n->weight;
+                    level.inverse_degree[node] = sum > 0 ? 1 / sum : 0;
+                }
+            });
             const int groups = group_nodes(level);
             if (groups == 0) break;
-            levels_.push_back(merge_groups(level, groups));
+            levels_.push_back(merge_groups(level, groups, workers));
         }
     }
 
@@ -225,7 +240,7 @@ double sum_over(int size, Workers& workers, const Term& term) {
 Vector solve_laplacian(std::vector<std::vector<Link>> links, Vector source, int iterations,
                        Workers& workers) {
     const int size = int(source.size());
-    Level finest = from_links(std::move(links), size);
+    Level finest = from_links(std::move(links), size, workers);
     Multigrid multigrid(std::move(finest), workers);
     Level& level = multigrid.finest();
     remove_means(source, multigrid.components());

@@ -32,7 +32,7 @@ std::vector<int> Market::homes(const std::vector<Shipment>& shipments) const {
 
 std::vector<double> Market::losses(const Graph& graph, const std::vector<int>& home,
                                    const std::vector<int>& rival, Workers& workers) const {
-    auto loss = large_vector<double>(graph.site.size());
+    auto loss = large_vector<double>(graph.site.size(), workers);
     workers.for_pieces(graph.rows(), 1024, [&](int begin, int end) {
         for (int row = begin; row < end; ++row) {
             double* const first = &loss[graph.start[row]];

@@ -12,10 +12,11 @@ inline void PathSearch::reach(int j, double label, double reached_at, int step) 
     }
     flow_.label[j] = label;
     site.reached_by = step;
-    if (site.spare > 0) {
+    if (site.spare > 0 && !is_meeting_) {
         horizon_ = reached_at;
         target_ = j;
-    } else if (reached_at - distance_ <= 0x1p-51 * (flow_.detours.any() ? distance_ : site.price)) {
+    } else if (reached_at - distance_ <=
+               0x1p-51 * (flow_.detours.any() ? distance_ : std::abs(site.price))) {
         level_.push_back(j);
     } else if (reached_at < near_) {
         heap_.push({reached_at, j});
@@ -212,8 +213,10 @@ void PathSearch::push_along_path(int root, Crossing favourite) {
     for (Step step = step_to(site); step.site >= 0; step = step_to(site = step.site)) {
         flow_.ship(step.row, site, amount, step.site, flow_.arrivals[step.arrival].cost);
         flow_.withdraw(step.site, step.arrival, amount);
+        if (backward_) backward_->note_homes(site);
     }
     flow_.ship(root, site, amount, favourite.site, favourite.cost);
+    if (backward_) backward_->note_homes(site);
 }
 
 void PathSearch::clear() {
@@ -223,19 +226,43 @@ void PathSearch::clear() {
     steps_.clear();
     heap_.clear();
     far_.clear();
+    is_meeting_ = false;
     level_.clear(), level_done_ = 0;
     if (!waiting_.empty()) waiting_ = {};
     if (!long_rows_.empty()) long_rows_.clear();
 }
 
+bool PathSearch::advance(std::ptrdiff_t count, bool every_edge) {
+    while (count > 0) {
+        const int j = next_site();
+        if (j < 0) return false;
+        if (is_settled(j)) continue;
+        if (is_meeting_ && flow_.sites[j].spare > 0) {
+            horizon_ = distance_, target_ = j;
+            return false;
+        }
+        settle(j, every_edge);
+        --count;
+    }
+    return true;
+}
+
 bool PathSearch::augment(int root, bool every_edge) {
     if (++searches_ % 64 == 0) workers_.checkpoint();
     const Crossing favourite = start(root);
-    for (int j = next_site(); j >= 0; j = next_site())
-        if (flow_.label[j] != -infinity) settle(j, every_edge);
+    const bool is_whole = width_ == int(flow_.sites.size());
+    const int short_search = is_whole ? 1024 : 16384;
+    if (advance(short_search + patience_, every_edge)) {
+        if (!is_whole)
+            target_ = -1;
+        else if (meet(root, every_edge))
+            join_halves();
+    }
+    patience_ -= std::clamp<std::ptrdiff_t>(settled_.size() - short_search, 0, patience_);
     const bool found = target_ >= 0;
     if (found) {
-        for (const auto& [reached_at, j] : settled_) flow_.raise(j, horizon_ - reached_at);
+        for (const auto& [reached_at, j] : settled_)
+            flow_.raise(j, std::max(0.0, horizon_ - reached_at));
         push_along_path(root, favourite);
         usual_length_ += (horizon_ - usual_length_) / 8;
     }

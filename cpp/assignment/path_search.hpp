@@ -3,25 +3,31 @@
 // Only sites have prices and enter the heap. A row's potential follows from any site it ships to.
 #pragma once
 
+#include <memory>
 #include <queue>
 #include <unordered_set>
 
-#include "assignment/flow.hpp"
+#include "assignment/backward_search.hpp"
 #include "support/heap.hpp"
 
 namespace outward {
 
 class PathSearch {
 public:
-    PathSearch(Flow& flow, int begin, int end, Workers& workers)
+    static constexpr std::ptrdiff_t endless = std::numeric_limits<std::ptrdiff_t>::max() / 2;
+
+    // Long searches may settle `patience` sites in all. From then on they are dropped, or run from
+    // both ends if the block is the whole graph. With detours, it must be endless.
+    PathSearch(Flow& flow, int begin, int end, std::ptrdiff_t patience, Workers& workers)
         : flow_(flow),
           begin_(begin),
           width_(end - begin),
+          patience_(patience),
           workers_(workers),
           heap_(flow.heap_place.data()) {}
 
-    // False, with no flow or price changed, if the shortest path may leave the block. Only with
-    // `every_edge` do rows on lines try their whole lists, which is sure to find a path.
+    // False, with no flow or price changed, if the search is dropped or may leave the block. Only
+    // with `every_edge` do rows on lines try their whole lists, which is sure to find a path.
     bool augment(int root, bool every_edge);
 
 private:
@@ -38,6 +44,7 @@ private:
 
     bool is_small() const { return width_ < 16384; }  // then all is in cache, and the heap is short
     bool inside(int site) const { return unsigned(site - begin_) < unsigned(width_); }
+    bool is_settled(int site) const { return flow_.label[site] == -infinity; }
     double price_of(int site) const {
         return inside(site) ? flow_.sites[site].price : flow_.earlier_price[site];
     }
@@ -49,6 +56,12 @@ private:
     void widen();
     int next_site();
     void settle(int site, bool every_edge);
+    // Settles `count` more sites. False once the search is over.
+    bool advance(std::ptrdiff_t count, bool every_edge);
+    // True once both ends have settled one site, and false if this end finishes alone.
+    bool meet(int root, bool every_edge);
+    // Extends the steps to a site with room, and lowers the prices around that.
+    void join_halves();
     void scan_list(Step step, double base);
     void scan_detours(Step step, int from, double base);
     void scan_crossings(Step step, double base);
@@ -60,6 +73,7 @@ private:
 
     Flow& flow_;
     const int begin_, width_;
+    std::ptrdiff_t patience_;
     Workers& workers_;
     double distance_ = 0;
     double horizon_ = infinity;  // distance to the nearest spare site, or to the block's edge
@@ -76,6 +90,9 @@ private:
     std::vector<Step> steps_;
     std::unordered_set<int> long_rows_;
     std::size_t searches_ = 0;
+    std::unique_ptr<BackwardSearch> backward_;
+    // While set, sites with room wait like any other: the junction may lie beyond them.
+    bool is_meeting_ = false;
 };
 
 }  // namespace outward

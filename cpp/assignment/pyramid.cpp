@@ -78,8 +78,12 @@ std::pair<Layer, Layer> finest_layers(const Cloud& rows, const Cloud& sites, con
         frame.support != Support::full
             ? std::array{kd_order(askew(row_units), workers), kd_order(site_units, workers)}
             : joint_kd_order(row_units, site_units, workers);
-    return {arrange(rows, order[0], turned_rows, centred_rows),
-            arrange(sites, order[1], turned_sites, sites.distinct)};
+    std::pair<Layer, Layer> layers;
+    workers.for_pieces(2, rows.size() < 20000 ? 2 : 1, [&](int begin, int end) {
+        if (begin == 0) layers.first = arrange(rows, order[0], turned_rows, centred_rows);
+        if (end == 2) layers.second = arrange(sites, order[1], turned_sites, sites.distinct);
+    });
+    return layers;
 }
 
 Layer Layer::coarser() const {

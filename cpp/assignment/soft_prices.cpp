@@ -29,6 +29,27 @@ inline float growth(float x) {
     return 2 * (root - 1 / root);
 }
 
+std::vector<double> spacing_of_sites(const Graph& graph, const std::vector<double>& loss,
+                                     const std::vector<double>& spacing, std::size_t sites,
+                                     Workers& workers) {
+    const int half = std::max(grain, (graph.rows() + 1) / 2);
+    std::vector<double> halves[2];
+    workers.for_pieces(graph.rows(), half, [&](int begin, int end) {
+        std::vector<double> least = large_vector(sites, infinity);
+        for (int row = begin; row < end; ++row) {
+            for (std::size_t e = graph.start[row]; e < graph.start[row + 1]; ++e) {
+                double& own = least[graph.site[e]];
+                own = std::min(own, std::max(spacing[row], loss[e] * 0.3));
+            }
+        }
+        halves[begin / half] = std::move(least);
+    });
+    auto& [least, other] = halves;
+    for (std::size_t j = 0; j < other.size(); ++j) least[j] = std::min(least[j], other[j]);
+    std::replace(least.begin(), least.end(), infinity, 0.0);
+    return std::move(least);
+}
+
 class SoftMarket {
 public:
     SoftMarket(const Graph& graph, const std::vector<double>& loss,
@@ -46,15 +67,7 @@ public:
           workers_(workers),
           loads_(shards, std::vector<float>(capacity.size())),
           excess_(capacity.size()),
-          site_spacing_(capacity.size(), infinity) {
-        for (int row = 0; row < graph.rows(); ++row) {
-            for (std::size_t e = graph.start[row]; e < graph.start[row + 1]; ++e) {
-                double& least = site_spacing_[graph.site[e]];
-                least = std::min(least, std::max(spacing[row], loss[e] * 0.3));
-            }
-        }
-        for (double& value : site_spacing_) value = value == infinity ? 0 : value;
-    }
+          site_spacing_(spacing_of_sites(graph, loss, spacing, capacity.size(), workers)) {}
 
     // Finds each site's excess of load over capacity, and returns the convex function of the
     // prices whose gradient that is, up to sign.

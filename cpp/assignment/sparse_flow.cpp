@@ -9,6 +9,8 @@
 namespace outward {
 namespace {
 
+constexpr int fewest_sites_for_two_ends = 30000;
+
 // A fixed scramble. Rows taken in spatial order would push the unmatched ones ahead of them.
 std::uint32_t scramble(std::uint32_t value) {
     value = (value ^ (value >> 16)) * 0x45d9f3bu;
@@ -16,22 +18,32 @@ std::uint32_t scramble(std::uint32_t value) {
     return value ^ (value >> 16);
 }
 
-void send_within_blocks(Flow& flow, int block, Workers& workers) {
-    const int sites = int(flow.sites.size());
-    const bool is_last = block >= sites;
-    for (int j = 0; !is_last && j < sites; ++j) flow.earlier_price[j] = flow.sites[j].price;
-    std::vector<std::vector<std::pair<std::uint32_t, int>>> waiting((sites + block - 1) / block);
+// The rows that are left to send, by the block of their first site.
+std::vector<std::vector<int>> waiting_rows(const Flow& flow, int block) {
+    std::vector<std::vector<int>> waiting((flow.sites.size() + block - 1) / block);
     for (int row = 0; row < flow.graph.rows(); ++row)
-        if (flow.unsent[row] > 0)
-            waiting[*flow.graph.begin(row) / block].push_back({scramble(row), row});
+        if (flow.unsent[row] > 0) waiting[*flow.graph.begin(row) / block].push_back(row);
+    return waiting;
+}
+
+void send_rows(const std::vector<int>& rows, bool is_last, const Flow& flow, PathSearch search) {
+    std::vector<std::pair<std::uint32_t, int>> lots;
+    lots.reserve(rows.size());
+    for (int row : rows) lots.push_back({scramble(row), row});
+    std::sort(lots.begin(), lots.end());
+    for (const auto& [lot, row] : lots)
+        while (flow.unsent[row] > 0 &&
+               (search.augment(row, false) || (is_last && search.augment(row, true)))) {
+        }
+}
+
+void send_within_blocks(Flow& flow, int block, std::ptrdiff_t patience, Workers& workers) {
+    const int sites = int(flow.sites.size());
+    flow.earlier_price.resize(sites);
+    for (int j = 0; j < sites; ++j) flow.earlier_price[j] = flow.sites[j].price;
+    const auto waiting = waiting_rows(flow, block);
     workers.for_pieces(sites, block, [&](int begin, int end) {
-        auto& rows = waiting[begin / block];
-        std::sort(rows.begin(), rows.end());
-        PathSearch search(flow, begin, end, workers);
-        for (const auto& [lot, row] : rows)
-            while (flow.unsent[row] > 0 &&
-                   (search.augment(row, false) || (is_last && search.augment(row, true)))) {
-            }
+        send_rows(waiting[begin / block], false, flow, {flow, begin, end, patience, workers});
     });
 }
 
@@ -45,21 +57,32 @@ std::vector<Wide> complete_flow(const Graph& graph, const std::vector<double>& c
     Flow flow(graph, cost, supply, capacity, detours, shipments);
     int blocks = sites > 500 ? 2 : 1;
     while (sites / blocks > 2000) blocks *= 4;
+    const bool has_two_ends = sites >= fewest_sites_for_two_ends && !detours.any() &&
+                              graph.site.size() <= std::numeric_limits<std::uint32_t>::max();
+    const auto patience = [&](int own) { return has_two_ends ? own : PathSearch::endless; };
     for (; blocks > (only_nearby ? 2 : 1); blocks /= 4)
-        send_within_blocks(flow, (sites + blocks - 1) / blocks, workers);
-    if (!only_nearby) send_within_blocks(flow, sites, workers);
+        send_within_blocks(flow, (sites + blocks - 1) / blocks, patience(0), workers);
+    flow.earlier_price = std::vector<double>();
+    // The other end must first reverse the graph. In a repair, it also has every row tested anew.
+    const int worth_two_ends = shipments.empty() ? sites / 10 : sites;
+    if (!only_nearby)
+        send_rows(waiting_rows(flow, sites)[0], true, flow,
+                  {flow, 0, sites, patience(worth_two_ends), workers});
 
     shipments.clear();
     shipments.reserve(graph.rows());
     for (int row = 0; row < graph.rows(); ++row)
         if (graph.degree(row) == 1) shipments.push_back({row, *graph.begin(row), supply[row]});
-    flow.label = flow.earlier_price = std::vector<double>();
+    flow.label = std::vector<double>();
+    double lowest = 0;
+    for (const Site& site : flow.sites) lowest = std::min(lowest, site.price);
     std::vector<Wide> rise(sites);
     for (int j = 0; j < sites; ++j) {
         const Site& site = flow.sites[j];
         if (site.spare != 0 && !only_nearby)
             throw std::logic_error("the sparse graph has no complete flow");
-        rise[j] = {site.price, detours.any() ? flow.price_low[j] : 0};
+        rise[j] =
+            detours.any() ? Wide{site.price, flow.price_low[j]} : exact_sum(site.price, -lowest);
         for (int a = site.first_arrival; a < site.first_arrival + site.arrivals; ++a)
             shipments.push_back({int(flow.arrivals[a].row), j, flow.arrivals[a].amount});
     }

@@ -52,6 +52,14 @@ void reserve_large(std::vector<T>& values, std::size_t size) {
 #endif
 }
 
+// Has the system map this memory now, and not at its first use.
+inline void map_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#if defined(MADV_POPULATE_WRITE) && !defined(OUTWARD_STANDARD)
+    const auto address = reinterpret_cast<std::uintptr_t>(memory);
+    madvise(reinterpret_cast<void*>(address / 4096 * 4096), bytes, MADV_POPULATE_WRITE);
+#endif
+}
+
 template <class T>
 std::vector<T> large_vector(std::size_t size, T value = T()) {
     std::vector<T> values;

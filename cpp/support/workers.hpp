@@ -13,6 +13,8 @@
 #include <thread>
 #include <vector>
 
+#include "support/machine.hpp"
+
 namespace outward {
 
 class Workers {
@@ -61,5 +63,18 @@ private:
     std::atomic<int> loops_opened_{0}, busy_helpers_{0};
     std::atomic<bool> cancelled_{false};
 };
+
+// Zeros. The system's clearing of new pages is most of the cost, so the threads share that.
+template <class T>
+std::vector<T> large_vector(std::size_t size, Workers& workers) {
+    constexpr std::size_t piece = (8 << 20) / sizeof(T);
+    std::vector<T> values;
+    reserve_large(values, size);
+    workers.for_pieces(int(size / piece), 1, [&](int k, int) {
+        map_pages(values.data() + k * piece, piece * sizeof(T));
+    });
+    values.resize(size);
+    return values;
+}
 
 }  // namespace outward

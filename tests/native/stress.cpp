@@ -8,6 +8,7 @@
 #include <random>
 
 #include "assignment/assignment.hpp"
+#include "assignment/sparse_flow.hpp"
 #include "maps/envelope.hpp"
 #include "maps/smoothing_constant.hpp"
 #include "maps/softmax.hpp"
@@ -170,6 +171,52 @@ std::uint64_t solve_large(Shape shape, std::mt19937_64& random) {
                            [](std::uint64_t digest, int site) { return digest * 1000003 + site; });
 }
 
+// A flow on a tilted torus, whose searches are long enough to run from both ends. The solver's
+// proof would mend a wrong one unseen, so the prices are checked here on the graph itself.
+std::uint64_t flow_on_torus(int levels_of_cost, std::mt19937_64& random) {
+    constexpr int side = 176, size = side * side;
+    Workers team(3, [](double) {}), alone(1, [](double) {});
+    const Graph graph = Graph::build(size, team, [](int begin, int end, Graph::Writer& out) {
+        for (int row = begin; row < end; ++row) {
+            for (int step : {0, 1, size - 1, side, size - side, side + 1})
+                out.add((row + step) % size);
+            out.end_row();
+        }
+    });
+    std::vector<double> cost;
+    for (int site : graph.site)
+        cost.push_back(double(random() % levels_of_cost) / levels_of_cost + 0.03 * (site / side));
+    std::vector<int> supply(size, 1), capacity(size, 1);
+    for (int row = 0; row < size; row += 37) supply[row] = capacity[row + 1] = 3;
+    const Points places = sample(size, 2, uniform, random);
+    const std::vector<Wide> no_prices;
+    const std::vector<char> no_lines;
+    const Detours none{places, places, no_prices, graph, no_lines, {}};
+    const auto solve = [&](Workers& workers) {
+        std::vector<Shipment> shipments;
+        const std::vector<Wide> rise =
+            complete_flow(graph, cost, supply, capacity, none, false, shipments, workers);
+        std::vector<int> unsent = supply, room = capacity;
+        std::uint64_t digest = 0;
+        for (const auto& [row, site, amount] : shipments) {
+            unsent[row] -= amount, room[site] -= amount;
+            double least = infinity, paid = infinity;
+            for (std::size_t e = graph.start[row]; e < graph.start[row + 1]; ++e) {
+                least = std::min(least, cost[e] + rise[graph.site[e]].high);
+                if (graph.site[e] == site) paid = cost[e] + rise[site].high;
+            }
+            require(amount > 0 && paid <= least + 1e-11, "every shipment takes a cheapest edge");
+            require(rise[site].high >= 0, "no price falls");
+            digest = digest * 1000003 + row;
+        }
+        require(unsent == std::vector<int>(size) && room == unsent, "the flow is complete");
+        return digest;
+    };
+    const std::uint64_t digest = solve(team);
+    require(solve(alone) == digest, "threads change no flow");
+    return digest;
+}
+
 // Libraries round their arcs differently, so this adds nothing to the digest.
 void match_on_sphere(int size, int dim, Shape shape, std::mt19937_64& random) {
     Points x = sample(size, dim, uniform, random), y = sample(size, dim, shape, random);
@@ -232,6 +279,7 @@ int main() {
         }
     }
     for (Shape shape : {uniform, rating, parabola}) digest ^= solve_large(shape, random);
+    for (int levels_of_cost : {4, 1 << 30}) digest ^= flow_on_torus(levels_of_cost, random);
     for (Shape shape : {uniform, counts, clusters})
         for (int size : {1, 70, 700}) match_on_sphere(size, 3, shape, random);
     cancel_midway(random);
