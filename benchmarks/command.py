@@ -114,7 +114,7 @@ def interruption(full):
         "try: ow.rank(x)\nexcept KeyboardInterrupt: os._exit(130)"
     )
     waits = []
-    for delay in (0.3, 1, 2, 4, 6, 8, 11, 14):
+    for delay in (0.3, 1, 2, 3, 4.5, 6, 7.5, 9):
         with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as child:
             child.stdout.readline()
             time.sleep(delay)

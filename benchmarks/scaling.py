@@ -39,7 +39,7 @@ def thin(full):
         names = [_usual(d), *shapes]
         few = medians(*(_ranking(name, 20_000) for name in names), repeats=3 if d < 5 else 1)
         for name, seconds in zip(names, few, strict=True):
-            large = once(_ranking(name, 200_000)) if full and d < 5 and name != "a circle" else None
+            large = once(_ranking(name, 200_000)) if full and d < 5 else None
             if name == names[0]:
                 usual = large
                 row(f"**{name}**", duration(seconds), duration(large) if large else "")
@@ -84,7 +84,8 @@ def size(full):
     cases = [
         ("banana", 100_000, 3),
         ("banana", 200_000, 3),
-        *[("banana", n, 1) for n in (1_000_000, 3_000_000) if full],
+        *[(shape, 1_000_000, 3) for shape in ("banana", "Gaussian", "t₃") if full],
+        *[("banana", 3_000_000, 1)] * full,
     ]
     for shape, n, repeats in [
         *cases,

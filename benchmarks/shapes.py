@@ -54,6 +54,11 @@ def _with_square(d):
     return draw
 
 
+def _sine(n, rng):
+    x = rng.uniform(-2 * np.pi, 2 * np.pi, n)
+    return np.c_[x, np.sin(x)]
+
+
 def _circle(n, rng):
     angle = rng.uniform(0, 2 * np.pi, n)
     return np.c_[np.cos(angle), np.sin(angle)]
@@ -73,6 +78,7 @@ THIN = {
         "70% zeros": _zeros(2),
         "capped": lambda n, rng: np.minimum(rng.normal(size=(n, 2)), 1),
         "a column and its square": _with_square(2),
+        "a sine curve": _sine,
         "a circle": _circle,
     },
     **{

@@ -112,6 +112,10 @@ def threads(full):
         x = sample(shape, n)
         one, two = medians(*(partial(ow.rank, x, workers=w) for w in (1, 2)))
         row(f"`rank`, {shape}, n = {n:,}", duration(one), duration(two), ratio(one / two))
+    if full:
+        x = sample("banana", 1_000_000)
+        one, two = medians(*(partial(ow.rank, x, workers=w) for w in (1, 2)), repeats=3)
+        row("`rank`, banana, n = 1,000,000", duration(one), duration(two), ratio(one / two))
     x, z = sample("banana", 20_000), sample("banana", 1_000_000, seed=1)
     one, two = medians(*(partial(ow.fit(x, workers=w).cdf, z) for w in (1, 2)))
     row("`cdf` of 1,000,000 points", duration(one), duration(two), ratio(one / two))
