@@ -65,7 +65,7 @@ public:
           is_fixed_(is_fixed),
           ground_(int(std::find(is_fixed.begin(), is_fixed.end(), true) - is_fixed.begin())),
           workers_(workers),
-          loads_(shards, std::vector<float>(capacity.size())),
+          loads_(shards),
           excess_(capacity.size()),
           site_spacing_(spacing_of_sites(graph, loss, spacing, capacity.size(), workers)) {}
 
@@ -75,6 +75,7 @@ public:
         const int shard = (graph_.rows() + shards - 1) / shards;
         std::vector<double> objective(shards);
         workers_.for_pieces(graph_.rows(), shard, [&](int begin, int end) {
+            loads_[begin / shard].resize(price.size());
             float* const load = loads_[begin / shard].data();
             Choice choice;
             double sum = 0;
@@ -93,9 +94,11 @@ public:
             for (int j = begin; j < end; ++j)
                 excess_[j] = -capacity_[j], sum += capacity_[j] * price[j];
             objective[shards + begin / grain] = sum;
-            for (std::vector<float>& load : loads_)
+            for (std::vector<float>& load : loads_) {
+                if (load.empty()) continue;  // few rows fill fewer shards
                 for (int j = begin; j < end; ++j)
                     if (load[j] != 0) excess_[j] += std::exchange(load[j], 0.0f);
+            }
         });
         return std::accumulate(objective.begin(), objective.end(), 0.0);
     }
@@ -115,6 +118,8 @@ public:
     // less far if that overshoots. Leaves the excesses up to date.
     void newton_step() {
         const double before = weigh();
+        // The Hessian is the peak of a whole solve's memory, and the loads are all zero here.
+        for (std::vector<float>& load : loads_) load = std::vector<float>();
         std::vector<std::vector<Link>> links((graph_.rows() + grain - 1) / grain);
         workers_.for_pieces(graph_.rows(), grain, [&](int begin, int end) {
             std::vector<Link> piece;
