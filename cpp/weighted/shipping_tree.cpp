@@ -5,11 +5,15 @@
 #include <utility>
 
 namespace outward {
+namespace {
+
+constexpr int fewest_sites_worth_fields = 256;
+
+}  // namespace
 
 ShippingTree::ShippingTree(const std::vector<Mass>& supply, const std::vector<Mass>& capacity,
                            const std::vector<int>& home)
     : price(capacity.size()),
-      changed_at(capacity.size() / block + 1, 1),
       sites_(int(capacity.size())),
       root_(sites_ + int(supply.size())),
       nodes_(large_vector<Node>(root_ + 1)),
@@ -58,12 +62,44 @@ int ShippingTree::meeting_point(int a, int b) {
     }
 }
 
+const ShippingTree::Field& ShippingTree::field_of(int fence) {
+    Field& field = fields_[fence / fence_spacing];
+    if (field.inner >= 0) return field;
+    int *const first = found_.data(), *const last = first + find_sites_below<true>(fence);
+    field.inner = int(std::partition(first, last, [&](int j) { return !is_fence(j); }) - first);
+    field.sites.assign(first, last);
+    return field;
+}
+
+void ShippingTree::forget_field_around(int node) {
+    while (node != root_ && !is_fence(node)) node = nodes_[node].parent;
+    if (node != root_) fields_[node / fence_spacing].inner = -1;
+}
+
 void ShippingTree::shift_prices(int top, double change) {
-    ++clock;
-    for_sites_below(top, [&](int site) {
-        price[site] += change;
-        changed_at[site / block] = clock;
+    const auto shift = [change, prices = price.data()](int site) { prices[site] += change; };
+    if (top < sites_) shift(top);
+    if (fields_.empty()) {
+        const int count = find_sites_below<false>(top);
+        std::for_each(found_.data(), found_.data() + count, shift);
+        if (count > fewest_sites_worth_fields) fields_.resize(sites_ / fence_spacing + 1);
+        return;
+    }
+    fences_.clear();
+    std::for_each(found_.data(), found_.data() + find_sites_below<true>(top), [&](int site) {
+        shift(site);
+        if (is_fence(site)) fences_.push_back(site);
     });
+    for (std::size_t done = 0; done < fences_.size(); ++done) {
+        if (done + 8 < fences_.size()) prefetch(&fields_[fences_[done + 8] / fence_spacing]);
+        if (done + 3 < fences_.size())
+            prefetch(fields_[fences_[done + 3] / fence_spacing].sites.data());
+        const Field& field = field_of(fences_[done]);
+        std::for_each(field.sites.begin(), field.sites.end(), shift);
+        for (std::size_t k = field.inner; k < field.sites.size(); ++k)
+            fences_.push_back(field.sites[k]);
+        work += 1 + field.sites.size() / 8;
+    }
 }
 
 void ShippingTree::pivot(int row, int site, double cost) {
@@ -83,9 +119,15 @@ void ShippingTree::pivot(int row, int site, double cost) {
         nodes_[k].mass += nodes_[k].points_up ? amount : -amount;
 
     // The part that was cut off hangs from the new pair, so its path to the cut turns over.
-    ++clock;
-    changed_at[home(row) / block] = changed_at[site / block] = clock;
-    for (int k = lower, last = -1; last != leaving; last = k, k = nodes_[k].parent) delist(k);
+    const bool has_fields = !fields_.empty();
+    if (has_fields) {
+        forget_field_around(nodes_[leaving].parent);
+        forget_field_around(lower == site ? source : site);
+    }
+    for (int k = lower, last = -1; last != leaving; last = k, k = nodes_[k].parent) {
+        delist(k);
+        if (has_fields && is_fence(k)) forget_field_around(k);
+    }
     for (int k = lower, above = lower == site ? source : site; above != leaving;) {
         Node& node = nodes_[k];
         const int next = std::exchange(node.parent, above);
@@ -107,7 +149,6 @@ void ShippingTree::press(const std::vector<double>& steps, double factor) {
 void ShippingTree::forget_costs() {
     for (Node& node : nodes_) node.cost = 0;
     price.assign(price.size(), 0);
-    changed_at.assign(changed_at.size(), ++clock);
 }
 
 Mass ShippingTree::unplaced() const {

@@ -16,8 +16,6 @@ using Mass = std::int64_t;
 
 class ShippingTree {
 public:
-    static constexpr int block = 64;  // sites that share one time of last change
-
     // Each row ships all that it has to its `home`.
     ShippingTree(const std::vector<Mass>& supply, const std::vector<Mass>& capacity,
                  const std::vector<int>& home);
@@ -42,18 +40,17 @@ public:
     void walk_down(const Visit& visit) {
         for (int top = 0; top < sites_; ++top) {
             if (nodes_[top].parent != root_) continue;
-            for_sites_below(top, [&](int site) {
+            const int count = find_sites_below<false>(top);
+            std::for_each(found_.data(), found_.data() + count, [&](int site) {
                 const int row = nodes_[site].parent;
-                if (site != top) visit(row - sites_, nodes_[row].parent, site, nodes_[site].mass);
+                visit(row - sites_, nodes_[row].parent, site, nodes_[site].mass);
             });
         }
     }
     Mass mass_at_home(int row) const { return nodes_[sites_ + row].mass; }
 
-    std::vector<double> price;             // of each site, since the costs were measured
-    std::vector<std::int64_t> changed_at;  // of each block
-    std::int64_t clock = 1;
-    std::int64_t work = 0;  // nodes visited
+    std::vector<double> price;  // of each site, since the costs were measured
+    std::int64_t work = 0;      // about the nodes visited
 
 private:
     // Sites come first, then rows, then the root. A row with no site below it is in no list of
@@ -66,29 +63,39 @@ private:
         bool points_up = true, is_listed = false;
     };
 
-    // Most of a large solve is spent here. A node queues its first child and its next sibling
-    // without a branch, so that many are fetched at once. A parent comes before its children.
-    template <class Visit>
-    void for_sites_below(int top, const Visit& visit) {
+    // Late pivots move the prices of huge subtrees, which have hardly changed since the last one.
+    // So one site in a few is a fence, and remembers the sites below it as far as the next fences.
+    static constexpr int fence_spacing = 32;
+    struct Field {
+        std::vector<int> sites;  // the fences among them stand last
+        int inner = -1;          // how many are no fences, or -1 if the field is not known
+    };
+    bool is_fence(int node) const { return (node < sites_) & (node % fence_spacing == 0); }
+
+    // Puts them in `found_`, a parent before its children, and returns their number. A node queues
+    // its first child and its next sibling without a branch, so that many are fetched at once.
+    template <bool stops_at_fences>
+    int find_sites_below(int top) {
         int *const queue = queue_.data(), *const found = found_.data();
-        int size = 0, sites = top < sites_;
-        found[0] = top;
-        const auto push = [&](int node) {
+        int size = 0, sites = 0;
+        const auto push = [&](int node, bool is_wanted) {
             prefetch(&nodes_[std::max(node, 0)].first_child);
             queue[size] = node;
-            size += node >= 0;
+            size += (node >= 0) & is_wanted;
         };
-        push(nodes_[top].first_child);
+        push(nodes_[top].first_child, true);
         for (int done = 0; done < size; ++done) {
             const int node = found[sites] = queue[done];
             sites += node < sites_;
-            push(nodes_[node].first_child);
-            push(nodes_[node].next);
+            push(nodes_[node].first_child, !(stops_at_fences && is_fence(node)));
+            push(nodes_[node].next, true);
         }
-        std::for_each(found, found + sites, visit);
         work += size + 1;
+        return sites;
     }
 
+    const Field& field_of(int fence);
+    void forget_field_around(int node);
     int meeting_point(int a, int b);
     void enlist(int node);
     void delist(int node);
@@ -96,7 +103,8 @@ private:
 
     const int sites_, root_;
     std::vector<Node> nodes_;
-    std::vector<int> queue_, found_;
+    std::vector<int> queue_, found_, fences_;
+    std::vector<Field> fields_;  // empty until a shift is large enough to want them
     int marks_ = 0;
 };
 

@@ -171,6 +171,13 @@ std::uint64_t solve_large(Shape shape, std::mt19937_64& random) {
                            [](std::uint64_t digest, int site) { return digest * 1000003 + site; });
 }
 
+// Enough points for the simplex to remember its subtrees, and to share its passes between threads.
+std::uint64_t ship_large(std::mt19937_64& random) {
+    const Points x = sample(3 * 17000, 2, uniform, random), y = sample(33000, 2, uniform, random);
+    Workers team(3, [](double) {}), alone(1, [](double) {});
+    return ship(x, Cloud(y[0], y.size(), 2, team), random, team, alone);
+}
+
 // A flow on a tilted torus, whose searches are long enough to run from both ends. The solver's
 // proof would mend a wrong one unseen, so the prices are checked here on the graph itself.
 std::uint64_t flow_on_torus(int levels_of_cost, std::mt19937_64& random) {
@@ -282,6 +289,7 @@ int main() {
     for (int levels_of_cost : {4, 1 << 30}) digest ^= flow_on_torus(levels_of_cost, random);
     for (Shape shape : {uniform, counts, clusters})
         for (int size : {1, 70, 700}) match_on_sphere(size, 3, shape, random);
+    digest ^= ship_large(random);
     cancel_midway(random);
     std::printf("%016llx\n", static_cast<unsigned long long>(digest));
 }
