@@ -1,4 +1,4 @@
-"""Finding equal rows and averaging over them; leaving gaps; and choosing some rows of many."""
+"""Finding, ranking and averaging equal rows; leaving gaps; and choosing some rows of many."""
 
 import numpy as np
 
@@ -21,6 +21,15 @@ def group_means(values: Floats, group: Integers) -> Floats:
         for mean, column in zip(means.T, values.T, strict=True):
             mean += np.bincount(group, weights=column - mean[group]) / counts
     return means
+
+
+def midranks(x: Floats) -> Floats:
+    """Each column's ranks from 1, with ties averaged. SciPy's take longer to import than to run."""
+    ranks = np.empty(x.shape)
+    for own, column in zip(np.atleast_2d(ranks.T), np.atleast_2d(x.T), strict=True):
+        _, place, counts = np.unique(column, return_inverse=True, return_counts=True)
+        own[:] = (np.cumsum(counts) - (counts - 1) / 2)[place]
+    return ranks
 
 
 def inverse(permutation: Integers) -> Integers:

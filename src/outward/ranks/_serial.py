@@ -3,6 +3,7 @@
 import numpy as np
 
 from outward._base.arrays import Floats, floats
+from outward._base.rows import midranks
 
 _FAR = 5
 _FEWEST_ROWS = 20
@@ -11,9 +12,7 @@ _MOST_COLUMNS = 30
 
 def standard_ranks(x: Floats) -> Floats:
     """Of the columns that vary, or of some of very many, with mean 0 and variance 1."""
-    from scipy.stats import rankdata
-
-    ranks = rankdata(x[:, :: 1 + max(0, x.shape[1] - 1) // _MOST_COLUMNS], axis=0)
+    ranks = midranks(x[:, :: 1 + max(0, x.shape[1] - 1) // _MOST_COLUMNS])
     ranks = ranks[:, np.ptp(ranks, axis=0) > 0]
     return floats((ranks - ranks.mean(axis=0)) / ranks.std(axis=0))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward._base.caching import cached_property
-from outward._base.rows import equal_rows
+from outward._base.rows import equal_rows, midranks
 from outward.ranks._normal_points import mirrored_points
 from outward.ranks._patches import patches_of, rounding_noise
 from outward.ranks._whitening import fit_whitening, shrunk_root
@@ -57,8 +57,7 @@ def _grid(n: int, d: int, is_fine: bool) -> tuple[Floats, float]:
 
 def _levels_of_lengths(vectors: Floats) -> Floats:
     """The mid-ranks of the lengths, as shares."""
-    _, place, counts = np.unique(lengths(vectors).round(9), return_inverse=True, return_counts=True)
-    return floats((np.cumsum(counts) - counts / 2)[place] / len(vectors))
+    return (midranks(lengths(vectors).round(9)) - 0.5) / len(vectors)
 
 
 def _elliptical_scores(white: Floats) -> tuple[Floats, Floats]:

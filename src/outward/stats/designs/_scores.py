@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from outward._base.arrays import Booleans, Floats, floats
+from outward._base.rows import midranks
 from outward.ranks._whitening import in_robust_units
 from outward.stats._row_scores import row_scores
 from outward.stats.designs._nuisance import Nuisance
@@ -56,11 +57,9 @@ def _slopes(halves: Floats) -> Floats:
     return floats(1 + _centred(slopes).mean(axis=1) / np.nanmean(slopes))
 
 
-def _midranks(z: Floats) -> Floats:
-    from scipy.stats import rankdata
-
+def _rank_shares(z: Floats) -> Floats:
     gaps = np.isnan(z)
-    ranks = rankdata(np.where(gaps, np.inf, z.round(9)), axis=0)
+    ranks = midranks(np.where(gaps, np.inf, z.round(9)))
     return np.where(gaps, np.nan, ranks / ((~gaps).sum(axis=0) + 1))
 
 
@@ -112,7 +111,7 @@ def scores_after(model: Nuisance, outcomes: Outcomes, options: RunOptions) -> Sc
 
     z, coarse = outcomes.z, outcomes.is_coarse
     if model.rank == 1:
-        ranks, varies = _midranks(z), np.fmax.reduce(np.abs(z), axis=0) > 0
+        ranks, varies = _rank_shares(z), np.fmax.reduce(np.abs(z), axis=0) > 0
         ranks, normal, values = map(_centred, (ranks, ndtri(ranks), np.arcsinh(z / 2)))
         return Scores(ranks, normal, values, _transport_scores(z, varies, options), _slopes(z / 2))
     residuals = robust_residuals(np.where(coarse, _drawn_in(z), z), model, coarse, 1e-2)
