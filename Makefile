@@ -95,11 +95,13 @@ sanitize: build/stress-address build/stress-thread
 	build/stress-address
 	build/stress-thread
 
-# The macOS build is compiled and linked, and cannot be run here.
+# The macOS build is compiled and linked, and cannot be run here. Wine's folder links to the whole
+# disk, so it stays out of the checkout, where the build of an sdist would follow the link.
 portable: $(addprefix build/stress-,native baseline standard arm windows.exe macos)
 	build/stress-native > build/digest
 	build/stress-baseline | diff build/digest -
 	build/stress-standard | diff build/digest -
 	$(ARM_RUN) build/stress-arm | diff build/digest -
-	WINEPREFIX=$(abspath build/wine) WINEDEBUG=-all $(WINE) build/stress-windows.exe \
+	prefix=$$(mktemp -d) && trap 'rm -rf "$$prefix"' EXIT && \
+		WINEPREFIX=$$prefix WINEDEBUG=-all $(WINE) build/stress-windows.exe \
 		| diff --strip-trailing-cr build/digest -
