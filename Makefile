@@ -102,6 +102,6 @@ portable: $(addprefix build/stress-,native baseline standard arm windows.exe mac
 	build/stress-baseline | diff build/digest -
 	build/stress-standard | diff build/digest -
 	$(ARM_RUN) build/stress-arm | diff build/digest -
-	prefix=$$(mktemp -d) && trap 'rm -rf "$$prefix"' EXIT && \
-		WINEPREFIX=$$prefix WINEDEBUG=-all $(WINE) build/stress-windows.exe \
+	export WINEPREFIX=$$(mktemp -d) && trap 'wineserver --wait; rm -rf "$$WINEPREFIX"' EXIT && \
+		WINEDEBUG=-all $(WINE) build/stress-windows.exe \
 		| diff --strip-trailing-cr build/digest -

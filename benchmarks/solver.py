@@ -64,6 +64,8 @@ def peers(full):
             cells.append(f"{duration(curves[name][n])} ({ratio(curves[name][n] / own)})")
         curves["outward"][n] = ours[0] if ours else medians(partial(ow.rank, x))[0]
         row(f"{n:,}", duration(curves["outward"][n]), *cells)
+    if not full:
+        return  # the manual's figure is of the full run
     for n in (100_000, 1_000_000):
         curves["outward"][n] = once(partial(ow.rank, sample("banana", n)))
 
