@@ -103,10 +103,8 @@ def size(full):
 def refined(full):
     header("n, d", "Grid points", "Time", "NumPy passes")
     for n, d in ((12, 2), (100, 2), (1000, 2), (100, 10), (1000, 10), (100, 30), (1000, 30)):
-        x, grid = (
-            np.random.default_rng(FIRST_SEED).normal(size=(n, d)),
-            _grid(n, d, is_fine=True)[0],
-        )
+        x = np.random.default_rng(FIRST_SEED).normal(size=(n, d))
+        grid, _ = _grid(n, d, is_fine=True)
         solve = partial(match, x, grid, workers=None, progress=False)
         ours, floor = medians(solve, partial(_one_pass, x, grid))
         row(f"{n:,}, {d}", f"{len(grid):,}", duration(ours), ratio(ours / floor))

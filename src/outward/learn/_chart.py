@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.stats import rankdata
 
 from outward._base.arrays import Booleans, Floats, floats, unit_vectors
-from outward._base.rows import equal_rows, thinned
+from outward._base.rows import equal_rows, midranks, thinned
 from outward._base.validation import Columns
 from outward.distributions._fit import soft_fit
 from outward.distributions._reasons import reasons
@@ -74,7 +73,7 @@ class GrowthChart:
 
     def own_levels(self, along: Floats, points: Floats) -> Floats:
         """For all the fitted rows. They lie further in than new ones, so they are ranked."""
-        return floats(rankdata(self.levels(along, points)) / (len(along) + 1))
+        return midranks(self.levels(along, points)) / (len(along) + 1)
 
     def outlyingness(self, along: Floats, points: Floats) -> Floats:
         return self.shape.outlyingness(self._standardized(along, points))

@@ -4,7 +4,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward._base.points import as_point, column_names, select_by_name
-from outward._base.rows import with_gaps
+from outward._base.rows import midranks, with_gaps
 from outward._base.validation import Columns, Data, NanPolicy, as_sample, as_table
 from outward.ranks._grids import Grid
 from outward.ranks._result import Ranks
@@ -60,8 +60,6 @@ def mahalanobis_rank(
     >>> ow.mahalanobis_rank(points, location=[0, 0], scatter=[[4, 0], [0, 1]]).ranks
     array([1., 3., 2.])
     """
-    from scipy.stats import rankdata
-
     table, complete = as_sample(x, nan_policy)
     data = table.values if complete is None else table.values[complete]
     n, d = data.shape
@@ -81,7 +79,7 @@ def mahalanobis_rank(
         )
     distinct, copy_of = np.unique(residuals, axis=0, return_inverse=True)
     sphered = _sphericise(distinct, matrix)[copy_of.ravel()]  # equal rows must round alike
-    ranks = rankdata(lengths(sphered)).astype(np.float64)
+    ranks = midranks(lengths(sphered))
     values = ranks[:, None] / (n + 1) * unit_vectors(sphered)
     grid = Grid(values, n, 0, 0, np.empty((0, d)), "elliptical", np.zeros(d))
     return Ranks(
