@@ -17,8 +17,8 @@ from outward.ranks._mahalanobis import mahalanobis_rank
 from outward.ranks._ranking import rank
 from outward.ranks._result import Ranks
 from outward.transport._assignment import Assignment, assign
-from outward.transport._interpolation import MonotoneMap, interpolate
 from outward.transport._plan import TransportPlan, transport_plan, wasserstein
+from outward.transport.maps._interpolation import MonotoneMap, interpolate
 
 if _TYPE_CHECKING:
     from outward.reporting._report import Report, report

@@ -8,12 +8,13 @@ from typing import Any
 
 # Both sides are below `outward`.
 MOVED = {
+    "_base.validation.Table": "columns._matrix.Table",
     "_distribution.Distribution": "distributions.exact._interpolating.InterpolatingDistribution",
     "_grids.Grid": "ranks._grids.Grid",
     "_prediction.PredictionRegion": "distributions.regions._prediction.PredictionRegion",
     "_ranks.Ranks": "ranks._result.Ranks",
     "_smoothing.SmoothDistribution": "distributions.exact._smooth.SmoothDistribution",
-    "_standardize.Standardizer": "ranks._standardize.Standardizer",
+    "_standardize.Standardizer": "robust._standardize.Standardizer",
     "distributions._interpolating.InterpolatingDistribution": (
         "distributions.exact._interpolating.InterpolatingDistribution"
     ),
@@ -28,6 +29,19 @@ MOVED = {
     "distributions._soft_model.SoftModel": "distributions.soft._model.SoftModel",
     "distributions._soft_score.SoftScore": "distributions.soft._score.SoftScore",
     "distributions._soft_trials.SoftOptions": "distributions.soft._trials.SoftOptions",
+    "learn._adaptive.AdaptiveConformalRegressor": (
+        "learn.conformal._adaptive.AdaptiveConformalRegressor"
+    ),
+    "learn._calibration.Promise": "learn.conformal._calibration.Promise",
+    "learn._conformal.ConformalRegressor": "learn.conformal._conformal.ConformalRegressor",
+    "learn._curves.Curves": "references._curves.Curves",
+    "learn._curves._Basis": "references._curves._Basis",
+    "learn._default_regressor.CurvesAndForest": (
+        "learn.conformal._default_regressor.CurvesAndForest"
+    ),
+    "learn._local_regions.LocalRegions": "learn.conformal._local_regions.LocalRegions",
+    "learn._scatter.LocalScatter": "references._scatter.LocalScatter",
+    "ranks._standardize.Standardizer": "robust._standardize.Standardizer",
     "stats._autoregression.Autoregression": "stats.series._autoregression.Autoregression",
     "stats._change_points.ChangePoint": "stats.series._change_points.ChangePoint",
     "stats._change_points.ChangePoints": "stats.series._change_points.ChangePoints",
@@ -42,6 +56,9 @@ MOVED = {
     "stats._relate.Relation": "stats.dependence._relate.Relation",
     "stats._result.RankTestResult": "stats.inference._result.RankTestResult",
     "stats._shift.Shift": "stats.groups._shift.Shift",
+    "transport._interpolation.MonotoneMap": "transport.maps._interpolation.MonotoneMap",
+    "transport._moreau.MoreauMap": "transport.maps._moreau.MoreauMap",
+    "transport._soft_map.SoftMap": "transport.maps._soft_map.SoftMap",
 }
 
 
@@ -53,7 +70,10 @@ def _moved_class(old_module: str, name: str) -> Any:
 
 
 def keep_old_names() -> None:
-    """Stand in for the old modules. A class is imported only when a pickle asks for it."""
+    """A class is imported only when a pickle asks for it.
+
+    A module that is gone gets a stand-in. One that lives on must have been imported by now.
+    """
     for old in {path.rpartition(".")[0] for path in MOVED}:
-        sys.modules[f"outward.{old}"] = module = ModuleType(f"outward.{old}")
+        module = sys.modules.setdefault(f"outward.{old}", ModuleType(f"outward.{old}"))
         vars(module)["__getattr__"] = partial(_moved_class, old)

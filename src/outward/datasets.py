@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
-from outward._base.validation import Data, Seed, as_table, check_choice, check_count, check_size
+from outward._base.validation import Data, Seed, check_choice, check_count, check_size
+from outward.columns._matrix import as_table
 
 __all__ = [
     "banana",

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from outward.columns._outcomes import judge_outcomes, role_of
+from outward.columns.roles._outcomes import judge_outcomes, role_of
 
 GROUPS = np.repeat([0, 1], 24)
 

@@ -17,7 +17,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 from outward import datasets, learn
-from outward.learn._calibration import Promise
+from outward.learn.conformal._calibration import Promise
 
 NOISES = {
     "normal": lambda n, rng: rng.normal(size=(n, 2)),

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import outward as ow
 from outward import learn
-from outward._base.words import collected_warnings
+from outward._base.notes import collected_warnings
 from outward.ranks import _slopes
 
 

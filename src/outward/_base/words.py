@@ -1,23 +1,15 @@
 """Warnings, and the phrases that messages share."""
 
-import inspect
 import re
 import shlex
 import sys
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 
 from outward._base.arrays import Floats
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
-
-
-_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class Advice(str):
@@ -32,16 +24,6 @@ class Advice(str):
         return advice
 
 
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Ours go to this list. Unlike `catch_warnings`, it leaves other threads alone."""
-    token = _COLLECTED.set(messages := list[str]())
-    try:
-        yield messages
-    finally:
-        _COLLECTED.reset(token)
-
-
 def command_line(words: Sequence[str]) -> str:
     """Quoted for this system's shell."""
     if sys.platform == "win32":
@@ -49,17 +31,6 @@ def command_line(words: Sequence[str]) -> str:
 
         return list2cmdline(words)
     return shlex.join(words)
-
-
-def warn(message: str) -> None:
-    """Issue a warning that points at the user's line, however deep the call."""
-    if (messages := _COLLECTED.get()) is not None:
-        messages.append(message)
-        return
-    package, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 1
-    while frame and frame.f_back and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
 
 
 def counted(count: int, thing: str) -> str:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import click
 
-from outward.cli._commands import commands
+from outward.cli._group import commands
 from outward.cli._messages import report
 from outward.cli._process import Terminated, as_a_command
 

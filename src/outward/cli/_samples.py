@@ -25,7 +25,7 @@ from outward.distributions._interface import Distribution
 from outward.distributions.soft._distribution import SoftDistribution
 from outward.ranks._grids import Grid, as_grid, spherical_grid
 from outward.ranks._options import RankOptions
-from outward.ranks._standardize import robust_scales
+from outward.robust._scales import robust_scales
 from outward.stats._frames import cells_of
 from outward.stats.designs._design import Roles
 from outward.tables._options import ReadOptions

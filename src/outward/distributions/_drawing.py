@@ -8,8 +8,8 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from outward._base.arrays import Floats
+from outward._base.notes import warn
 from outward._base.validation import Columns, check_count, check_level
-from outward._base.words import warn
 from outward.plot._sketch import Graph, Sketch
 
 DEFAULT_LEVELS = (0.5, 0.75, 0.9)

@@ -2,16 +2,10 @@
 
 import numpy as np
 
-from outward._base.validation import (
-    Data,
-    NanPolicy,
-    Seed,
-    as_sample,
-    check_bandwidth,
-    check_choice,
-    kept_rows,
-)
-from outward._base.weights import as_weights, effective_size
+from outward._base.validation import Data, NanPolicy, Seed, check_bandwidth, check_choice
+from outward._base.weights import effective_size
+from outward.columns._matrix import as_sample, kept_rows
+from outward.columns._weights import as_weights
 from outward.distributions._interface import Distribution
 from outward.distributions.exact._interpolating import InterpolatingDistribution
 from outward.distributions.exact._matching import Matching
@@ -19,8 +13,8 @@ from outward.distributions.soft._distribution import SoftDistribution, soft_dist
 from outward.distributions.soft._trials import SoftOptions
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
-from outward.ranks._standardize import Standardize, check_standardize
-from outward.transport._moreau import Interpolation
+from outward.robust._standardize import Standardize, check_standardize
+from outward.transport.maps._moreau import Interpolation
 
 _FEWEST_ROWS = 3
 _NEGLIGIBLE = 1e-100  # beside the largest weight; its square would underflow

@@ -11,8 +11,8 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths, read_only
 from outward._base.caching import cached_property
-from outward._base.points import as_points, column_names
 from outward._base.validation import Columns, Data, Seed, check_count, check_level
+from outward.columns._points import as_points, column_names
 from outward.distributions._drawing import DEFAULT_LEVELS, draw_alone
 from outward.distributions._lazy import is_lazy, lazily
 from outward.distributions._reasons import reasons
@@ -20,8 +20,8 @@ from outward.distributions._volume import volume_within
 from outward.distributions.storage._archive import Record, write_model
 from outward.ranks._directions import circle_directions, regular_directions
 from outward.ranks._result import Ranks
-from outward.ranks._standardize import Standardizer
-from outward.transport._moreau import Interpolation
+from outward.robust._standardize import Standardizer
+from outward.transport.maps._moreau import Interpolation
 
 ROUNDING = 1e-12
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Floats
-from outward._base.points import select_by_name
 from outward._base.validation import Columns, Data
+from outward.columns._points import select_by_name
 
 
 def is_lazy(data: Data) -> bool:

@@ -4,8 +4,8 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward.ranks._grids import Grid, cloud_of
-from outward.transport._moreau import MoreauMap
 from outward.transport._solver import match
+from outward.transport.maps._moreau import MoreauMap
 
 _NODES = 500
 _RAYS_PER_BATCH = 400

@@ -7,7 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, unit_vectors
 from outward.ranks._directions import halton_points
-from outward.transport._outline import signed_area
+from outward.transport.maps._outline import signed_area
 
 _PROBES = 1 << 16
 _DEGREES = 4

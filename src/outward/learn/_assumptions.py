@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from outward._base.arrays import Floats, floats
+from outward._base.notes import warn
 from outward._base.validation import Columns
-from outward._base.words import listing, warn
+from outward._base.words import listing
 from outward.ranks._serial import serial_notes, standard_ranks
 from outward.ranks._slopes import Slopes
-from outward.ranks._standardize import robust_scales
+from outward.robust._scales import robust_scales
 
 _FALSE_ALARMS = 0.02
 _HARMLESS = 0.1  # a correlation between a covariate's ranks and those of the residuals' sizes

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_array
 
-from outward._base.alignment import check_lined_up
 from outward._base.arrays import Floats
-from outward._base.points import as_points, column_names
-from outward._base.validation import Columns, Data, Table
+from outward._base.validation import Columns, Data
+from outward.columns._matrix import Table, check_lined_up
+from outward.columns._points import as_points, column_names
 
 
 def unmasked(data: Data) -> Data:

@@ -10,9 +10,9 @@ from sklearn.ensemble import RandomForestRegressor
 from outward._base.arrays import Floats, Integers, floats, lengths
 from outward._base.weights import effective_size
 from outward.distributions.soft._trials import within_reach
-from outward.learn._curves import Smoother
 from outward.learn._features import Features
-from outward.ranks._sphering import fit_sphering
+from outward.references._curves import Smoother
+from outward.robust._sphering import fit_sphering
 
 _FEWEST_ROWS = 10
 _ROWS_PER_SLOPE = 8

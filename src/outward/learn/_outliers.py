@@ -9,14 +9,14 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
+from outward._base.notes import warn
 from outward._base.rows import places_by_lot
 from outward._base.validation import Data, check_choice, check_level
-from outward._base.words import warn
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._outliers import threshold_of
 from outward.learn._input import unmasked
 from outward.ranks._grids import GridLike
-from outward.ranks._standardize import Standardize, check_standardize
+from outward.robust._standardize import Standardize, check_standardize
 
 _FEWEST_TO_FIT = 3
 

@@ -13,13 +13,14 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 
 from outward._base.arrays import Booleans, Floats, Integers
 from outward._base.rows import equal_rows
-from outward._base.validation import Data, Table, check_choice, check_count, check_level
+from outward._base.validation import Data, check_choice, check_count, check_level
+from outward.columns._matrix import Table
 from outward.distributions._drawing import sketch_of
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
 from outward.learn._input import checked_targets, outcomes, unmasked
 from outward.learn._local_weights import ForestWeights, KernelWeights, without_trend
-from outward.ranks._standardize import Standardize, check_standardize
+from outward.robust._standardize import Standardize, check_standardize
 
 _MOST_DEFAULT_NEIGHBOURS = 1600
 _FEWEST_TO_WEIGH = 10

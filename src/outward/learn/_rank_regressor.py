@@ -8,8 +8,9 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 
 from outward._base.arrays import ConfidenceInterval, Floats, floats
 from outward._base.threads import thread_count
-from outward._base.validation import Data, check_choice, check_level, check_no_categories
+from outward._base.validation import Data, check_choice, check_level
 from outward._base.words import counted
+from outward.columns._matrix import check_no_categories
 from outward.learn._assumptions import warn_of_broken_assumptions
 from outward.learn._input import checked_targets, unmasked
 from outward.ranks._dispersion import SlopeScore

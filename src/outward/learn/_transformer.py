@@ -8,14 +8,14 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
-from outward._base.points import as_points
 from outward._base.validation import Data, check_choice
+from outward.columns._points import as_points
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
 from outward.learn._input import unmasked
 from outward.ranks._grids import GridLike
 from outward.ranks._scores import score_lengths
-from outward.ranks._standardize import Standardize
+from outward.robust._standardize import Standardize
 
 
 class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]

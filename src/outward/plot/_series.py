@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Floats
-from outward._base.validation import Table
+from outward.columns._matrix import Table
 from outward.plot import _style
-from outward.ranks._standardize import robust_scales
+from outward.robust._scales import robust_scales
 
 _MOST_COLUMNS = 8
 _MOST_DRAWN = 20_000

@@ -11,7 +11,8 @@ import numpy as np
 from outward._base import _core
 from outward._base.arrays import Floats, Frozen, unit_vectors
 from outward._base.caching import cached_property
-from outward._base.validation import Data, Seed, as_table, check_choice, check_count, check_size
+from outward._base.validation import Data, Seed, check_choice, check_count, check_size
+from outward.columns._matrix import as_table
 from outward.ranks._directions import halton_points, regular_directions
 from outward.ranks._rings import Rings, distinct_radii, even_rings, rings_of_points
 

@@ -3,12 +3,13 @@
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
-from outward._base.points import as_point, column_names, select_by_name
 from outward._base.rows import midranks, with_gaps
-from outward._base.validation import Columns, Data, NanPolicy, as_sample, as_table
+from outward._base.validation import Columns, Data, NanPolicy
+from outward.columns._matrix import as_sample, as_table
+from outward.columns._points import as_point, column_names, select_by_name
 from outward.ranks._grids import Grid
 from outward.ranks._result import Ranks
-from outward.ranks._standardize import dependent_column, inverse_root
+from outward.robust._standardize import dependent_column, inverse_root
 
 
 def _checked_scatter(scatter: Data, d: int, columns: Columns) -> Floats:

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 from outward._base.validation import NanPolicy, Seed, check_choice
 from outward.ranks._grids import GridLike, points_in
 from outward.ranks._patches import Refine, automatic_refinement, check_refine
-from outward.ranks._standardize import Standardize
+from outward.robust._standardize import Standardize
 
 Ties: TypeAlias = Literal["average", "random"]
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from outward._base.arrays import Floats, Integers, are_whole
 from outward._base.rows import equal_rows, with_gaps
-from outward._base.validation import Data, NanPolicy, Seed, as_sample, kept_rows
-from outward._base.weights import checked_weights
+from outward._base.validation import Data, NanPolicy, Seed
+from outward.columns._matrix import as_sample, kept_rows
+from outward.columns._weights import checked_weights
 from outward.ranks._grids import Grid, GridLike, as_grid, cloud_of, points_in
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine, patches_of
 from outward.ranks._result import Ranks
-from outward.ranks._standardize import Standardize, Standardizer, fit_standardizer
+from outward.robust._standardize import Standardize, Standardizer, fit_standardizer
 from outward.transport._solver import Solution, match
 from outward.transport._weighted import ship
 

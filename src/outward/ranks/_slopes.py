@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths
+from outward._base.notes import warn
 from outward._base.rows import inverse, lots
-from outward._base.words import counted, warn
+from outward._base.words import counted
 from outward.ranks._dispersion import Dispersion, SlopeScore
-from outward.ranks._standardize import dependent_column, robust_scales
-from outward.ranks._whitening import fit_whitening, in_robust_units
+from outward.robust._scales import robust_scales
+from outward.robust._standardize import dependent_column
+from outward.robust._whitening import fit_whitening, in_robust_units
 
 MOST_STEPS = 60
 _SETTLED = 0.03  # standard errors, in the root mean square

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from outward._base.arrays import Floats
-from outward._base.words import printable, warn
+from outward._base.notes import warn
+from outward._base.words import printable
 from outward.plot._effect_records import Forest, Profile
 from outward.reporting._study import Study
 from outward.stats._sentences import p_equals

@@ -11,8 +11,9 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from outward._base.notes import collected_warnings
 from outward._base.version import VERSION
-from outward._base.words import collected_warnings, counted, digits_for, printable
+from outward._base.words import counted, digits_for, printable
 from outward.plot._colours import GROUP_COLOURS
 from outward.reporting import _figures, _picture, _strips
 from outward.reporting._findings import Effects, find_effects, find_pieces

@@ -9,7 +9,7 @@ from outward._base.words import digits_for
 from outward.plot._effect_records import Forest
 from outward.reporting._picture import Axis, axis_of
 from outward.reporting._study import Study
-from outward.stats.designs._robust_fit import column_quantiles
+from outward.robust._scales import column_quantiles
 
 MOST_STRIPS = 40
 _MOST_BARS = 40

@@ -9,13 +9,14 @@ import pandas as pd
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.caching import cached_property
-from outward._base.validation import as_table, other_frame
 from outward._base.words import listing, printable
-from outward.columns._kinds import Kind, reason_against
+from outward.columns._containers import other_frame
+from outward.columns._matrix import as_table
+from outward.columns.roles._kinds import Kind, reason_against
 from outward.plot._colours import GROUP_COLOURS
+from outward.robust._scales import column_quantiles, spreads
 from outward.stats._dates import days_of
 from outward.stats.designs._design import Roles
-from outward.stats.designs._robust_fit import column_quantiles, spreads
 
 _MOST_GROUPS = 50
 _MOST_CHARTED = 4
@@ -136,7 +137,10 @@ class Study:
 def worth_reporting(frame: pd.DataFrame, roles: Roles) -> tuple[Roles, list[str]]:
     """Without the outcomes that nobody named and that would only mislead, and a note of them."""
     found = {
-        name: reason_against(name, frame[name], ("constant", "filled")) for name in roles.outcomes
+        name: reason_against(
+            name, frame[name].to_numpy(float, na_value=np.nan), ("constant", "filled")
+        )
+        for name in roles.outcomes
     }
     kept = tuple(name for name, why in found.items() if not why)
     if len(kept) in (0, len(found)):

@@ -10,12 +10,12 @@ from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import equal_rows, thinned
 from outward._base.words import listing
 from outward.distributions._reasons import reason
-from outward.ranks._whitening import student_weights
 from outward.reporting._study import Study, in_own_units
-from outward.stats.designs._robust_fit import column_quantiles
+from outward.robust._scales import column_quantiles
+from outward.robust._whitening import student_weights
 
 if TYPE_CHECKING:  # scikit-learn takes as long to load as the rest of a page to make
-    from outward.learn._chart import GrowthChart
+    from outward.references._chart import GrowthChart
 
 FEWEST_TO_FIT = 10
 _LISTED = 20
@@ -79,7 +79,7 @@ def _scores(z: Floats, pulls: Floats) -> Floats:
 
 def _for_covariate(along: Floats, x: Floats) -> Floats:
     """Each column less its curve, and over its spread there."""
-    from outward.learn._chart import less_curve
+    from outward.references._chart import less_curve
 
     rest = np.full_like(x, np.nan)
     for k, column in enumerate(x.T):
@@ -89,7 +89,7 @@ def _for_covariate(along: Floats, x: Floats) -> Floats:
 
 
 def _chart(study: Study, rows: Integers, along: Floats) -> "GrowthChart":
-    from outward.learn._chart import fit_chart
+    from outward.references._chart import fit_chart
 
     x = study.values[rows][:, study.charted]
     complete = ~np.isnan(x).any(axis=1)

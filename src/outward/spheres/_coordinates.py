@@ -3,8 +3,9 @@
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
-from outward._base.validation import Data, Table, as_table
-from outward._base.words import warn
+from outward._base.notes import warn
+from outward._base.validation import Data
+from outward.columns._matrix import Table, as_table
 
 _SLACK = 1e-3  # enough for vectors that were written with four decimals
 _MANY_ROWS = 20

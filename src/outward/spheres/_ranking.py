@@ -9,7 +9,8 @@ import numpy as np
 from outward._base.arrays import Floats, Frozen, Integers, floats, lengths, unit_vectors
 from outward._base.notebook import as_html
 from outward._base.rows import equal_rows, group_means, inverse, with_gaps
-from outward._base.validation import Data, NanPolicy, as_sample, check_level, kept_rows
+from outward._base.validation import Data, NanPolicy, check_level
+from outward.columns._matrix import as_sample, kept_rows
 from outward.ranks._grids import Grid, spherical_grid
 from outward.spheres._coordinates import on_sphere
 from outward.transport._sphere import angles_between, match_on_sphere

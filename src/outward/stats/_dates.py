@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Floats, floats
-from outward._base.validation import Table
-from outward._base.words import warn
+from outward._base.notes import warn
+from outward.columns._matrix import Table
 
 _UNEVEN_SHARE = 0.05  # holidays stay below it
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from outward._base.alignment import check_lined_up
 from outward._base.arrays import Integers, are_whole
-from outward._base.validation import Data, Table, other_frame
-from outward._base.weights import checked_weights
+from outward._base.validation import Data
 from outward._base.words import listing, printable
-from outward.columns._outcomes import judge_outcomes
+from outward.columns._containers import other_frame
+from outward.columns._matrix import Table, check_lined_up
+from outward.columns._weights import checked_weights
+from outward.columns.roles._outcomes import judge_outcomes
 
 _MOST_SEARCHED = 100
 _MOST_REPEATED_ROWS = 20_000_000

@@ -10,7 +10,7 @@ from outward._base.caching import cached_property
 from outward._base.rows import equal_rows, midranks
 from outward.ranks._normal_points import mirrored_points
 from outward.ranks._patches import patches_of, rounding_noise
-from outward.ranks._whitening import fit_whitening, shrunk_root
+from outward.robust._whitening import fit_whitening, shrunk_root
 from outward.stats.inference._draws import RunOptions
 from outward.transport._solver import match
 

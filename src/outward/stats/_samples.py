@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._base.alignment import check_lined_up
 from outward._base.arrays import Floats, Integers
-from outward._base.points import select_by_name
-from outward._base.validation import Data, Table, as_sample, kept_rows
+from outward._base.validation import Data
+from outward.columns._matrix import Table, as_sample, check_lined_up, kept_rows
+from outward.columns._points import select_by_name
 
 
 @dataclass(frozen=True)

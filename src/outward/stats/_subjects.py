@@ -8,7 +8,7 @@ import numpy as np
 from outward._base.arrays import Floats, Integers, floats, known_medians
 from outward._base.rows import group_means
 from outward._base.words import Advice, command_line, printable
-from outward.columns._names import is_design_name
+from outward.columns.roles._names import is_design_name
 from outward.ranks._serial import standard_ranks
 from outward.stats._basis import basis
 

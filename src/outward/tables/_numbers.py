@@ -8,11 +8,6 @@ from typing import Any
 
 import numpy as np
 
-_MISSING = re.compile(
-    r"|n/?a|n\.a\.?|[+-]?nan|<na>|nat|null|none|nil|missing|\\n|[-–—.?*…]+"
-    r"|#(n/a|nv|div/0!|value!|num!|ref!|name\?|null!|spill!|calc!|field!|blocked!|unknown!)",
-    re.IGNORECASE,
-)
 _NOT_DETECTED = re.compile(
     r"n[./]?d\.?|not detected|b[dq]l|blq|<\s*(lo[dq]|m?dl|rl|lloq)?", re.IGNORECASE
 )
@@ -34,10 +29,6 @@ _TO_PYTHON = {
     ".": str.maketrans("", "", "," + _SPACES),
     ",": str.maketrans(",", ".", "." + _SPACES),
 }
-
-
-def is_missing(text: str) -> bool:
-    return _MISSING.fullmatch(text.strip()) is not None
 
 
 def parse(text: str, decimal: str) -> float | None:

@@ -6,7 +6,8 @@ import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, read_only
 from outward._base.caching import cached_property
-from outward._base.validation import Data, as_table
+from outward._base.validation import Data
+from outward.columns._matrix import as_table
 from outward.transport._solver import Solution, match
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, floats, lengths, read_only
 from outward._base.caching import cached_property
-from outward._base.points import select_by_name
-from outward._base.validation import Data, as_table
-from outward._base.weights import checked_weights
+from outward._base.validation import Data
+from outward.columns._matrix import as_table
+from outward.columns._points import select_by_name
+from outward.columns._weights import checked_weights
 from outward.transport._masses import Shipments
 from outward.transport._weighted import WeightedSolution, ship
 

@@ -14,9 +14,10 @@ from outward.distributions.exact._matching import Matching
 from outward.distributions.storage._archive import Record
 from outward.ranks._grids import Grid
 from outward.ranks._result import Ranks
-from outward.ranks._standardize import Standardizer, robust_scales
+from outward.robust._scales import robust_scales
+from outward.robust._standardize import Standardizer
 from outward.transport._coupling import Coupling
-from outward.transport._moreau import Interpolation
+from outward.transport.maps._moreau import Interpolation
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,7 +8,8 @@ import numpy as np
 
 from outward._base.arrays import Floats, Frozen
 from outward._base.caching import cached_property
-from outward._base.validation import Data, Table
+from outward._base.validation import Data
+from outward.columns._matrix import Table
 from outward.distributions.storage._archive import Record, standardizer_arrays, stored_standardizer
 from outward.distributions.storage._labels import (
     decode_columns,
@@ -20,9 +21,9 @@ from outward.ranks._grids import Grid
 from outward.ranks._options import RankOptions
 from outward.ranks._ranking import rank_sample
 from outward.ranks._result import Ranks
-from outward.ranks._standardize import Standardizer
+from outward.robust._standardize import Standardizer
 from outward.transport._coupling import Coupling, Units
-from outward.transport._moreau import Interpolation, MoreauMap, build_map
+from outward.transport.maps._moreau import Interpolation, MoreauMap, build_map
 
 
 @dataclass(frozen=True, eq=False)

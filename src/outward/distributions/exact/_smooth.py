@@ -13,8 +13,8 @@ from outward.distributions.exact._distribution import ExactDistribution
 from outward.distributions.exact._matching import Matching
 from outward.distributions.storage._archive import Record
 from outward.ranks._directions import regular_directions
-from outward.transport._inversion import OutsideRange
-from outward.transport._smooth_map import SmoothMap, default_bandwidth
+from outward.transport.maps._inversion import OutsideRange
+from outward.transport.maps._smooth_map import SmoothMap, default_bandwidth
 
 
 @dataclass(frozen=True, eq=False, repr=False)

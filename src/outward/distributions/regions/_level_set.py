@@ -9,7 +9,7 @@ from outward._base.caching import cached_property
 from outward.distributions._volume import volume_within
 from outward.distributions.soft._score import SoftScore
 from outward.ranks._directions import circle_directions, regular_directions
-from outward.transport._outline import signed_area
+from outward.transport.maps._outline import signed_area
 
 _RAYS = 2000
 _CLIMBS = 40

@@ -7,17 +7,10 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, Integers, floats, lengths
 from outward._base.caching import cached_property
-from outward._base.points import as_points
-from outward._base.validation import (
-    Columns,
-    Data,
-    NanPolicy,
-    as_sample,
-    check_count,
-    check_level,
-    kept_rows,
-)
-from outward._base.words import warn
+from outward._base.notes import warn
+from outward._base.validation import Columns, Data, NanPolicy, check_count, check_level
+from outward.columns._matrix import as_sample, kept_rows
+from outward.columns._points import as_points
 from outward.distributions._volume import volume_within
 from outward.distributions.regions._prediction_grid import (
     fewest_rows_to_bound,
@@ -26,15 +19,15 @@ from outward.distributions.regions._prediction_grid import (
 )
 from outward.ranks._directions import regular_directions
 from outward.ranks._grids import Grid
-from outward.ranks._standardize import (
+from outward.robust._standardize import (
     Standardize,
     Standardizer,
     check_standardize,
     fit_standardizer,
 )
 from outward.transport._coupling import Units
-from outward.transport._outline import outlines
 from outward.transport._vacancy import Offers, vacancy_offers
+from outward.transport.maps._outline import outlines
 
 # Covers the rounding along a shortest path, so that a tie is never taken for a loss.
 _TIE = 2.0**-42

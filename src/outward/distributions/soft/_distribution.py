@@ -26,8 +26,8 @@ from outward.distributions.storage._archive import (
 )
 from outward.distributions.storage._labels import decode_columns, encode_label
 from outward.ranks._directions import halton_points, regular_directions
-from outward.ranks._standardize import Standardizer
-from outward.transport._soft_map import SoftMap
+from outward.robust._standardize import Standardizer
+from outward.transport.maps._soft_map import SoftMap
 
 _OUTSKIRTS = 0.95
 _NODES = 200

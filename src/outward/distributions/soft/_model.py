@@ -21,8 +21,8 @@ from outward.distributions.soft._trials import (
     within_reach,
 )
 from outward.ranks._normal_points import weighted_points
-from outward.ranks._standardize import Standardizer
-from outward.transport._balancing import (
+from outward.robust._standardize import Standardizer
+from outward.transport.maps._balancing import (
     TOLERANCE,
     Balance,
     Unbalanced,
@@ -30,7 +30,7 @@ from outward.transport._balancing import (
     rebalance,
     reheated,
 )
-from outward.transport._soft_map import SoftMap
+from outward.transport.maps._soft_map import SoftMap
 
 
 @dataclass(frozen=True, eq=False)

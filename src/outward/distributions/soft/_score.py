@@ -19,9 +19,9 @@ from outward.distributions.soft._trials import (
     within_reach,
 )
 from outward.ranks._normal_points import weighted_points
-from outward.ranks._standardize import Standardizer
-from outward.transport._balancing import Unbalanced, balance
-from outward.transport._soft_map import SoftMap
+from outward.robust._standardize import Standardizer
+from outward.transport.maps._balancing import Unbalanced, balance
+from outward.transport.maps._soft_map import SoftMap
 
 ScoreKind = Literal["central", "density"]
 

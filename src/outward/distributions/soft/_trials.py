@@ -10,10 +10,10 @@ from outward._base.arrays import Floats, floats, lengths
 from outward._base.rows import places_by_lot, thinned
 from outward._base.threads import thread_count
 from outward._base.weights import effective_size, quantiles
-from outward.ranks._sphering import fit_sphering, normal_median_square
-from outward.ranks._standardize import Standardize, Standardizer
-from outward.transport._balancing import Balance, Problem, rebalance
-from outward.transport._soft_map import SoftMap
+from outward.robust._sphering import fit_sphering, normal_median_square
+from outward.robust._standardize import Standardize, Standardizer
+from outward.transport.maps._balancing import Balance, Problem, rebalance
+from outward.transport.maps._soft_map import SoftMap
 
 Sites: TypeAlias = tuple[Floats, Floats]  # points and their masses
 

@@ -20,7 +20,7 @@ import numpy as np
 
 from outward._base.arrays import Floats
 from outward._base.files import atomic_write
-from outward.ranks._standardize import Standardizer
+from outward.robust._standardize import Standardizer
 
 FORMAT_VERSION = 2
 _HEADER = "outward.json"

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from outward._base.notes import warn
 from outward._base.validation import Columns
-from outward._base.words import warn
 
 
 def encode_label(label: Any) -> Any:

@@ -4,20 +4,14 @@ from typing import Literal
 
 import numpy as np
 
-from outward._base.validation import (
-    Data,
-    NanPolicy,
-    Seed,
-    as_table,
-    check_choice,
-    check_no_categories,
-)
+from outward._base.validation import Data, NanPolicy, Seed, check_choice
+from outward.columns._matrix import as_table, check_no_categories
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
 from outward.ranks._serial import serial_notes
-from outward.ranks._standardize import Standardize
+from outward.robust._standardize import Standardize
 from outward.stats._samples import Rows, check_no_overflow, paired
 from outward.stats.classic._distance_statistics import covariance_statistic
 from outward.stats.classic._linear_statistics import regression_statistic

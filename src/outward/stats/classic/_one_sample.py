@@ -3,13 +3,14 @@
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
-from outward._base.points import as_point
-from outward._base.validation import Data, NanPolicy, Seed, as_table
+from outward._base.validation import Data, NanPolicy, Seed
+from outward.columns._matrix import as_table
+from outward.columns._points import as_point
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
-from outward.ranks._standardize import Standardize, dependent_column, inverse_root
+from outward.robust._standardize import Standardize, dependent_column, inverse_root
 from outward.stats._basis import basis
 from outward.stats._samples import Rows, check_no_overflow, pooled
 from outward.stats.classic._linear_statistics import kurtosis, limit_is_accurate

@@ -7,7 +7,8 @@ import numpy as np
 from outward._base.arrays import Floats
 from outward._base.caching import cached_property
 from outward._base.threads import thread_count
-from outward._base.validation import Table, check_choice, check_count
+from outward._base.validation import check_choice, check_count
+from outward.columns._matrix import Table
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions
 from outward.ranks._patches import rounding_noise

@@ -13,7 +13,7 @@ from outward.ranks._grids import GridLike, points_in
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
-from outward.ranks._standardize import Standardize
+from outward.robust._standardize import Standardize
 from outward.stats._samples import pooled
 from outward.stats.classic._distance_statistics import energy_statistic
 from outward.stats.classic._linear_statistics import location_statistic

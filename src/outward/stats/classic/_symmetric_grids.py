@@ -3,7 +3,8 @@
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths
-from outward._base.validation import as_table, check_choice
+from outward._base.validation import check_choice
+from outward.columns._matrix import as_table
 from outward.ranks._directions import regular_directions
 from outward.ranks._grids import (
     Grid,

@@ -10,7 +10,7 @@ from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
-from outward.ranks._standardize import Standardize
+from outward.robust._standardize import Standardize
 from outward.stats._basis import basis
 from outward.stats._dates import check_time_order
 from outward.stats._samples import pooled

@@ -11,7 +11,7 @@ from outward._base.rows import equal_rows
 from outward._base.validation import Data, NanPolicy, Seed
 from outward._base.words import counted
 from outward.ranks._serial import serial_notes
-from outward.ranks._whitening import in_robust_units
+from outward.robust._whitening import in_robust_units
 from outward.stats import _sentences
 from outward.stats._row_scores import RowScores, row_scores
 from outward.stats._samples import paired

@@ -10,9 +10,11 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
 from outward._base.rows import equal_rows
+from outward.robust._losses import pseudo_huber_weights
+from outward.robust._scales import spreads
 from outward.stats.designs._design import Design, Term
 from outward.stats.designs._nuisance import Clusters, Dependence, Nuisance, span, standard
-from outward.stats.designs._robust_fit import BEND, Outcomes, robust_residuals, row_weights, spreads
+from outward.stats.designs._robust_fit import BEND, Outcomes, robust_residuals
 
 _ROUNDING = 1e-7
 
@@ -67,7 +69,9 @@ def _fitted(
     is_known = np.square(turns).sum(axis=0) > 1 - _ROUNDING
     contrasts = np.where(is_known, turns / sizes[kept, None], np.nan)
     residuals = robust_residuals(z, Nuisance(axes, None), is_linear, 1e-6)
-    weights = row_weights(residuals, np.where(is_linear, np.inf, BEND * spreads(residuals)))
+    weights = pseudo_huber_weights(
+        residuals, np.where(is_linear, np.inf, BEND * spreads(residuals))
+    )
     inflated = _inflated(axes, units)
     summing, variances = units.summing(inflated), np.empty((count, z.shape[1]))
     for k, (own, pulls) in enumerate(zip(weights.T, (weights * residuals).T, strict=True)):

@@ -9,8 +9,9 @@ import pandas as pd
 
 from outward._base.arrays import Floats, Integers
 from outward._base.rows import equal_rows
-from outward._base.validation import Data, as_table
+from outward._base.validation import Data
 from outward._base.words import Advice, command_line, counted, listing, printable
+from outward.columns._matrix import as_table
 from outward.stats._frames import (
     as_frame,
     cells_of,

@@ -7,15 +7,11 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, floats
 from outward._base.rows import midranks
-from outward.ranks._whitening import in_robust_units
+from outward.robust._scales import column_quantiles, spreads
+from outward.robust._whitening import in_robust_units
 from outward.stats._row_scores import row_scores
 from outward.stats.designs._nuisance import Nuisance
-from outward.stats.designs._robust_fit import (
-    Outcomes,
-    column_quantiles,
-    robust_residuals,
-    spreads,
-)
+from outward.stats.designs._robust_fit import Outcomes, robust_residuals
 from outward.stats.inference._draws import RunOptions
 
 _KNOTS = 40

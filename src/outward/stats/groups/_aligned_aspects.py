@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
-from outward.ranks._whitening import fit_whitening, in_robust_units
+from outward.robust._whitening import fit_whitening, in_robust_units
 from outward.stats.groups._aspects import MOST_SHAPE_AXES, Aspect, mean_difference, products
 from outward.stats.groups._membership import Membership, less_medians
 

@@ -12,7 +12,7 @@ from outward._base.caching import cached_property
 from outward._base.notebook import as_html
 from outward._base.validation import Columns, Data, NanPolicy, Seed, check_choice
 from outward._base.words import counted, listing
-from outward.ranks._whitening import in_robust_units
+from outward.robust._whitening import in_robust_units
 from outward.stats import _sentences
 from outward.stats._row_scores import row_scores
 from outward.stats.groups import _aspects, _summary

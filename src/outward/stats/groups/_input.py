@@ -6,18 +6,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from outward._base.alignment import check_lined_up
 from outward._base.arrays import Floats, Frozen, Integers
 from outward._base.rows import equal_rows
-from outward._base.validation import (
-    Columns,
-    Data,
-    NanPolicy,
-    Table,
-    as_sample,
-    kept_rows,
-)
+from outward._base.validation import Columns, Data, NanPolicy
 from outward._base.words import counted, listing, printable
+from outward.columns._matrix import Table, as_sample, check_lined_up, kept_rows
 from outward.stats._frames import (
     as_frame,
     check_column,

@@ -7,7 +7,7 @@ import numpy as np
 from outward._base.arrays import Booleans, Floats, Integers, floats
 from outward._base.rows import thinned
 from outward.ranks._normal_points import mirrored_points
-from outward.ranks._whitening import in_robust_units
+from outward.robust._whitening import in_robust_units
 from outward.stats.groups._membership import Membership
 from outward.stats.inference._arrangements import Shuffles
 from outward.stats.inference._draws import RunOptions

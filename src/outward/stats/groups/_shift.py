@@ -13,8 +13,8 @@ from outward._base.arrays import ConfidenceInterval, Floats, Frozen, Integers, f
 from outward._base.notebook import as_html
 from outward._base.validation import Columns, check_level
 from outward._base.words import printable
-from outward.ranks._standardize import robust_scales
-from outward.ranks._whitening import fit_whitening, in_robust_units
+from outward.robust._scales import robust_scales
+from outward.robust._whitening import fit_whitening, in_robust_units
 from outward.stats.groups import _row_pairs
 from outward.stats.groups._hodges_lehmann import median_difference, median_midpoint
 from outward.stats.groups._membership import Membership, less_medians

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, floats
-from outward._base.points import as_points
-from outward._base.validation import Columns, Data, NanPolicy, as_sample, kept_rows
-from outward._base.weights import checked_weights
+from outward._base.validation import Columns, Data, NanPolicy
 from outward._base.words import counted
+from outward.columns._matrix import as_sample, kept_rows
+from outward.columns._points import as_points
+from outward.columns._weights import checked_weights
 from outward.ranks._grids import cube_grid
 from outward.stats._sentences import column_names, in_words, some_columns
 from outward.transport._weighted import ship

@@ -7,20 +7,14 @@ import numpy as np
 
 from outward._base.arrays import ConfidenceInterval, Floats, Frozen, floats
 from outward._base.notebook import as_html
+from outward._base.notes import warn
 from outward._base.threads import thread_count
-from outward._base.validation import (
-    Columns,
-    Data,
-    Table,
-    as_table,
-    check_choice,
-    check_count,
-    check_level,
-)
-from outward._base.words import printable, warn
+from outward._base.validation import Columns, Data, check_choice, check_count, check_level
+from outward._base.words import printable
+from outward.columns._matrix import Table, as_table
 from outward.ranks._dispersion import SlopeScore
 from outward.ranks._slopes import Slopes, estimate_slopes
-from outward.ranks._whitening import in_robust_units
+from outward.robust._whitening import in_robust_units
 from outward.stats._dates import evenly_in_time
 from outward.stats._row_scores import row_scores
 from outward.stats.inference._draws import RunOptions

@@ -10,9 +10,10 @@ import numpy as np
 from outward._base.arrays import Floats, Frozen, Integers, floats
 from outward._base.notebook import as_html
 from outward._base.rows import group_means
-from outward._base.validation import Data, NanPolicy, Seed, Table, check_count, check_level
+from outward._base.validation import Data, NanPolicy, Seed, check_count, check_level
 from outward._base.words import counted, printable
-from outward.ranks._whitening import in_robust_units
+from outward.columns._matrix import Table
+from outward.robust._whitening import in_robust_units
 from outward.stats._basis import basis
 from outward.stats._dates import check_time_order
 from outward.stats._row_scores import row_scores

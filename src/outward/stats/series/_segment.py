@@ -8,8 +8,9 @@ import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, floats, known_medians
 from outward._base.notebook import as_html
-from outward._base.validation import Data, Table, as_table, check_count
+from outward._base.validation import Data, check_count
 from outward._base.words import counted, printable
+from outward.columns._matrix import Table, as_table
 from outward.stats._dates import days_of
 from outward.stats._frames import as_frame, check_column, measurements
 from outward.stats._sentences import column_names, in_words, some_columns

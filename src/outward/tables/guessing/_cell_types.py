@@ -3,10 +3,11 @@
 import math
 
 from outward._base.arrays import Floats, floats
-from outward.columns._names import CODE_NAME, MEASURE_NAME, is_identifier_name
+from outward.columns._dates import is_date
+from outward.columns._gaps import is_missing
+from outward.columns.roles._names import CODE_NAME, MEASURE_NAME, is_identifier_name
 from outward.tables._column import Column
-from outward.tables._dates import is_date
-from outward.tables._numbers import is_missing, is_number, is_typed_number, is_value
+from outward.tables._numbers import is_number, is_typed_number, is_value
 
 
 def has_numbers(column: Column) -> bool:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Floats, floats
-from outward.tables._numbers import is_missing, is_number, value_of
+from outward.columns._gaps import is_missing
+from outward.tables._numbers import is_number, value_of
 from outward.tables._sheet import Sheet
 from outward.tables.guessing._header import extent, is_comment
 

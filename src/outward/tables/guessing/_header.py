@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from outward.tables._numbers import is_missing, is_number, is_value, parse
+from outward.columns._gaps import is_missing
+from outward.tables._numbers import is_number, is_value, parse
 
 Cells = Sequence[str]
 _BRACKETED = re.compile(r"|\(.*\)|\[.*\]")

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from outward.columns._gaps import is_missing
 from outward.tables._column import Column
-from outward.tables._numbers import is_missing, value_of
+from outward.tables._numbers import value_of
 from outward.tables._sheet import tidy
 
 _ORDINARY_LABELS = ("none", "nil")  # no number, but often a treatment

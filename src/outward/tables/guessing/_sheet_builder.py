@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outward._base.arrays import Integers
-from outward.columns._names import is_identifier_name
+from outward.columns._dates import is_date
+from outward.columns.roles._names import is_identifier_name
 from outward.tables._column import Column
-from outward.tables._dates import is_date
 from outward.tables._numbers import is_number, is_value
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import Sheet

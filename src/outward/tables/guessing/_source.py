@@ -12,12 +12,13 @@ import pandas as pd
 
 from outward._base.arrays import Booleans, Floats, Integers, are_whole
 from outward._base.words import counted, listing
-from outward.columns._fill_values import fill_values
-from outward.columns._kinds import Kind, reason_against
-from outward.columns._names import INDEX_NAME
-from outward.columns._outcomes import judge_outcomes
-from outward.tables._dates import days, moments
-from outward.tables._numbers import is_missing, parse, value_of
+from outward.columns._dates import days, moments
+from outward.columns._gaps import is_missing
+from outward.columns.roles._fill_values import fill_values
+from outward.columns.roles._kinds import Kind, reason_against
+from outward.columns.roles._names import INDEX_NAME
+from outward.columns.roles._outcomes import judge_outcomes
+from outward.tables._numbers import parse, value_of
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import Sheet, distinct_names, tidy
 from outward.tables.guessing import _cell_types

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from outward._base.arrays import Booleans, Floats
+from outward.columns._gaps import is_missing
 from outward.tables._column import Column
-from outward.tables._numbers import is_missing, is_typed_number, limit_in, parse
+from outward.tables._numbers import is_typed_number, limit_in, parse
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outward._base.arrays import Floats, are_whole
+from outward.columns._gaps import is_missing
 from outward.tables._column import Column
-from outward.tables._numbers import is_missing, is_number
+from outward.tables._numbers import is_number
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 # A spreadsheet may split at another mark than ours, and find a formula behind it.

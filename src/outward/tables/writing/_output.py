@@ -16,7 +16,8 @@ import pyarrow as pa
 
 from outward._base.arrays import are_whole
 from outward._base.files import atomic_write, check_writable
-from outward.tables._numbers import is_missing, is_typed_number
+from outward.columns._gaps import is_missing
+from outward.tables._numbers import is_typed_number
 from outward.tables._sheet import distinct_names
 from outward.tables.guessing._source import Source
 from outward.tables.writing._csv import write_csv

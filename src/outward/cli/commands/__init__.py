@@ -1,0 +1,1 @@
+"""One file for each command: options in, a library call, words out."""

@@ -1,0 +1,99 @@
+"""Picking outcomes, labels and counts from a typed table, with notes of what was decided."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outward._base.arrays import Integers, are_whole
+from outward._base.notes import Note, Option, Part
+from outward._base.words import listing, printable
+from outward.columns._table import TypedTable, is_name
+from outward.columns._typing import typed_column
+from outward.columns.roles._fill_values import fill_value_hints
+from outward.columns.roles._outcomes import judge_outcomes
+
+_MOST_SEARCHED = 100
+
+
+def with_ratings_as_numbers(table: TypedTable, notes: list[str]) -> TypedTable:
+    """Ordered categories such as "agree" count by their order."""
+    columns = list(table)
+    for k, column in enumerate(columns):
+        if column.is_ordered and not column.has_numeric_levels:
+            columns[k] = column.positions()
+            words = f"The levels of '{printable(column.name)}' count as 0, 1, 2 and so on."
+            notes.append(Note("rating", words, columns=[column.name]))
+    return table.with_columns(columns)
+
+
+def _not_numbers(table: TypedTable) -> list[Note]:
+    others = [column for column in table if column.kind != "number"]
+    notes = [column.doubt for column in others if column.doubt]
+    for what, are_times in (("text", False), ("times", True)):
+        if own := [column for column in others if (column.kind == "time") == are_times]:
+            parts: list[Part] = [
+                f"Left out, as {what}: {listing([printable(c.name) for c in own])}."
+            ]
+            if any(column.is_ordered for column in own):
+                parts += [" Ordered ones can be named in ", Option("columns"), "."]
+            notes.append(Note("not numbers", *parts, columns=[column.name for column in own]))
+    return notes
+
+
+def measurements(
+    table: TypedTable,
+    columns: Sequence[Hashable] | None,
+    besides: Iterable[Any],
+    notes: list[str],
+    groups: Integers | None = None,
+    *,
+    needs_complete_rows: bool = False,
+) -> TypedTable:
+    """The named columns; or else those that look like outcomes, `besides` any that are named."""
+    if columns is not None:
+        chosen = with_ratings_as_numbers(table.select(table.listed(columns, "columns")), notes)
+    elif not table.has_names or len(table.names) == 1:
+        chosen = table.without(filter(is_name, besides))
+    else:
+        others = table.without(filter(is_name, besides))
+        if not (numeric := [column for column in others if column.kind == "number"]):
+            parts = "The table has no column of measurements. Name some with ", Option("columns")
+            raise ValueError(Note("no measurements", *parts, "."))
+        choice = judge_outcomes(
+            [column.name for column in numeric],
+            [column.rough_numbers() for column in numeric],
+            groups,
+            needs_complete_rows=needs_complete_rows,
+        )
+        notes += [*_not_numbers(others), *choice.notes]
+        chosen = table.with_columns([numeric[k] for k in choice.used])
+    notes += marks_of_gaps(chosen)
+    return chosen
+
+
+def marks_of_gaps(table: TypedTable) -> list[Note]:
+    """Hints at values such as -999."""
+    numeric = (column for column in table if column.kind == "number")
+    return fill_value_hints({column.name: column.rough_numbers() for column in numeric})
+
+
+def other_labels(
+    table: TypedTable, used: Iterable[Any], rows: Integers
+) -> dict[Hashable, Integers]:
+    """The columns not in use, and a named index, that could name subjects in these rows."""
+    if not table.has_names:
+        return {}
+    others, index = table.without(filter(is_name, used)), table.index
+    columns = [column for column, _ in zip(others, range(_MOST_SEARCHED), strict=False)]
+    for level, name in enumerate(index.names):
+        if name:
+            columns.append(typed_column(name, pd.Series(index.get_level_values(level))))
+    found = {}
+    for column in columns:
+        if column.kind != "number" or are_whole(column.rough_numbers()):
+            codes = column.take(rows).codes()[0]
+            if (codes >= 0).all():
+                found[column.name] = np.asarray(pd.factorize(codes)[0], np.intp)
+    return found

@@ -1,0 +1,1 @@
+"""Prediction regions with a guarantee, around any regressor."""

@@ -1,0 +1,318 @@
+"""Joint prediction regions whose size and shape follow the covariates."""
+
+import math
+from numbers import Integral, Real
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
+
+from outward._base.arrays import Booleans, Floats, Integers, floats
+from outward._base.notes import warn
+from outward._base.validation import Data
+from outward._base.words import counted
+from outward.distributions.regions._level_set import LevelSet
+from outward.distributions.soft._score import smallest_score
+from outward.learn._features import Features
+from outward.learn._input import checked_targets, outcomes, unmasked
+from outward.learn.conformal._calibration import Promise
+from outward.learn.conformal._default_regressor import CurvesAndForest
+from outward.learn.conformal._local_regions import LocalRegions
+from outward.learn.conformal._scatter_learners import estimator_learner, forest_learner
+from outward.learn.conformal._subjects import (
+    Split,
+    evened_scores,
+    numbered_subjects,
+    one_row_each,
+    warn_of_unnamed_subjects,
+)
+from outward.learn.conformal._training import (
+    fit_with_held_out,
+    given_params,
+    is_prefit,
+    params_for,
+    predictions_of,
+    residuals_of,
+    routed,
+    router_of,
+    take,
+    with_tags_of,
+)
+from outward.references._scatter import fit_scatter
+
+_FEWEST_TO_TRAIN = 5
+_MEMBERS_KEPT = 5000
+_ROWS_SEARCHED = 100
+_TIE = 1e-9  # a regressor may round one row differently in different batches
+
+
+class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """Wrap a regressor, and put a region around each prediction that is as wide as the noise there.
+
+    The training rows give the regressor, a model of its residuals' local scatter, and a soft
+    distribution of the standardized residuals. Calibration rows, which none of those has seen, set
+    the size. So a new row that is exchangeable with them is covered with at least the stated
+    probability, for any law. That is an average over x: for each x, it holds approximately.
+
+    Parameters
+    ----------
+    estimator : regressor, optional
+        X reaches it untouched, so it may be a pipeline. It is fitted six times, unless it has an
+        ``oob_prediction_``. The default blends smooth curves with a forest, and takes frames with
+        categories and gaps.
+    coverage : float
+    confidence : float, optional
+        The probability that this fit's regions hold at least `coverage` of new rows, as for a
+        reference region. Without it, they hold `coverage` on average over fits.
+    prefit : bool
+        Whether the estimator is fitted already, on other rows. It then needs nothing but
+        ``predict``. A `FrozenEstimator` always counts as prefit.
+    calibration_size : float or int, optional
+        The share or number of rows to calibrate on. By default a quarter, or half with a prefit
+        estimator, and more if the coverage needs them.
+    scatter_estimator : regressor, optional
+        It learns the products of whitened residuals, from X as numbers and the predictions. The
+        default is a smooth scale for each output, and then a forest. Either is shrunk to a
+        constant as far as held-out rows ask.
+    random_state : int or numpy.random.RandomState, optional
+    workers : int, optional
+
+    Attributes
+    ----------
+    estimator_ : regressor
+    coverage_ : float
+        The probability that a new row is covered: exact without ties or groups, and else a
+        lower bound.
+    calibration_rows_ : ndarray of int
+    score_kind_ : {"central", "density"}
+        What the training rows chose. A "density" region can have holes and islands.
+    bandwidth_ : float
+
+    Examples
+    --------
+    The noise grows with x, and so do the regions.
+
+    >>> import numpy as np
+    >>> from outward import learn
+    >>> X = np.linspace(1, 10, 1000)[:, None]
+    >>> y = X**2 + X * np.random.default_rng(0).normal(size=(1000, 2))
+    >>> model = learn.AdaptiveConformalRegressor(random_state=0).fit(X, y)
+    >>> model.contains([[2], [9]], [[4 + 8, 4], [81 + 8, 81]])
+    array([False,  True])
+    """
+
+    _subjects: int | None = None  # that calibrated, if some had several rows
+
+    def __init__(
+        self,
+        estimator: Any = None,
+        *,
+        coverage: float = 0.9,
+        confidence: float | None = None,
+        prefit: bool = False,
+        calibration_size: float | None = None,
+        scatter_estimator: Any = None,
+        random_state: Any = None,
+        workers: int | None = None,
+    ) -> None:
+        self.estimator = estimator
+        self.coverage = coverage
+        self.confidence = confidence
+        self.prefit = prefit
+        self.calibration_size = calibration_size
+        self.scatter_estimator = scatter_estimator
+        self.random_state = random_state
+        self.workers = workers
+
+    def fit(self, X: Data, y: Data, *, groups: Any = None, **fit_params: Any) -> Self:
+        """Train on some rows, and calibrate on the others. y is (n, d) or (n,).
+
+        `groups` names each row's subject, if subjects have several rows. Every split then keeps
+        subjects whole, and `calibration_size` counts subjects, half of them by default. With K to
+        calibrate on, a random row of a new subject is covered with a probability of at least
+        ``coverage - 0.5 / (K + 1)``, and usually about `coverage`. With `confidence`, one row of
+        each calibrates, and the guarantee is as without groups.
+
+        `sample_weight` and other fit parameters go to the estimator alone. The calibration rows
+        count alike, so the guarantee stays, for rows drawn as they were, without the weights.
+        """
+        promise = Promise(self.coverage, self.confidence)
+        y, columns = checked_targets(y, self, X)
+        X, params = unmasked(X), given_params(fit_params, len(y))
+        validate_data(self, X, skip_check_array=True)
+        check_consistent_length(X, y)
+        if groups is None:
+            warn_of_unnamed_subjects(X)
+        prefit = is_prefit(self.estimator, self.prefit, params)
+        random = check_random_state(self.random_state)
+        subject = np.arange(len(y)) if groups is None else numbered_subjects(groups, X, len(y))
+        unit = "row" if groups is None else "subject"
+        count = self._calibration_count(int(subject.max()) + 1, promise, prefit, unit)
+        split = Split.of(subject, count, random)
+        calibration, training = split.calibration, split.training
+        trained = None if groups is None else subject[training]
+
+        seed, X_train = int(random.randint(2**31 - 1)), take(X, training)
+        if prefit:
+            estimator, held_out = self.estimator, predictions_of(self.estimator, X_train, columns)
+        else:
+            estimator = CurvesAndForest(seed) if self.estimator is None else clone(self.estimator)
+            params = params_for(estimator, routed(self, params, groups), training, len(y))
+            if self.estimator is None and trained is not None:
+                params["groups"] = trained
+            estimator, held_out = fit_with_held_out(
+                estimator, X_train, y[training], params, seed, trained
+            )
+        residuals, features = residuals_of(held_out, y[training]), Features.of(X_train)
+        self.estimator_, self._columns = estimator, columns
+        self._features, self._of_predictions = features, Features.of(held_out)
+        covariates = np.hstack([features(X_train), self._of_predictions(held_out)])
+        # The scatter's own held-out rows must not share a subject with those that it is fitted to.
+        some = np.arange(len(training)) if trained is None else one_row_each(trained, random)
+        if self.scatter_estimator is None:
+            learner = forest_learner(len(some), seed)
+        else:
+            learner = estimator_learner(self.scatter_estimator, seed)
+        scatter, points = fit_scatter(
+            covariates[some], residuals[some], learner, with_scales=self.scatter_estimator is None
+        )
+        score = smallest_score(points, promise.coverage, self.workers)
+        if groups is not None and promise.confidence is not None:
+            calibration = calibration[one_row_each(subject[calibration], random)]
+        self.score_kind_, self.bandwidth_ = score.kind, score.transport.heat
+        self._scatter, self._score, self.calibration_rows_ = scatter, score, calibration
+        self._calibrate(take(X, calibration), y[calibration], subject[calibration], promise)
+        return self
+
+    def predict(self, X: Data) -> Any:
+        """The estimator's own predictions."""
+        check_is_fitted(self)
+        return self.estimator_.predict(unmasked(X))
+
+    def contains(self, X: Data, y: Data) -> Booleans:
+        """Whether each row of y lies in the region for that row of X, shape (m,)."""
+        return self._rows_below(X, y) < self._place
+
+    def level(self, X: Data, y: Data) -> Floats:
+        """How unusual each row of y is for its row of X: 1 less its conformal p-value. Shape (m,).
+
+        Without `confidence`, a row is in its region just if its level is below `coverage`.
+        """
+        below, n = self._rows_below(X, y), len(self._scores)
+        if self._subjects is None:
+            return floats(below / (n + 1))
+        return floats((below / n * self._subjects + 0.5) / (self._subjects + 1))
+
+    def volume(self, X: Data) -> Floats:
+        """The length, area or volume for each row of X, shape (m,). Above d = 2, an estimate."""
+        covariates = self._place_of(X)[1]
+        if not self._is_bounded:
+            return np.full(len(covariates), np.inf)
+        return self._regions.volumes(covariates)
+
+    def boundary(self, X: Data) -> Floats:
+        """The border for each row of X, shape (m, k, d).
+
+        For d = 1 its two ends, and for d = 2 a closed line; holes and islands follow after a row
+        of NaN each. Above that, 2,000 points on the surface.
+        """
+        predictions, covariates = self._place_of(X)
+        if not self._is_bounded:
+            raise ValueError(f"These regions have no boundary. {self._shortage}")
+        return predictions[:, None] + self._regions.borders(covariates)
+
+    def intervals(self, X: Data) -> Floats:
+        """The smallest box around each region, shape (m, d, 2): a low and high for each output.
+
+        The boxes hold all outputs at once with at least the region's probability. Above d = 2
+        their sides come from a numerical search.
+        """
+        predictions, covariates = self._place_of(X)
+        if not self._is_bounded:
+            return predictions[..., None] + floats([-np.inf, np.inf])
+        return predictions[..., None] + self._regions.boxes(covariates)
+
+    def plot(self, X: Data, y: Data | None = None, *, ax: Any = None) -> Any:
+        """Draw the regions for a few rows of X, with their outcomes if given. Returns the axes."""
+        from outward.plot._prediction import draw_predictions
+
+        predictions = self._place_of(X)[0]
+        observed = None if y is None else self._outcomes(X, y, predictions)
+        label = f"{self._promise} prediction region"
+        return draw_predictions(self.boundary(X), label, self._columns, predictions, observed, ax)
+
+    def _calibration_count(self, n: int, promise: Promise, prefit: bool, unit: str) -> int:
+        size, needed = self.calibration_size, promise.fewest_rows()
+        if size is None:
+            count = min(
+                max(n // (2 if prefit or unit != "row" else 4), needed),
+                n - max(n // 3, _FEWEST_TO_TRAIN),
+            )
+        elif isinstance(size, Integral) and not isinstance(size, bool) and size > 0:
+            count = int(size)
+        elif isinstance(size, Real) and 0 < float(size) < 1:
+            count = math.ceil(size * n)
+        else:
+            raise ValueError(f"calibration_size must be a share or a count of rows, not {size!r}.")
+        in_all = max(3 * (needed - 1) // 2 + 1, needed + _FEWEST_TO_TRAIN)
+        self._shortage = f"A region of {promise} takes {counted(needed, f'calibration {unit}')}" + (
+            f", so {in_all:,} {unit}s in all." if size is None else ": raise calibration_size."
+        )
+        if not 0 < count <= n - _FEWEST_TO_TRAIN:
+            raise ValueError(
+                f"n_samples={n} leaves too few {unit}s: training takes {_FEWEST_TO_TRAIN} or more. "
+                f"{self._shortage}"
+            )
+        return count
+
+    def _calibrate(self, X: Data, y: Floats, subject: Integers, promise: Promise) -> None:
+        predictions, covariates = self._place_of(X)
+        points = self._points(covariates, residuals_of(predictions, y))
+        scores = self._score(points)
+        scores += _TIE * (np.abs(scores) + 1e-3)
+        self._scores, self._place, self._promise = np.sort(scores), promise.place(len(y)), promise
+        self.coverage_, self._subjects = self._place / (len(y) + 1), None
+        if (count := len(np.unique(subject))) < len(y):
+            # Lee, Barber and Willett's rule, in which the new subject has half of its weight.
+            share = (promise.coverage * (count + 1) - 0.5) / count
+            self._scores, self._subjects = evened_scores(scores, subject), count
+            self._place = min(max(1, math.ceil(share * len(y) - 1e-9)), len(y) + 1)
+            self.coverage_ = promise.coverage - 0.5 / (count + 1)
+        if self._is_bounded:
+            threshold = float(self._scores[self._place - 1])
+            shape = LevelSet(self._score, threshold, points[scores <= threshold][:_MEMBERS_KEPT])
+            self._regions = LocalRegions(self._scatter, shape, covariates[:_ROWS_SEARCHED])
+        else:
+            warn(f"With {len(y):,} calibration rows, the region is unbounded. {self._shortage}")
+
+    @property
+    def _is_bounded(self) -> bool:
+        return self._place <= len(self._scores)
+
+    def _place_of(self, X: Data) -> tuple[Floats, Floats]:
+        """The predictions, and the covariates of the scatter."""
+        check_is_fitted(self)
+        predictions = predictions_of(self.estimator_, X, self._columns)
+        parts = self._features(unmasked(X)), self._of_predictions(predictions)
+        return predictions, np.hstack(parts)
+
+    def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:
+        return outcomes(y, X, len(predictions), predictions.shape[1], self._columns)
+
+    def _rows_below(self, X: Data, y: Data) -> Integers:
+        predictions, covariates = self._place_of(X)
+        residuals = self._outcomes(X, y, predictions) - predictions
+        return np.searchsorted(self._scores, self._score(self._points(covariates, residuals)))
+
+    def _points(self, covariates: Floats, residuals: Floats) -> Floats:
+        return self._score.units.apply(self._scatter.standardize(covariates, residuals))
+
+    def get_metadata_routing(self) -> Any:
+        """Fit parameters go to the estimator, under the names that it asked for."""
+        return router_of(self)
+
+    def __sklearn_tags__(self) -> Any:
+        inner = CurvesAndForest() if self.estimator is None else self.estimator
+        return with_tags_of(inner, super().__sklearn_tags__())

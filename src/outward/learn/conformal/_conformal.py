@@ -1,0 +1,197 @@
+"""Joint prediction regions for any regressor."""
+
+import dataclasses
+import math
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import train_test_split
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
+
+from outward._base.arrays import Booleans, Floats, Integers
+from outward._base.validation import Data, check_level
+from outward.distributions.regions._prediction import prediction_region
+from outward.distributions.regions._prediction_grid import fewest_rows_to_bound
+from outward.learn._input import checked_targets, outcomes, unmasked
+from outward.learn.conformal._subjects import (
+    Split,
+    numbered_subjects,
+    one_row_each,
+    warn_of_unnamed_subjects,
+)
+from outward.learn.conformal._training import (
+    given_params,
+    is_prefit,
+    params_for,
+    predictions_of,
+    residuals_of,
+    routed,
+    router_of,
+    take,
+    with_tags_of,
+)
+from outward.robust._standardize import Standardize
+
+
+class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """Wrap a regressor, and put a joint region with guaranteed coverage around each prediction.
+
+    The region is the `prediction_region` of residuals that the regressor was not trained on. It
+    follows their shape, and is the same for every x. So the guarantee is an average over x, for
+    rows that are exchangeable with the calibration rows. `AdaptiveConformalRegressor` has the same
+    guarantee, and its regions are usually smaller.
+
+    Parameters
+    ----------
+    estimator : regressor, optional
+        By default a linear regression. X reaches it untouched, so it may be a whole pipeline.
+    coverage : float
+    prefit : bool
+        Whether the estimator is fitted already, on other rows. Then `fit` only calibrates, and the
+        estimator needs nothing but ``predict``. A `FrozenEstimator` always counts as prefit, and
+        stays fitted in cross-validation.
+    calibration_size : float or int
+        Otherwise, the share or number of rows that `fit` keeps from the estimator.
+    standardize : {"scale", "whiten", None}
+        As in `prediction_region`, but on by default: outputs seldom share their units.
+    random_state : int or numpy.random.RandomState, optional
+        The source of the split.
+    workers : int, optional
+
+    Attributes
+    ----------
+    estimator_ : regressor
+    region_ : PredictionRegion
+        The region of the residuals. Its ``coverage`` is the guaranteed one.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from outward import datasets, learn
+    >>> X = np.linspace(0, 10, 2000)[:, None]
+    >>> y = X * [1, 2] + datasets.banana(2000, rng=0)
+    >>> model = learn.ConformalRegressor(coverage=0.9, random_state=0).fit(X, y)
+    >>> model.contains([[5], [5]], [[5, 8], [5, 20]])
+    array([ True, False])
+    """
+
+    def __init__(
+        self,
+        estimator: Any = None,
+        *,
+        coverage: float = 0.9,
+        prefit: bool = False,
+        calibration_size: float = 0.3,
+        standardize: Standardize = "scale",
+        random_state: Any = None,
+        workers: int | None = None,
+    ) -> None:
+        self.estimator = estimator
+        self.coverage = coverage
+        self.prefit = prefit
+        self.calibration_size = calibration_size
+        self.standardize = standardize
+        self.random_state = random_state
+        self.workers = workers
+
+    def fit(self, X: Data, y: Data, *, groups: Any = None, **fit_params: Any) -> Self:
+        """Train the estimator, unless it is prefit, and calibrate. y is (n, d) or (n,).
+
+        `groups` names each row's subject, if subjects have several rows. The split then keeps
+        subjects whole, and one random row of each calibrates. So the guarantee holds for a random
+        row of a new subject. `calibration_size` counts subjects, and is raised to what the region
+        needs: 29 for 90% in two columns. `AdaptiveConformalRegressor` needs fewer.
+
+        `sample_weight` and other fit parameters go to the estimator alone. The calibration rows
+        count alike, so the guarantee stays, for rows drawn as they were, without the weights.
+        """
+        y, columns = checked_targets(y, self, X)
+        X, params = unmasked(X), given_params(fit_params, len(y))
+        validate_data(self, X, skip_check_array=True)
+        estimator = LinearRegression() if self.estimator is None else self.estimator
+        check_consistent_length(X, y)
+        if groups is None:
+            warn_of_unnamed_subjects(X)
+        subject = None if groups is None else numbered_subjects(groups, X, len(y))
+        random, held = check_random_state(self.random_state), np.arange(len(y))
+        if not is_prefit(self.estimator, self.prefit, params):
+            split = self._split(subject, y, random)
+            rows, held = split.training, split.calibration
+            params = params_for(estimator, routed(self, params, groups), rows, len(y))
+            estimator = clone(estimator).fit(take(X, rows), y[rows], **params)
+        if subject is not None:
+            held = held[one_row_each(subject[held], random)]
+        if len(held) < len(y):
+            X, y = take(X, held), y[held]
+        region = prediction_region(
+            residuals_of(predictions_of(estimator, X, columns), y),
+            self.coverage,
+            standardize=self.standardize,
+            workers=self.workers,
+        )
+        self.estimator_, self.region_ = estimator, dataclasses.replace(region, columns=columns)
+        return self
+
+    def predict(self, X: Data) -> Any:
+        """The estimator's own predictions."""
+        check_is_fitted(self)
+        return self.estimator_.predict(unmasked(X))
+
+    def contains(self, X: Data, y: Data) -> Booleans:
+        """Whether each row of y lies in the region for that row of X, shape (m,)."""
+        predictions = self._centers(X)
+        return self.region_.contains(self._outcomes(X, y, predictions) - predictions)
+
+    def boundary(self, X: Data) -> Floats:
+        """The border for each row of X, shape (m, k, d). See `PredictionRegion.boundary`."""
+        return self._centers(X)[:, None] + self.region_.boundary()
+
+    def volume(self) -> float:
+        """The length, area or volume of each region."""
+        check_is_fitted(self)
+        return self.region_.volume()
+
+    def plot(self, X: Data, y: Data | None = None, *, ax: Any = None) -> Any:
+        """Draw the regions for a few rows of X, with their outcomes if given. Returns the axes."""
+        from outward.plot._prediction import draw_predictions, region_label
+
+        predictions = self._centers(X)
+        observed = None if y is None else self._outcomes(X, y, predictions)
+        borders = predictions[:, None] + self.region_.boundary(n_points=600)
+        label, columns = region_label(self.region_.coverage), self.region_.columns
+        return draw_predictions(borders, label, columns, predictions, observed, ax)
+
+    def _split(self, subject: Integers | None, y: Floats, random: Any) -> Split:
+        size = self.calibration_size
+        if subject is None:
+            return Split(*train_test_split(np.arange(len(y)), test_size=size, random_state=random))
+        total = int(subject.max()) + 1
+        if total < 2:
+            raise ValueError("groups has one subject, and a split takes two or more.")
+        needed = fewest_rows_to_bound(check_level(self.coverage, "coverage"), y.size // len(y))
+        count = size if isinstance(size, Integral) else max(math.ceil(size * total), needed)
+        if count >= total:
+            raise ValueError(
+                f"Calibration takes {count} subjects here, and there are {total}. Lower the "
+                "coverage, or use AdaptiveConformalRegressor, which needs fewer."
+            )
+        return Split.of(subject, int(count), random)
+
+    def _centers(self, X: Data) -> Floats:
+        check_is_fitted(self)
+        return predictions_of(self.estimator_, X, self.region_.columns)
+
+    def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:
+        return outcomes(y, X, len(predictions), predictions.shape[1], self.region_.columns)
+
+    def get_metadata_routing(self) -> Any:
+        """Fit parameters go to the estimator, under the names that it asked for."""
+        return router_of(self)
+
+    def __sklearn_tags__(self) -> Any:
+        inner = LinearRegression() if self.estimator is None else self.estimator
+        return with_tags_of(inner, super().__sklearn_tags__())

@@ -1,0 +1,33 @@
+"""scikit-learn's regressors as learners of a local scatter."""
+
+from typing import Any
+
+from sklearn.base import clone
+from sklearn.ensemble import RandomForestRegressor
+
+from outward._base.arrays import Floats
+from outward.learn.conformal._training import fit_with_held_out
+from outward.references._scatter import Learner, Predict, curve_learner
+
+_LEAF = 15
+
+
+def estimator_learner(estimator: Any, seed: int) -> Learner:
+    def learn(features: Floats, targets: Floats) -> tuple[Predict, Floats]:
+        flat = targets[:, 0] if targets.shape[1] == 1 else targets
+        fitted, held_out = fit_with_held_out(clone(estimator), features, flat, {}, seed)
+        return fitted.predict, held_out
+
+    return learn
+
+
+def forest_learner(rows: int, seed: int) -> Learner:
+    if rows < 4 * _LEAF:
+        return curve_learner
+    forest = RandomForestRegressor(
+        min_samples_leaf=max(_LEAF, rows // 250),
+        max_features=0.5,
+        oob_score=True,
+        random_state=seed,
+    )
+    return estimator_learner(forest, seed)

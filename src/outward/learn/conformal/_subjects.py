@@ -1,0 +1,69 @@
+"""Splits that keep each subject's rows together."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from outward._base.arrays import Floats, Integers, floats
+from outward._base.notes import warn
+from outward._base.validation import Data
+from outward.learn._input import check_same_order
+
+_FEWEST_SUBJECTS = 15
+
+
+def numbered_subjects(groups: Any, X: Data, n: int) -> Integers:
+    check_same_order(X, groups)
+    if np.ndim(groups) != 1 or len(groups) != n:
+        raise ValueError(f"groups must have one label for each of the {n} rows.")
+    subject = pd.factorize(np.asarray(groups))[0]
+    if subject.min() < 0:
+        raise ValueError(f"groups has no label in row {subject.argmin()}. Give it one of its own.")
+    return subject
+
+
+def one_row_each(subject: Integers, random: Any) -> Integers:
+    order = random.permutation(len(subject))
+    return np.sort(order[np.unique(subject[order], return_index=True)[1]])
+
+
+@dataclass(frozen=True)
+class Split:
+    training: Integers
+    calibration: Integers
+
+    @classmethod
+    def of(cls, subject: Integers, count: int, random: Any) -> Self:
+        """So many subjects, drawn at random, calibrate."""
+        is_held = np.isin(subject, random.permutation(subject.max() + 1)[:count])
+        return cls(np.flatnonzero(~is_held), np.flatnonzero(is_held))
+
+
+def evened_scores(scores: Floats, subject: Integers) -> Floats:
+    """As many sorted scores, in which each subject has the same share."""
+    order = np.argsort(scores)
+    shares = np.cumsum(1 / np.bincount(subject)[subject[order]])
+    wanted = np.arange(1, len(scores) + 1) / len(scores) * shares[-1] * (1 - 1e-12)
+    return floats(scores[order][shares.searchsorted(wanted)])
+
+
+def warn_of_unnamed_subjects(X: Data) -> None:
+    """Rows that repeat in several finely measured columns are one subject's. Doses are not fine."""
+    with suppress(TypeError, ValueError):  # X is no table
+        if not isinstance(X, np.ndarray | pd.DataFrame) or X.ndim != 2 or X.shape[1] > 200:
+            return
+        frame = pd.DataFrame(X).select_dtypes("number")
+        counts = frame.nunique()
+        fine = counts.index[(counts >= _FEWEST_SUBJECTS) & (counts <= len(frame) / 2)]
+        if (
+            len(fine) < 2
+            or (count := len(frame[fine].drop_duplicates())) > 1.1 * counts[fine].min()
+        ):
+            return
+        warn(
+            f"Several columns of X repeat together, in {count:,} sets of rows. If those are "
+            "subjects, the regions can be far too small for new ones: give fit(X, y, groups=)."
+        )

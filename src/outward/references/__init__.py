@@ -1,0 +1,1 @@
+"""Center, spread, skew and shape along a covariate."""

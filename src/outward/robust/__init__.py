@@ -1,0 +1,1 @@
+"""Scales, scatters and losses that wild rows cannot move far."""

@@ -1,0 +1,1 @@
+"""From a matching to a map of the whole space: interpolated, smoothed or soft."""
