@@ -1,105 +1,16 @@
 """The command's reader, for Python."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from outward._base.arrays import are_whole
 from outward.tables._options import ReadOptions
-from outward.tables._sheet import distinct_names
 from outward.tables.formats._detection import read_sheet
-from outward.tables.guessing import _cell_types
-from outward.tables.guessing._source import Source
-
-
-def _in_python_terms(message: str) -> str:
-    def argument(flag: re.Match[str]) -> str:
-        name, value = flag[1].replace("-", "_"), flag[2]
-        if value is None:
-            return f"{name}="
-        return (
-            f"{name}={value}"
-            if value.isdecimal() and name != "na"
-            else f"{name}={value.strip(chr(39))!r}"
-        )
-
-    flags = "|".join(field.name.replace("_", "-") for field in fields(ReadOptions))
-    return re.sub(
-        rf"--({flags})\b(?: (\d+\b|half|[.,](?= |$)|'[^']*'|\S*[=,]\S+))?", argument, message
-    )
-
-
-def _as_text(source: Source, column: int) -> Any:
-    cells = source.sheet.columns[column]
-    codes, distinct = cells.distinct
-    words = source.gaps(column).words
-    shown = [cells.labels.get(cell, cell) for cell in distinct]
-    shown = [
-        None if isinstance(c, str) and (not c.strip() or c.strip().casefold() in words) else c
-        for c in shown
-    ]
-    return pd.Series(np.fromiter(shown, object)[codes]).infer_objects()
-
-
-def _as_labels(source: Source, column: int) -> Any:
-    """Text, with the gaps that a column of groups has."""
-    text, gaps = _as_text(source, column), source.gaps(column)
-    present = {cell.strip() for cell in text.unique() if isinstance(cell, str)}
-    dropped = [
-        cell for cell in text.unique() if isinstance(cell, str) and gaps.has(cell.strip(), present)
-    ]
-    if dropped:
-        source.tell(
-            f"In '{source.sheet.label(column)}', took {dropped[0]!r} for missing. --not-na keeps "
-            "a label."
-        )
-    return text.mask(text.isin(dropped))
-
-
-def _series(source: Source, column: int) -> Any:
-    cells, label = source.sheet.columns[column], source.sheet.label(column)
-    if cells.labels and cells.role is None:
-        scale = list(dict.fromkeys(label for _, label in sorted(cells.labels.items())))
-        return pd.Categorical(_as_labels(source, column), scale, ordered=True)
-    if (truths := _cell_types.truth_values(cells)) is not None:
-        return (
-            pd.arrays.BooleanArray(truths > 0, np.isnan(truths))
-            if np.isnan(truths).any()
-            else truths > 0
-        )
-    if cells.labels or not _cell_types.has_numbers(cells):
-        if cells.is_text and _cell_types.has_dates(cells):
-            return _dates(source, column)
-        return _as_labels(source, column)
-    reason = source.reason_to_skip(column)
-    if reason in ("text", "codes") and (cells.is_text or isinstance(cells.cells, list)):
-        return _as_labels(source, column)
-    reading = source.reading(column)
-    try:
-        values = source.values(column)
-    except ValueError as error:
-        if not reading.stray.any() and (reading.below | reading.above).any():
-            raise
-        source.tell(f"Left '{label}' as it stands: {str(error).split('. ')[0]}.")
-        return _as_text(source, column)
-    source.hint_at_fill_values({column: values})
-    is_whole = are_whole(values) and np.abs(values).max() < 2**53
-    return values.astype(np.int64) if is_whole else values
-
-
-def _dates(source: Source, column: int) -> Any:
-    try:
-        return source.moments(column)
-    except ValueError as error:
-        source.tell(
-            f"Left '{source.sheet.label(column)}' as it stands: {str(error).split('. ')[0]}."
-        )
-        return _as_text(source, column)
+from outward.tables.guessing._reader import Reader
+from outward.tables.guessing._typed import whole_table
 
 
 def _marks(given: Any) -> list[str]:
@@ -160,15 +71,11 @@ def read_table(
         not_na=_marks(not_na),
         below_limit=below_limit,
     )
-    try:
-        table = read_sheet(os.fspath(path), options)
-        notes, positions = [table.summary()], range(len(table.names))
-        source = Source(table, options, notes.append)
-        labels = distinct_names(list(map(table.label, positions)))
-        frame = pd.DataFrame({labels[k]: _series(source, k) for k in positions}, copy=False)
-    except ValueError as error:
-        raise ValueError(_in_python_terms(str(error))) from None
-    if index := [labels[k] for k in positions if source.is_index(k)]:
+    cells = read_sheet(os.fspath(path), options)
+    notes = [cells.summary()]
+    reader = Reader(cells, options, notes.append)
+    frame = whole_table(reader).to_pandas()
+    if index := [name for k, name in enumerate(frame.columns) if reader.is_index(k)]:
         frame = frame.set_index(index)
-    frame.attrs["notes"] = list(map(_in_python_terms, notes))
+    frame.attrs["notes"] = notes
     return frame

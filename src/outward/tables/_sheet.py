@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Integers
+from outward._base.notes import Note, Option, Part, joined
 from outward._base.words import counted, listing
 from outward.tables._column import Column
 
@@ -27,6 +28,15 @@ def need(module: str, purpose: str) -> Any:
             f"{purpose} needs {package}, which is outward's '{_EXTRAS[package]}' extra. "
             f"Install it with: pip install {package}"
         ) from None
+
+
+def guess(words: str, option: str, effect: str = "overrules") -> Note:
+    """What the reader took for granted, and the option that has the last word."""
+    return Note("guess", f"{words} (", Option(option), f" {effect})")
+
+
+def layout_error(*parts: Part) -> ValueError:
+    return ValueError(Note("layout", *parts))
 
 
 def tidy(name: str) -> str:
@@ -68,17 +78,18 @@ class Sheet:
         columns = [column.take(rows) for column in self.columns]
         return replace(self, columns=columns, lines=self.lines[np.asarray(rows, dtype=np.intp)])
 
-    def summary(self) -> str:
+    def summary(self) -> Note:
         """What was read, what was guessed, and what was left out."""
         notes, by_reason = list(self.notes), dict[str, list[str]]()
         for line, reason in sorted(self.left_out.items()):
             by_reason.setdefault(reason, []).append(str(line))
         notes += [
-            f"left out {self.place} {listing(lines, 8)} as {why}"
+            Note("left out", f"left out {self.place} {listing(lines, 8)} as ", why)
             for why, lines in by_reason.items()
         ]
         size = f"{counted(len(self.lines), 'row')} of {counted(len(self.names), 'column')}"
-        return f"Read {size} ({'; '.join(notes)})." if notes else f"Read {size}."
+        guesses = (" (", joined("; ", notes), ")") if notes else ()
+        return Note("read", f"Read {size}", *guesses, ".")
 
     def where(self, row: int, column: int) -> str:
         return f"{self.place} {self.lines[row]}, column '{self.label(column)}'"

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 
+from outward._base.notes import Option
 from outward.tables._options import ReadOptions
-from outward.tables._sheet import Sheet
+from outward.tables._sheet import Sheet, layout_error
 from outward.tables.formats import _statistics_files, _typed_files
 from outward.tables.formats._arff import is_arff, read_arff
 from outward.tables.formats._container import read_bytes
@@ -28,7 +29,7 @@ def _by_format(content: bytes, options: ReadOptions) -> Sheet:
     if content.startswith(_WORKBOOKS):
         return read_workbook(content, options)
     if options.sheet is not None:
-        raise ValueError("--sheet is for xlsx, xls and ods files, and this is not one.")
+        raise layout_error(Option("sheet"), " is for xlsx, xls and ods files, and this is not one.")
     for mark, read in _TYPED.items():
         if re.match(mark, content):
             return read(content)
@@ -44,8 +45,9 @@ def read_sheet(path: str, options: ReadOptions) -> Sheet:
         raise ValueError("The table is empty.")
     if options.names is not None:
         if len(options.names) != len(sheet.names):
-            raise ValueError(
-                f"--names gives {len(options.names)} names for {len(sheet.names)} columns."
+            raise layout_error(
+                Option("names"),
+                f" gives {len(options.names)} names for {len(sheet.names)} columns.",
             )
         sheet.names = list(options.names)
     return sheet

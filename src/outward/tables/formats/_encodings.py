@@ -2,6 +2,9 @@
 
 import codecs
 
+from outward._base.notes import Option
+from outward.tables._sheet import guess, layout_error
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -27,16 +30,16 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     try:
         return content.decode(known or "utf-8"), []
     except LookupError:
-        raise ValueError(
-            f"--encoding {encoding} is unknown. Try utf-8, cp1252 or cp1251."
+        raise layout_error(
+            Option("encoding", encoding), " is unknown. Try utf-8, cp1252 or cp1251."
         ) from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         if known:
-            raise ValueError(
-                f"Line {line} is not {known} text. Give the right --encoding."
+            raise layout_error(
+                f"Line {line} is not {known} text. Give the right ", Option("encoding"), "."
             ) from None
-    note = f"line {line} is not UTF-8, so read as Windows-1252 (--encoding changes that)"
+    note = guess(f"line {line} is not UTF-8, so read as Windows-1252", "encoding", "changes that")
     # The five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
     table = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
     return content.decode("latin-1").translate(table), [note]

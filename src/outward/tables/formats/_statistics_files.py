@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from outward._base.notes import Note, Option
 from outward.tables._column import Column
 from outward.tables._sheet import Sheet
 from outward.tables._size_limits import as_kind, check_shape
@@ -43,9 +44,10 @@ def _from_frame(frame: pd.DataFrame, labels: Labels, kind: str) -> Sheet:
         if own and all(value in own for value in values):
             column.role, column.labels = None if _is_scale(own) else "codes", own
         elif named := [value for value in values if value in own and not isinstance(value, str)]:
+            words = f"{named[0]:g} in '{name}' is labelled '{own[named[0]]}' ("
+            remedy = Option("na", f"{name}={named[0]:g}")
             sheet.notes.append(
-                f"{named[0]:g} in '{name}' is labelled '{own[named[0]]}' (--na "
-                f"{name}={named[0]:g} makes it a gap)"
+                Note("labelled value", words, remedy, " makes it a gap)", columns=[name])
             )
     return sheet
 

@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from outward._base.words import counted, listing
 from outward.tables._numbers import is_number
 from outward.tables._options import ReadOptions
-from outward.tables._sheet import Sheet
+from outward.tables._sheet import Sheet, guess
 from outward.tables._size_limits import as_kind, check_shape
 from outward.tables.formats._xlsx_parts import NO_SAVED_VALUE, SheetXml, with_errors_as_text
 from outward.tables.guessing._footer import texts
@@ -140,7 +140,9 @@ def read_workbook(content: bytes, options: ReadOptions) -> Sheet:
     sheet, count = table.sheet(), len(book.sheet_names)
     sheet.place, sheet.left_out = "row", sheet.left_out | joined
     sheet.notes[:0] = [
-        f"sheet '{title}' of {count} (--sheet chooses)" if count > 1 else f"sheet '{title}'",
+        guess(f"sheet '{title}' of {count}", "sheet", "chooses")
+        if count > 1
+        else f"sheet '{title}'",
         *notes,
     ]
     return sheet

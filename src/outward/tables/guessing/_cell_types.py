@@ -1,9 +1,10 @@
 """Whether a column's cells are written as numbers, as dates or as codes."""
 
 import math
+from collections.abc import Callable
 
 from outward._base.arrays import Floats, floats
-from outward.columns._dates import is_date
+from outward.columns._dates import is_date, is_duration
 from outward.columns._gaps import is_missing
 from outward.columns.roles._names import CODE_NAME, MEASURE_NAME, is_identifier_name
 from outward.tables._column import Column
@@ -20,10 +21,18 @@ def has_numbers(column: Column) -> bool:
 
 
 def has_dates(column: Column) -> bool:
+    return _holds_mostly(is_date, column)
+
+
+def has_durations(column: Column) -> bool:
+    return _holds_mostly(is_duration, column)
+
+
+def _holds_mostly(is_one: Callable[[object], bool], column: Column) -> bool:
     cells = [
         c for c in column.sample if c is not None and not (isinstance(c, str) and is_missing(c))
     ]
-    return 2 * sum(map(is_date, cells)) > len(cells)
+    return 2 * sum(map(is_one, cells)) > len(cells)
 
 
 def are_codes(column: Column, name: str, is_spaced: bool) -> bool:

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from outward._base.notes import Option
 from outward.columns._gaps import is_missing
 from outward.tables._numbers import is_number, is_value, parse
+from outward.tables._sheet import layout_error
 
 Cells = Sequence[str]
 _BRACKETED = re.compile(r"|\(.*\)|\[.*\]")
@@ -88,7 +90,7 @@ class _Body:
 
     def is_units(self, row: Cells) -> bool:
         """Units, perhaps with dashes for columns that have none; or a rule of dashes alone."""
-        if _is_bracketed(row) or all(re.fullmatch(r"[-–—=_]+", cell) for cell in row):
+        if _is_bracketed(row) or all(re.fullmatch(r"(:?[-–—=_]+:?)?", cell) for cell in row):
             return True
         cells = [row[k] for k in self.numeric if k < len(row)]
         if not any(map(_is_unit, cells)) or not all(_is_unit(c) or is_missing(c) for c in cells):
@@ -118,9 +120,12 @@ def _without_words_above(
     """Either the first row of numbers names the columns, or nothing does."""
     are_labels = _looks_like_labels(rows[first], body.numeric, rows[first + 1 :])
     if are_labels is None:
-        raise ValueError(
-            f"Line {lines[first]} could be column names or data. "
-            f"Say which, with --header-line {lines[first]} or --header-line 0."
+        raise layout_error(
+            f"Line {lines[first]} could be column names or data. Say which, with ",
+            Option("header_line", lines[first]),
+            " or ",
+            Option("header_line", 0),
+            ".",
         )
     if are_labels:
         return first, first + 1
@@ -139,9 +144,11 @@ def _best_names(
     if most == 1:
         return rivals[-1]  # a title looks just like one name, and stands above it
     if len(rivals) > 1 and body.words_in(rows[rivals[1]]) == len(body.numeric) > 1:
-        raise ValueError(
+        raise layout_error(
             f"Lines {lines[rivals[0]]} and {lines[rivals[1]]} both look like column names. "
-            f"Choose one, as with --header-line {lines[rivals[0]]}."
+            "Choose one, as with ",
+            Option("header_line", lines[rivals[0]]),
+            ".",
         )
     return rivals[0]
 

@@ -12,12 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outward._base.arrays import Integers
+from outward._base.notes import Note, Option
 from outward.columns._dates import is_date
 from outward.columns.roles._names import is_identifier_name
 from outward.tables._column import Column
 from outward.tables._numbers import is_number, is_value
 from outward.tables._options import ReadOptions
-from outward.tables._sheet import Sheet
+from outward.tables._sheet import Sheet, guess, layout_error
 from outward.tables._size_limits import check_shape
 from outward.tables.guessing._footer import (
     MOST_FOOTER_ROWS,
@@ -30,6 +31,7 @@ from outward.tables.guessing._header import extent, find_header, is_comment, sta
 
 Row: TypeAlias = tuple[int, list[Any]]  # its line, and cells that are not all empty
 
+_BEYOND = Note("left out", "beyond ", Option("last_line"))
 _ROWS_EXAMINED = 200
 _CELLS_PER_BLOCK = 200_000
 _NAMES_A_ROW = re.compile(
@@ -67,10 +69,11 @@ def _header_and_start(head: list[Row], options: ReadOptions) -> tuple[int | None
             return header, start
         return header if header is not None and header < given else None, given
     if options.header_line not in lines[:-1]:
-        raise ValueError(f"--header-line {options.header_line} is empty, or has no rows below it.")
+        line = Option("header_line", options.header_line)
+        raise layout_error(line, " is empty, or has no rows below it.")
     header = lines.index(options.header_line)
     if given is not None and given <= header:
-        raise ValueError("--data-line must lie below --header-line.")
+        raise layout_error(Option("data_line"), " must lie below ", Option("header_line"), ".")
     return header, start_below(rows, header) if given is None else given
 
 
@@ -102,7 +105,7 @@ class SheetBuilder:
         left_out = {
             line: "a title or comment"
             if header is None or i < header
-            else "units (--data-line overrules)"
+            else guess("units", "data_line")
             for i, (line, _) in enumerate(head[:start])
             if i != header
         }
@@ -131,7 +134,7 @@ class SheetBuilder:
             if line < self.first_line:
                 continue
             if self.options.last_line and line > self.options.last_line:
-                self.left_out[line] = "beyond --last-line"
+                self.left_out[line] = _BEYOND
             elif self._is_comment(cells):
                 self.left_out[line] = "a title or comment"
             elif (
@@ -167,7 +170,7 @@ class SheetBuilder:
         sheet = Sheet([], columns, lines, [], self.left_out)
         if self.options.last_line is None and (summaries := summary_rows(sheet)):
             self.left_out |= dict.fromkeys(
-                lines[summaries].tolist(), "a summary (--last-line overrules)"
+                lines[summaries].tolist(), guess("a summary", "last_line")
             )
             sheet = sheet.take(np.arange(summaries[0]))
         self._name(sheet)
@@ -186,7 +189,7 @@ class SheetBuilder:
                 self.is_spaced and not any(map(is_value, texts(cells))) and len(cells) != self.width
             )
             if is_prose or is_footnote(texts(cells), self.width):
-                self.left_out[line] = "a footnote (--last-line overrules)"
+                self.left_out[line] = guess("a footnote", "last_line")
                 del self._waiting[place]
             elif not may_be_summary(texts(cells)):
                 return
@@ -196,10 +199,15 @@ class SheetBuilder:
         for line, cells in rows:
             is_long = len(cells) > self.width and extent(texts(cells)) > self.width
             if is_long or (self.is_spaced and len(cells) < self.width):
-                raise ValueError(
+                raise layout_error(
                     f"Line {line} has {len(cells)} cells where the table has {self.width}. Mend "
-                    "the line, or give --separator, --header-line or --last-line if the table "
-                    "was misread."
+                    "the line, or give ",
+                    Option("separator"),
+                    ", ",
+                    Option("header_line"),
+                    " or ",
+                    Option("last_line"),
+                    " if the table was misread.",
                 )
         by_column = islice(zip_longest(*(cells for _, cells in rows), fillvalue=""), self.width)
         columns: list[Any] = list(by_column)
@@ -219,24 +227,32 @@ class SheetBuilder:
         sheet.columns, sheet.names = [sheet.columns[k] for k in used], [names[k] for k in used]
         if self.names is None and self.options.names is None:
             sheet.names = [f"column_{k + 1}" for k in range(len(used))]
-            sheet.notes.append("no header (--header-line or --names gives one)")
+            sheet.notes.append(
+                Note(
+                    "guess",
+                    "no header (",
+                    Option("header_line"),
+                    " or ",
+                    Option("names"),
+                    " gives one)",
+                )
+            )
 
     def _with_short_header(self, names: list[str], sheet: Sheet) -> list[str]:
         short = f"the header has {len(names)} names for {self.width} columns"
         if len(names) + 1 == self.width and _are_row_names(sheet.columns, names[0]):
             sheet.notes.append(
-                f"{short}, so the first holds row names, as R writes them (--names overrules)"
+                guess(f"{short}, so the first holds row names, as R writes them", "names")
             )
             return ["", *names]
         if self.is_spaced:
-            example = ",".join(f"x{k + 1}" for k in range(self.width))
-            raise ValueError(
-                f"Cannot tell which column is which: {short}. Name them all, as with --names "
-                f"{example}"
+            example = Option("names", [f"x{k + 1}" for k in range(self.width)])
+            raise layout_error(
+                f"Cannot tell which column is which: {short}. Name them all, as with ", example
             )
         for column in sheet.columns[len(names) :]:
             column.role = "no name"
-        sheet.notes.append(f"{short}, so they name the first {len(names)} (--names overrules)")
+        sheet.notes.append(guess(f"{short}, so they name the first {len(names)}", "names"))
         return names
 
 

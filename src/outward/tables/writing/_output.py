@@ -16,6 +16,7 @@ import pyarrow as pa
 
 from outward._base.arrays import are_whole
 from outward._base.files import atomic_write, check_writable
+from outward._base.notes import Note
 from outward.columns._gaps import is_missing
 from outward.tables._numbers import is_typed_number
 from outward.tables._sheet import distinct_names
@@ -140,7 +141,8 @@ def write_table(path: str, source: Source, results: pd.DataFrame) -> None:
     if renamed := [
         f"{new} for {old}" for old, new in zip(wanted, added, strict=True) if old != new
     ]:
-        source.tell(f"The input has some of the new columns' names, so wrote {', '.join(renamed)}.")
+        words = f"The input has some of the new columns' names, so wrote {', '.join(renamed)}."
+        source.tell(Note("renamed", words))
     if path == "-":
         write_csv(sys.stdout.buffer, sheet.names + added, sheet.columns, results, ",")
         sys.stdout.buffer.flush()
@@ -165,4 +167,4 @@ def write_table(path: str, source: Source, results: pd.DataFrame) -> None:
                     sheet.names + added,
                     [_typed_cells(source, k, 15) for k in range(len(sheet.names))] + new,
                 )
-    source.tell(f"Wrote {path}.")
+    source.tell(Note("wrote", f"Wrote {path}."))
