@@ -6,6 +6,9 @@ Add to these tables freely. A release is checked only on the entries that it rec
 import contextlib
 import inspect
 import io
+import re
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -35,6 +38,12 @@ def _places(table):
 def _monotone_map(table, **options):
     x, y = table[PAIR], table[["width", "age"]].to_numpy()
     return ow.interpolate(x, y[ow.assign(x, y).index], **options)
+
+
+def _mixed_covariates(table):
+    """A category, a date and a column with gaps."""
+    planted = pd.Timestamp("2021-01-01") - pd.to_timedelta((365 * table["age"]).round(), unit="D")
+    return table[["kind", "gappy"]].astype({"kind": "category"}).assign(planted=planted)
 
 
 def _used(dist):
@@ -133,6 +142,9 @@ RESULTS = {
     "plan": lambda t: ow.transport_plan(t[PAIR], 1.1 * t[PAIR][:40], t["score"]),
     "weighted ranks": lambda t: ow.rank(t[PAIR], weights=t["age"]),
     "lorenz": lambda t: stats.lorenz(t[PAIR], weights=t["score"]),
+    "default regressor": lambda t: learn.AdaptiveConformalRegressor(random_state=1).fit(
+        _mixed_covariates(t), t[PAIR]
+    ),
 }
 
 SAMPLERS = ["banana", "cauchy", "gaussian", "half_balls", "square", "three_gaussians", "triangle"]
@@ -265,7 +277,8 @@ def _tabled(result, table):
 
 
 def _adaptive(model, table):
-    X, y = table[["age"]][:20], table[PAIR][:20]
+    X = table[["age"]] if model.n_features_in_ == 1 else _mixed_covariates(table)
+    X, y = X[:20], table[PAIR][:20]
     free = {"level": model.level(X, y), "volume": model.volume(X), "intervals": model.intervals(X)}
     return {"predict": model.predict(X), "coverage": model.coverage_}, free
 
@@ -322,6 +335,17 @@ def answers(result, table):
 
 
 _TEST = "test table.csv -c length,mass --seed 1 --json"
+_CHART = "chart visits.csv -c height,pulse --along age -o TEMPORARY/chart.png"
+_COMPARISONS = [
+    f"compare {options} --n-resamples 199"
+    for options in (
+        "table.csv -c length,mass --by kind",
+        "visits.csv -c height,pulse --by sex",
+        "visits.csv -c height,pulse --by visit --paired child",
+        "visits.csv -c pulse --paired resting",
+        "visits.csv -c height,pulse --by sex --strata clinic",
+    )
+]
 MODEL_COMMANDS = {
     "plain.outward": "fit table.csv -c length,mass",
     "smooth.outward": "fit table.csv -c length,mass --standardize scale --smooth",
@@ -346,17 +370,54 @@ COMMANDS = [
     f"{_TEST} --change-point --n-resamples 199",
     f"{_TEST} --normality --alternative any --n-resamples 39",
     "rank table.csv -c length,mass --weights age",
+    _CHART,
+    f"{_CHART} --by sex",
+    f"{_CHART} --new newcomers.csv",
+    f"{_CHART} --by sex --new newcomers.csv --levels 0.5,0.8",
+    *_COMPARISONS,
+    *(f"{command} --json" for command in _COMPARISONS),
+]
+REPORTS = [
+    "report table.csv -c length,mass,width",
+    "report table.csv -c length,mass,gappy --by kind",
+    "report table.csv -c length,width --by kind --along age",
+    "report visits.csv -c height,pulse --by visit --subject child",
 ]
 
 
-def output_of(command):
+def output_of(command, *more):
+    """TEMPORARY in a command stands for a folder that is thrown away."""
     stdout = io.TextIOWrapper(io.BytesIO(), encoding="utf-8")
-    with contextlib.redirect_stdout(stdout):
-        status = main(command.split())
+    with contextlib.redirect_stdout(stdout), tempfile.TemporaryDirectory() as folder:
+        status = main([*(word.replace("TEMPORARY", folder) for word in command.split()), *more])
     if status != 0:
         raise RuntimeError(f"outward {command} ended with status {status}.")
     stdout.seek(0)
     return stdout.read()
+
+
+def page_of(command):
+    """A report's headings and numbers, but for those of `anova` and of the unusual rows."""
+    with tempfile.TemporaryDirectory() as folder:
+        output_of(command, "-o", str(path := Path(folder, "report.html")))
+        page = path.read_text(encoding="utf-8")
+    page = re.sub(r'<section id="unusual">.*?</section>', "", page, flags=re.S)
+
+    def numbers(pattern, text=page):
+        found = " ".join(re.findall(pattern, text))
+        return [float(number) for number in re.findall(r"-?\d+(?:\.\d+)?(?:e-?\d+)?", found)]
+
+    facts = {
+        "headings": re.findall(r"<h2>(.*?)</h2>", page),
+        "rows and columns": numbers(r'<p class="lead">(.*)'),
+        "spread": numbers(r"in spread \((p.*?)\)"),
+        "shape": numbers(r"in shape \((p.*?)\)"),
+    }
+    for name, strip in re.findall(r'<div class="column"><span class="label">(\w+)(.*)', page):
+        facts[f"{name} gaps"] = numbers(r"\((\d+) missing", strip)
+        facts[f"{name} ends"] = numbers(r'<span class="ends">(.*)', strip)
+        facts[f"{name} quantiles, % of the way"] = numbers(r' x[12]?="(.*?)%"', strip)
+    return facts
 
 
 def parameters(function):

@@ -33,6 +33,39 @@ def simulated_table(n=150):
     return pd.DataFrame(columns, pd.Index([f"tree {i}" for i in range(n)], name="name")).round(5)
 
 
+def simulated_visits(children, seed):
+    """Two visits of each child. The noise is symmetric, far from 0, and changes with age."""
+    rng, n = np.random.default_rng(seed), 2 * children
+    child, visit = np.divmod(np.arange(n), 2)
+    age, is_boy = rng.uniform(2, 11, children)[child] + visit, child % 2 == 0
+    a, b, c = rng.normal(size=(3, n))
+    tie = 0.9 * np.tanh(age - 7)
+    columns = {
+        "child": [f"child {i}" for i in child],
+        "visit": np.where(visit, "second", "first"),
+        "sex": np.where(is_boy, "boy", "girl"),
+        "clinic": rng.choice(["east", "north", "west"], children)[child],
+        "age": age,
+        "height": 130 + 30 * np.tanh((age - 7) / 5) + 3 * is_boy + (1.5 + 0.25 * age) * a,
+        "pulse": 110 - 1.5 * age + (3 + 2 * is_boy) * (tie * a + np.sqrt(1 - tie**2) * b),
+        "resting": 109 - 1.5 * age + 4 * c,
+    }
+    return pd.DataFrame(columns).round(5)
+
+
+def write_tables():
+    simulated_table().to_csv("table.csv")
+    # With this seed the sample is symmetric too, in each sex.
+    simulated_visits(120, seed=145).to_csv("visits.csv", index=False)
+    simulated_visits(20, seed=2).to_csv("newcomers.csv", index=False)
+
+
+def write_records(records):
+    for name, entries in records.items():
+        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+        Path(f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
 def flags():
     """Each command's flags, from its help."""
     names = re.findall(r"^  (\w+)  ", catalogue.output_of("--help").split("Commands:")[1], re.M)
@@ -43,7 +76,7 @@ def flags():
 
 
 def record():
-    simulated_table().to_csv("table.csv")
+    write_tables()
     table, answers = catalogue.read_table(Path()), {}
     for folder in ("pickles", "models"):
         Path(folder).mkdir()
@@ -59,12 +92,11 @@ def record():
         "answers": answers,
         "functions": {name: call().tolist() for name, call in catalogue.FUNCTIONS.items()},
         "commands": {command: catalogue.output_of(command) for command in catalogue.COMMANDS},
+        "reports": {command: catalogue.page_of(command) for command in catalogue.REPORTS},
         "interface": catalogue.interface(),
         "flags": flags(),
     }
-    for name, entries in records.items():
-        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
-        Path(f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    write_records(records)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""Programs written against a release keep working, and what they stored keeps opening."""
+"""Programs written against a release keep working, and what they stored keeps opening.
+
+The folder 0.3.0-more holds what was recorded from 0.3.0 after its own folder was closed.
+"""
 
 import io
 import json
@@ -22,24 +25,34 @@ def recorded(release, part):
     return json.loads((release / f"{part}.json").read_text())
 
 
+def having(part):
+    return [release for release in RELEASES if (release / f"{part}.json").exists()]
+
+
 def each(part, wanted=lambda name: True):
-    cases = [(r, name) for r in RELEASES for name in recorded(r, part) if wanted(name)]
+    cases = [(r, name) for r in having(part) for name in recorded(r, part) if wanted(name)]
     ids = [f"{release.name} {name}" for release, name in cases]
     return pytest.mark.parametrize(("release", "name"), cases, ids=ids)
 
 
 def assert_same(actual, expected, what):
-    if np.asarray(expected).dtype.kind != "f":
+    """Other BLAS kernels and the oldest libraries use up less than a hundredth of this room.
+
+    Answers that rest on potentials get no more, since every release so far finds the same ones.
+    If a solver comes to find others, give room to just the questions that they move.
+    """
+    if isinstance(expected, dict):
+        assert list(actual)[: len(expected)] == list(expected), what
+        for key, value in expected.items():
+            assert_same(actual[key], value, f"{what}, {key}")
+    elif isinstance(expected, list) and any(isinstance(item, dict) for item in expected):
+        for ours, theirs in zip(actual, expected, strict=True):
+            assert_same(ours, theirs, what)
+    elif np.asarray(expected).dtype.kind != "f":
         assert actual == expected, what
     else:
+        assert_shape(actual, expected, what)
         np.testing.assert_allclose(actual, expected, rtol=1e-7, atol=1e-9, err_msg=what)
-
-
-def assert_near(actual, expected, what):
-    """Another solver may find other potentials, which moves answers between the rows a little."""
-    actual, expected = np.asarray(actual, dtype=float), np.asarray(expected, dtype=float)
-    assert actual.shape == expected.shape, what
-    assert np.abs(actual - expected).mean() <= 0.1 * np.abs(expected).mean(), what
 
 
 def assert_shape(actual, expected, what):
@@ -53,14 +66,18 @@ def check(result, release, name, check_free):
             compare(actual[part][question], expected, question)
 
 
-def test_there_is_a_release_to_check():
-    assert "0.1.0" in [release.name for release in RELEASES]
+@pytest.mark.parametrize(
+    "part", ["answers", "commands", "flags", "functions", "interface", "reports"]
+)
+def test_there_is_a_release_to_check(part):
+    first = "0.3.0-more" if part == "reports" else "0.1.0"
+    assert first in [release.name for release in having(part)]
 
 
 @each("answers")
 def test_calls_give_the_released_answers(release, name):
     result = catalogue.RESULTS[name](catalogue.read_table(release))
-    check(result, release, name, assert_shape if name in catalogue.SELF_CHOSEN else assert_near)
+    check(result, release, name, assert_shape if name in catalogue.SELF_CHOSEN else assert_same)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
@@ -91,19 +108,24 @@ def test_commands_give_the_released_output(release, name, monkeypatch):
     texts = catalogue.output_of(name), recorded(release, "commands")[name]
     if "--json" in name:
         actual, expected = map(json.loads, texts)
+    elif name.startswith("compare"):
+        actual, expected = (text.splitlines() for text in texts)
     else:
-        actual, expected = (pd.read_csv(io.StringIO(text)) for text in texts)
-        if name.startswith("outliers"):  # their order rests on the potentials
-            assert actual["outlyingness"].is_monotonic_decreasing
-            actual, expected = actual.sort_values("line"), expected.sort_values("line")
-        actual, expected = actual.to_dict("list"), expected.to_dict("list")
-    assert list(actual)[: len(expected)] == list(expected)
-    for column, values in expected.items():
-        is_free = name.startswith("outliers") and column in ("outlyingness", "outlier")
-        (assert_near if is_free else assert_same)(actual[column], values, column)
+        actual, expected = (pd.read_csv(io.StringIO(text)).to_dict("list") for text in texts)
+    assert_same(actual, expected, name)
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+@pytest.mark.slow
+@each("reports")
+def test_reports_keep_their_headings_and_numbers(release, name, monkeypatch):
+    monkeypatch.chdir(release)
+    actual, expected = catalogue.page_of(name), recorded(release, "reports")[name]
+    actual["headings"] = [words for words in actual["headings"] if words in expected["headings"]]
+    for fact, value in expected.items():
+        assert_same(actual[fact], value, fact)
+
+
+@pytest.mark.parametrize("release", having("interface"), ids=lambda release: release.name)
 def test_every_name_and_argument_remains(release):
     now = catalogue.interface()
     for name, before in recorded(release, "interface").items():
