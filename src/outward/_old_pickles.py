@@ -4,10 +4,13 @@ import sys
 from functools import partial
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, Self
+
+from outward._base.notes import Either, Note
 
 # Both sides are below `outward`.
 MOVED = {
+    "_base.words.Advice": "_old_pickles.OldAdvice",
     "_base.validation.Table": "columns._matrix.Table",
     "_distribution.Distribution": "distributions.exact._interpolating.InterpolatingDistribution",
     "_grids.Grid": "ranks._grids.Grid",
@@ -60,6 +63,18 @@ MOVED = {
     "transport._moreau.MoreauMap": "transport.maps._moreau.MoreauMap",
     "transport._soft_map.SoftMap": "transport.maps._soft_map.SoftMap",
 }
+
+
+class OldAdvice(Note):
+    """0.3.0 kept a message for Python with its twin for the command. It opens as a plain `Note`."""
+
+    def __new__(cls, words: str) -> Self:
+        return super().__new__(cls, "advice", words)
+
+    def __setstate__(self, state: dict[str, str]) -> None:
+        note = Note("advice", Either(str(self), state["for_command"]))
+        vars(self).update(vars(note))
+        self.__class__ = Note  # type: ignore[assignment]
 
 
 def _moved_class(old_module: str, name: str) -> Any:

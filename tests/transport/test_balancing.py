@@ -10,22 +10,22 @@ from outward.transport.maps._balancing import TOLERANCE, Problem, balance
 from outward.transport.maps._soft_map import SoftMap
 
 
-def problem_of(points, weights, heat, threads=1):
+def problem_of(points, weights, bandwidth, threads=1):
     return Problem(
-        points, weights / weights.sum(), *weighted_points(128, points.shape[1]), heat, threads
+        points, weights / weights.sum(), *weighted_points(128, points.shape[1]), bandwidth, threads
     )
 
 
-@pytest.mark.parametrize(("d", "m", "heat"), [(1, 32, 1.0), (2, 160, 0.01), (7, 512, 0.3)])
-def test_the_kernel_equals_the_dense_formulas(d, m, heat, rng):
+@pytest.mark.parametrize(("d", "m", "bandwidth"), [(1, 32, 1.0), (2, 160, 0.01), (7, 512, 0.3)])
+def test_the_kernel_equals_the_dense_formulas(d, m, bandwidth, rng):
     points, sites, prices = rng.standard_t(2, (700, d)), rng.normal(size=(m, d)), rng.normal(size=m)
-    values, weights = (points @ sites.T - prices) / heat, rng.random(700)
-    shares, kernel = softmax(values, axis=1), _core.Softmax(sites, prices, heat)
+    values, weights = (points @ sites.T - prices) / bandwidth, rng.random(700)
+    shares, kernel = softmax(values, axis=1), _core.Softmax(sites, prices, bandwidth)
     potentials, means, hessians = kernel.moments(points, True, 2)
     offsets = sites - (shares @ sites)[:, None]
-    np.testing.assert_allclose(potentials, heat * logsumexp(values, axis=1), atol=1e-10)
+    np.testing.assert_allclose(potentials, bandwidth * logsumexp(values, axis=1), atol=1e-10)
     np.testing.assert_allclose(means, shares @ sites, atol=1e-10)
-    expected = np.einsum("ij,ijk,ijl->ikl", shares, offsets, offsets) / heat
+    expected = np.einsum("ij,ijk,ijl->ikl", shares, offsets, offsets) / bandwidth
     np.testing.assert_allclose(hessians.reshape(-1, d, d), expected, atol=1e-8)
     np.testing.assert_allclose(kernel.shares(points, 2), shares, atol=1e-11)
     value, loads = kernel.loads(points, weights, 3)
@@ -35,12 +35,14 @@ def test_the_kernel_equals_the_dense_formulas(d, m, heat, rng):
     assert np.array_equal(kernel.loads(points, weights, 1)[1], loads)
 
 
-@pytest.mark.parametrize(("n", "d", "heat"), [(300, 2, 0.1), (40, 5, 0.5), (9000, 2, 0.3)])
-def test_agrees_with_pots_sinkhorn(n, d, heat, rng):
-    problem = problem_of(rng.lognormal(0, 0.5, (n, d)) - 1, rng.random(n) + 0.1, heat)
+@pytest.mark.parametrize(("n", "d", "bandwidth"), [(300, 2, 0.1), (40, 5, 0.5), (9000, 2, 0.3)])
+def test_agrees_with_pots_sinkhorn(n, d, bandwidth, rng):
+    problem = problem_of(rng.lognormal(0, 0.5, (n, d)) - 1, rng.random(n) + 0.1, bandwidth)
     costs = ot.dist(problem.points, problem.sites) / 2
-    plan = ot.sinkhorn(problem.weights, problem.masses, costs, heat, numItermax=9999, stopThr=1e-11)
-    ours = SoftMap(problem.sites, balance(problem).prices, heat, 0.0, 1)(problem.points)
+    plan = ot.sinkhorn(
+        problem.weights, problem.masses, costs, bandwidth, numItermax=9999, stopThr=1e-11
+    )
+    ours = SoftMap(problem.sites, balance(problem).prices, bandwidth, 0.0, 1)(problem.points)
     np.testing.assert_allclose(ours, plan @ problem.sites / problem.weights[:, None], atol=2e-4)
 
 

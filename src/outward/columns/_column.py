@@ -87,6 +87,11 @@ class Column:
         """Of a column of times: since 1970 began, for dates."""
         return days(self.times())
 
+    def seconds(self) -> Floats:
+        """Of a column of times: since 1970 began in Greenwich, for dates."""
+        zero: Any = pd.Timedelta(0) if self.is_duration else pd.Timestamp(0, tz=self.cells.dt.tz)
+        return floats((self.cells - zero).dt.total_seconds())
+
     def positions(self) -> "Column":
         """An ordered category as the numbers 0, 1, 2 and so on."""
         codes = self.cells.cat.codes

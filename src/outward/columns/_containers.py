@@ -1,6 +1,7 @@
 """Which library a user's data come from, and any of them as a pandas frame that loses nothing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,10 +42,49 @@ def has_column_names(data: Data) -> bool:
     is_records = isinstance(data, np.ndarray) and data.dtype.names is not None
     return (
         is_records
-        or isinstance(data, Mapping)
+        or (isinstance(data, Mapping) and not hasattr(data, "toarray"))  # no sparse matrix
         or hasattr(data, "columns")
         or hasattr(other_frame(data), "columns")
     )
+
+
+def is_labelled(data: Data) -> bool:
+    """A table with column names, or a series of any library."""
+    return is_pandas(data) or has_column_names(data) or other_frame(data) is not None
+
+
+def is_lazy(data: Data) -> bool:
+    return hasattr(data, "__dask_graph__") and type(data).__module__.startswith("dask")
+
+
+def is_lazy_frame(data: Data) -> bool:
+    return is_lazy(data) and hasattr(data, "map_partitions")
+
+
+def column_names(data: Data) -> tuple[Hashable, ...]:
+    """Those of a table of any library, and none for other data."""
+    if isinstance(data, np.ndarray):
+        return data.dtype.names or ()
+    if is_pandas(data) or is_lazy(data):
+        return tuple(getattr(data, "columns", ()))
+    if not has_column_names(data):
+        return ()
+    if isinstance(data, Mapping):
+        return tuple(data)
+    if _was_pandas(data):
+        return tuple(as_pandas(data.slice(0, 0), "data").columns)
+    frame = other_frame(data)
+    return tuple((data if frame is None else frame).columns)
+
+
+def columns_at(data: Data, positions: list[int], name: str) -> Data:
+    """Some columns of a table, as a frame of pandas or Dask."""
+    frame = data if is_pandas(data) or is_lazy(data) else as_pandas(data, name)
+    return frame.iloc[:, positions]
+
+
+def _was_pandas(data: Data) -> bool:
+    return bool(getattr(getattr(data, "schema", None), "pandas_metadata", None))
 
 
 def as_pandas(data: Data, name: str) -> "pd.DataFrame":
@@ -61,7 +101,7 @@ def as_pandas(data: Data, name: str) -> "pd.DataFrame":
         return pd.DataFrame(data)
     if not hasattr(other, "columns"):
         return as_series(data).to_frame(other.name or 0)
-    if getattr(getattr(data, "schema", None), "pandas_metadata", None):
+    if _was_pandas(data):
         return _from_stored_pandas(other.to_native())
     return pd.DataFrame({label: _from_narwhals(other[label]) for label in other.columns})
 
@@ -116,6 +156,9 @@ def _from_narwhals(column: Any) -> "pd.Series[Any]":
     import narwhals
     import pandas as pd
 
+    is_exact = column.dtype.is_integer() and column.dtype != narwhals.Int128
+    if column.dtype.is_float() or (is_exact and not column.null_count()):
+        return pd.Series(column.to_numpy())
     if column.dtype == narwhals.Enum:
         levels = list(column.to_native().dtype.categories)
         return pd.Series(pd.Categorical(column.to_list(), levels, ordered=True))
@@ -125,4 +168,6 @@ def _from_narwhals(column: Any) -> "pd.Series[Any]":
     if not is_arrow and column.dtype == narwhals.Categorical:
         # The order of its codes is that of a cache which the whole process shares.
         return pd.Series(pd.Categorical(column.to_list()))
+    if not is_arrow and find_spec("pyarrow") is None:
+        return pd.Series(column.to_list(), dtype=object)
     return pd.Series(pd.arrays.ArrowExtensionArray(native if is_arrow else column.to_arrow()))

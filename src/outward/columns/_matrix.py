@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Integers
+from outward._base.notes import Either, Note
 from outward._base.validation import Columns, Data, check_choice
-from outward.columns._containers import has_column_names, is_pandas, other_frame
+from outward.columns._containers import is_labelled, is_pandas
 from outward.columns._doubles import as_doubles, check_shape, column_name, plain_array, plain_cells
 from outward.columns._row_labels import check_same_rows
 
@@ -40,8 +41,9 @@ def as_table(data: Data, name: str = "x", *, allow_nan: bool = False, remedy: st
     shape = getattr(data, "shape", None)
     if isinstance(shape, tuple):
         check_shape(shape, name)
-    is_typed = type(data).__name__ == "TypedTable"
-    if is_typed or is_pandas(data) or has_column_names(data) or other_frame(data) is not None:
+    if _holds_only_doubles(data):
+        table = Table(np.array(data.to_numpy(), order="C"), tuple(data.columns), data.index, name)
+    elif type(data).__name__ == "TypedTable" or is_labelled(data):
         table = _from_frame(data, name)
     else:
         table = Table(as_doubles(plain_array(data, name), name, None), name=name)
@@ -79,15 +81,18 @@ def _reject_non_finite(table: Table, name: str, allow_nan: bool, remedy: str) ->
     raise ValueError(f"{name} has an infinite value at {place}. Make it finite, or drop the row.")
 
 
+def _holds_only_doubles(data: Data) -> bool:
+    """The usual frame, which needs no look at each column."""
+    return is_pandas(data) and data.ndim == 2 and all(own == np.float64 for own in data.dtypes)
+
+
 def _from_frame(data: Data, name: str) -> Table:
     from outward.columns._table import typed_table
 
     typed = typed_table(data, name)
     check_shape((len(typed), len(typed.names)), name)
-    names, values = (
-        typed.names if typed.has_names else None,
-        np.empty((len(typed), len(typed.names))),
-    )
+    names = typed.names if typed.has_names else None
+    values = np.empty((len(typed), len(typed.names)))
     for k, column in enumerate(typed):
         values[:, k] = as_doubles(plain_cells(column.labels)[:, None], name, names, k)[:, 0]
     return Table(values, names, typed.index if typed.has_index else None, name)
@@ -99,20 +104,27 @@ def check_lined_up(a: Table, b: Table) -> None:
 
 def check_no_categories(covariates: Data) -> None:
     """One slope through the codes of three levels or more would be a wrong answer."""
-    if not has_column_names(covariates) and not is_pandas(covariates):
+    if not is_labelled(covariates):
         return
     import pandas as pd
 
     from outward.columns._table import typed_table
 
     for column in typed_table(covariates, "X"):
-        if column.kind == "category":
-            is_wrong = not column.has_numeric_levels or column.cells.nunique() > 2
-        else:  # scikit-learn reads text such as "1.5" as a number
-            is_text = column.kind == "text" or column.is_from_text
-            is_wrong = is_text and pd.to_numeric(column.labels.dropna(), errors="coerce").hasnans
-        if is_wrong:
+        if column.kind == "number" or (column.kind == "time" and not column.is_from_text):
+            continue
+        # scikit-learn reads text such as "1.5" as a number.
+        known = column.labels.dropna().astype(object)
+        has_words = pd.to_numeric(known, errors="coerce").hasnans
+        if has_words or (column.kind == "category" and known.nunique() > 2):
             raise ValueError(
-                f"The covariate {column.name!r} holds categories, which have no slope. Give "
-                "pandas.get_dummies(X, drop_first=True), or test it with stats.anova."
+                Note(
+                    "categories",
+                    f"The covariate {column.name!r} holds categories, which have no slope. ",
+                    Either(
+                        "Give pandas.get_dummies(X, drop_first=True), or test it with stats.anova.",
+                        "Test it with outward anova.",
+                    ),
+                    columns=[column.name],
+                )
             )

@@ -7,18 +7,12 @@ import numpy as np
 
 from outward._base.arrays import Floats
 from outward._base.validation import Columns, Data
-from outward.columns._containers import other_frame
+from outward.columns._containers import column_names, columns_at, is_pandas
 from outward.columns._matrix import as_table
 
 
-def column_names(data: Data) -> tuple[Hashable, ...]:
-    """Those of a frame of any library, and none for other data."""
-    frame = other_frame(data)
-    return tuple(getattr(data if frame is None else frame, "columns", ()))
-
-
 def select_by_name(data: Data, columns: tuple[Hashable, ...], name: str) -> Data:
-    is_row = hasattr(data, "iloc") and data.ndim == 1 and len(columns) > 1
+    is_row = is_pandas(data) and data.ndim == 1 and len(columns) > 1
     given = tuple(data.index) if is_row else column_names(data)
     if given == columns or not given:
         return data
@@ -38,15 +32,12 @@ def select_by_name(data: Data, columns: tuple[Hashable, ...], name: str) -> Data
             "Give the same names, or a plain array in that order."
         )
     positions = [places[column] for column in columns]
-    if hasattr(data, "iloc"):
-        return data.iloc[positions] if is_row else data.iloc[:, positions]
-    frame = other_frame(data)
-    return data[list(columns)] if frame is None else frame[:, positions].to_native()
+    return data.iloc[positions] if is_row else columns_at(data, positions, name)
 
 
 def as_point(data: Data, d: int, name: str, columns: Columns = None) -> Floats:
     """One point of shape (d,). A number stands for all coordinates; a Series goes by its labels."""
-    if columns is not None and hasattr(data, "iloc") and set(data.index) == set(columns):
+    if columns is not None and is_pandas(data) and set(data.index) == set(columns):
         data = data.loc[list(columns)]
     point = as_table([data] * d if np.isscalar(data) else data, name).values.ravel()
     if len(point) != d:
@@ -62,7 +53,8 @@ def as_points(
         data = select_by_name(data, columns, name)
     is_number = isinstance(data, Real) or getattr(data, "shape", None) == ()
     points = as_table([data] if is_number else data, name).values
-    is_single = is_number or (d > 1 and points.shape[1] == 1 and np.ndim(data) == 1)
+    is_flat = d > 1 and points.shape[1] == 1 and not column_names(data) and np.ndim(data) == 1
+    is_single = is_number or is_flat
     if is_single:
         points = points.reshape(1, -1)
     if points.shape[1] != d:

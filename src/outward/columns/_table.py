@@ -163,6 +163,24 @@ def typed_table(data: Data, name: str = "data") -> TypedTable:
     return TypedTable(tuple(frame.columns), frame.index, columns, has_names, has_index, notes)
 
 
+def with_plain_numbers(data: Data, name: str) -> Data:
+    """A table as a pandas frame whose numbers are NumPy's, for other libraries to read."""
+    if not has_column_names(data):
+        return data
+    if isinstance(data, pd.DataFrame) and all(
+        isinstance(own, np.dtype) and own.kind in "biuf" for own in data.dtypes
+    ):
+        return data
+    table = typed_table(data, name)
+    plain = [
+        replace(column, cells=pd.Series(column.rough_numbers(), table.index))
+        if column.kind == "number"
+        else replace(column, cells=column.labels)
+        for column in table
+    ]
+    return table.with_columns(plain).to_pandas()
+
+
 def combined_codes(columns: Sequence[Column]) -> Integers | None:
     """Numbers each row's combination of levels, in their order. A row with a gap gets -1."""
     if not columns:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from decimal import Decimal
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -52,10 +52,10 @@ def _from_arrow(cells: "pd.Series[Any]") -> "pd.Series[Any]":
     kind, types = array.type, pa.types
     if types.is_dictionary(kind):
         array = array.unify_dictionaries().combine_chunks()
-        levels = pd.Index(array.dictionary.to_pylist())
+        levels = pd.Index(array.dictionary.to_pylist(), dtype=object)
         codes = array.indices.cast(pa.int64()).fill_null(-1).to_numpy()
-        labels = levels.take(codes, allow_fill=False).astype(object).where(codes >= 0)
-        levels = levels.dropna().unique()
+        labels = pd.Index([*levels, None], dtype=object).take(codes)  # the code of a gap is -1
+        levels = pd.Index(levels.dropna().unique().tolist())
         # Levels that merely stand in the order of their first rows have no order of their own.
         if not kind.ordered and levels.tolist() == labels.dropna().unique().tolist():
             levels = levels.sort_values()
@@ -89,7 +89,7 @@ def _from_objects(name: Hashable, cells: "pd.Series[Any]") -> Column:
 
 
 def _is_number(cell: Any) -> bool:
-    return isinstance(cell, Integral | float | np.floating | Decimal)
+    return isinstance(cell, Real | Decimal | np.bool_)
 
 
 def _numbers_of_objects(cells: "pd.Series[Any]", known: "pd.Series[Any]") -> "pd.Series[Any]":

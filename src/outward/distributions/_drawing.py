@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from outward._base.arrays import Floats
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.validation import Columns, check_count, check_level
 from outward.plot._sketch import Graph, Sketch
 
@@ -40,9 +40,10 @@ class Drawable(Protocol):
 def sketch_of(dist: Drawable, levels: Levels) -> Sketch:
     chosen = sorted(map(check_level, [levels] if isinstance(levels, Real | float) else levels))
     if levels is DEFAULT_LEVELS and chosen[-1] > dist._top_level + 1e-12:
-        warn(
+        words = (
             f"With {len(dist.data)} rows, levels end at {dist._top_level:.3g}. Higher are left out."
         )
+        warn(Note("levels left out", words))
         chosen = [level for level in chosen if level <= dist._top_level + 1e-12]
     n_points = 600 if dist.data.shape[1] == 3 else None
     contours = {level: dist.contour(level, n_points=n_points) for level in chosen}

@@ -11,10 +11,12 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths, read_only
 from outward._base.caching import cached_property
+from outward._base.notes import Note
 from outward._base.validation import Columns, Data, Seed, check_count, check_level
-from outward.columns._points import as_points, column_names
+from outward.columns._containers import column_names, is_lazy
+from outward.columns._points import as_points
 from outward.distributions._drawing import DEFAULT_LEVELS, draw_alone
-from outward.distributions._lazy import is_lazy, lazily
+from outward.distributions._lazy import lazily
 from outward.distributions._reasons import reasons
 from outward.distributions._volume import volume_within
 from outward.distributions.storage._archive import Record, write_model
@@ -378,10 +380,11 @@ class Distribution(Frozen, ABC):
     def _radius(self, level: float, *, must_be_bounded: bool = False) -> float:
         level, top = check_level(level), self._top_level
         if level > top + (-ROUNDING if must_be_bounded else ROUNDING):
-            raise ValueError(
+            words = (
                 f"The region of level {level:g} would be the whole space: this fit's levels end "
-                f"at {top:.4g}. {self._remedy(level)}"
+                f"at {top:.4g}. "
             )
+            raise ValueError(Note("level out of reach", words, self._remedy(level)))
         return float(self._radius_of_level(floats(level)))
 
     def _along(self, directions: Floats, radii: Floats) -> Floats:

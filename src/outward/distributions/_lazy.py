@@ -7,11 +7,8 @@ import numpy as np
 
 from outward._base.arrays import Floats
 from outward._base.validation import Columns, Data
+from outward.columns._containers import is_lazy_frame
 from outward.columns._points import select_by_name
-
-
-def is_lazy(data: Data) -> bool:
-    return hasattr(data, "__dask_graph__") and type(data).__module__.startswith("dask")
 
 
 def _of_block(block: Any, answer: Callable[[Data], Floats], tail: tuple[int, ...]) -> Floats:
@@ -33,7 +30,7 @@ def lazily(
     from dask.delayed import delayed
 
     model = delayed(answer, traverse=False)  # one copy for each worker, not for each partition
-    if hasattr(data, "map_partitions"):
+    if is_lazy_frame(data):
         frame = data.to_frame() if data.ndim == 1 else data
         frame = frame if columns is None else select_by_name(frame, columns, "z")
         _check_width(len(frame.columns), d)

@@ -46,8 +46,8 @@ def reason(change: Floats, offset: Floats, names: Sequence[Hashable]) -> str:
     furthest = int(np.abs(offset).argmax())
     # Of three or more, the others can together stand in for the column that is really far.
     is_missed = len(names) > 2 and np.abs(offset[named]).max(initial=0) < abs(offset[furthest]) / 2
-    is_doubted = is_missed or furthest in contrary or (contrary and furthest not in named)
-    if abs(offset[furthest]) > _FAR and is_doubted:
+    is_misleading = is_missed or furthest in contrary or (contrary and furthest not in named)
+    if abs(offset[furthest]) > _FAR and is_misleading:
         named, change, contrary = _strongest(offset, 1 / 2), offset, []
     words = {k: f"{names[k]} {'high' if change[k] > 0 else 'low'}" for k in named}
     own = [words[k] for k in named if k not in contrary]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from outward._base.arrays import Floats, floats
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.validation import Columns
 from outward._base.words import listing
 from outward.ranks._serial import serial_notes, standard_ranks
@@ -42,17 +42,19 @@ def warn_of_broken_assumptions(
     call = f"stats.anova({' ~ '.join(sides)!r}, data)" if x.shape[1] <= 8 else "stats.anova"
     if slopes.by_least_squares:
         names = listing([repr(responses[k]) for k in slopes.by_least_squares])
-        warn(
+        words = (
             f"The response {names} is mostly one value, so no slope moves its median. Its slopes "
             f"are those of its mean, by least squares. {call} gives safer p-values and intervals."
         )
+        warn(Note("mostly one value", words))
         return
     residuals = y - x @ slopes.estimate - slopes.intercept
     if (k := _widening_covariate(x, residuals)) is not None:
-        warn(
+        words = (
             f"The spread of the residuals changes with {covariates[k]!r}. The slopes stand, but "
             f"with unequal spread their errors and p-values can be far off. {call} allows for it."
         )
+        warn(Note("unequal spread", words))
     elif np.abs(residuals).max() > 1e-9 * np.abs(y).max():
         for note in serial_notes(x, residuals):
             warn(note)

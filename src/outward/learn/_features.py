@@ -4,42 +4,48 @@ import re
 from dataclasses import dataclass
 from typing import Any, Self, cast
 
-import narwhals as nw
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from outward._base.arrays import Floats, floats
 from outward._base.validation import Data
+from outward.columns._column import Column
+from outward.columns._containers import has_column_names, is_pandas
+from outward.columns._table import TypedTable, typed_table
+from outward.columns._typing import typed_column
 
-_TIMES = ("date", "datetime", "timedelta")
 _MOST_CATEGORIES = 30
 _MOST_SPARSE_COLUMNS = 200
+_GAP = "nan"
+_OLD_GAPS = ("None", "<NA>", "NaT")  # earlier releases spelled a gap as its library does
 
 
-def _frame(X: Data) -> pd.DataFrame:
-    """X as a table. What is no table, such as images or a wide sparse matrix, has no columns."""
-    if isinstance(X, pd.DataFrame | pd.Series):
-        return pd.DataFrame(X)
-    if isinstance(frame := nw.from_native(X, eager_only=True, pass_through=True), nw.DataFrame):
-        return pd.DataFrame(frame.to_dict(as_series=False))
+def covariate_table(X: Data) -> TypedTable:
+    """What is no table, such as images or a wide sparse matrix, has no columns."""
+    if is_pandas(X) or has_column_names(X):
+        return typed_table(X, "X")
     if sparse.issparse(X):
         matrix = sparse.csr_array(cast(Any, X))
         n, m = matrix.shape
-        return pd.DataFrame(matrix.toarray() if m <= _MOST_SPARSE_COLUMNS else np.empty((n, 0)))
-    cells = np.asarray(X, dtype=object if isinstance(X, list) else None)
-    return pd.DataFrame(cells if cells.ndim == 2 else np.empty((len(cells), 0))).infer_objects()
+        cells = matrix.toarray() if m <= _MOST_SPARSE_COLUMNS else np.empty((n, 0))
+    else:
+        cells = np.asarray(X, dtype=object if isinstance(X, list) else None)
+    return typed_table(pd.DataFrame(cells if cells.ndim == 2 else np.empty((len(cells), 0))))
 
 
-def _numbers(column: "pd.Series[Any]") -> Floats:
-    if column.dtype == object and (kind := pd.api.types.infer_dtype(column)) in _TIMES:
-        is_span = kind == "timedelta"
-        column = pd.to_timedelta(column) if is_span else pd.to_datetime(column, utc=True)
-    if column.dtype.kind in "mM":
-        zero = pd.Timestamp(0, tz=column.dt.tz) if column.dtype.kind == "M" else pd.Timedelta(0)
-        column = (column - zero).dt.total_seconds()
-    values = column.to_numpy(dtype=np.float64, na_value=np.nan)
+def _numbers(column: Column) -> Floats:
+    if column.doubt:
+        raise ValueError(column.doubt)
+    values = column.seconds() if column.kind == "time" else column.rough_numbers()
     return np.where(np.isfinite(values), values, np.nan)
+
+
+def _clearest_date(column: Column) -> str | None:
+    """The text with the latest day of a month, which shows whether days or months come first."""
+    if not column.is_from_text or column.is_duration:
+        return None
+    return str(column.labels.iloc[np.nanargmax(column.cells.dt.day)])
 
 
 @dataclass(frozen=True)
@@ -47,8 +53,12 @@ class _Measured:
     middle: float
     spread: float
     has_gaps: bool
+    example: str | None = None  # of dates in text, so that any batch is read as those were
 
-    def __call__(self, column: "pd.Series[Any]") -> list[Floats]:
+    def __call__(self, column: Column) -> list[Floats]:
+        if self.example is not None and (column.kind == "text" or column.is_from_text):
+            cells = pd.Series([self.example, *column.labels], dtype=object)
+            column = typed_column(column.name, cells).take(np.arange(1, len(cells)))
         values = (_numbers(column) - self.middle) / self.spread
         filled = np.clip(np.nan_to_num(values), -1e30, 1e30)  # trees work in single precision
         return [filled, floats(np.isnan(values))] if self.has_gaps else [filled]
@@ -59,29 +69,32 @@ def _label(cell: Any) -> str:
     return re.sub(r"^(-?\d+)\.0$", r"\1", str(cell))
 
 
+def _texts(column: Column) -> "pd.Series[Any]":
+    return column.labels.astype(object).map(_label).mask(column.labels.isna().to_numpy(), _GAP)
+
+
 @dataclass(frozen=True)
 class _Labelled:
     labels: tuple[str, ...]
 
-    def __call__(self, column: "pd.Series[Any]") -> list[Floats]:
-        texts = column.astype(object).map(_label).to_numpy()
+    def __call__(self, column: Column) -> list[Floats]:
+        texts = _texts(column).to_numpy()
+        if _GAP not in self.labels:
+            spelling = next((label for label in self.labels if label in _OLD_GAPS), _GAP)
+            texts = np.where(column.gaps, spelling, texts)
         return [floats(texts == _label(label)) for label in self.labels]
 
 
-def _coding(column: "pd.Series[Any]") -> _Measured | _Labelled:
-    is_measured = column.dtype == object and pd.api.types.infer_dtype(column) in (
-        "decimal",
-        *_TIMES,
-    )
-    if not is_measured and column.infer_objects().dtype.kind not in "biufmM":
-        counts = column.astype(object).map(_label).value_counts()
+def _coding(column: Column) -> _Measured | _Labelled:
+    if column.kind in ("category", "text"):
+        counts = _texts(column).value_counts()
         return _Labelled(tuple(counts[counts > 1].index[:_MOST_CATEGORIES]))
     values = _numbers(column)
     known = values[~np.isnan(values)]
     if len(known) == 0:
         return _Labelled(())
-    spread = float(np.ptp(known / 2))
-    return _Measured(float(np.median(known)), spread or 1.0, len(known) < len(values))
+    middle, spread = float(np.median(known)), float(np.ptp(known / 2))
+    return _Measured(middle, spread or 1.0, len(known) < len(values), _clearest_date(column))
 
 
 @dataclass(frozen=True)
@@ -93,18 +106,16 @@ class Features:
 
     @classmethod
     def of(cls, X: Data) -> Self:
-        frame = _frame(X)
-        return cls(tuple(_coding(column) for _, column in frame.items()), tuple(frame.columns))
+        table = covariate_table(X)
+        return cls(tuple(map(_coding, table)), table.names)
 
     def __call__(self, X: Data) -> Floats:
-        frame = _frame(X)
-        if frame.columns.is_unique and set(self.names) <= set(frame.columns):
-            frame = frame[list(self.names)]
-        if frame.shape[1] != len(self.codings):
-            raise ValueError(f"X has {frame.shape[1]} columns, and had {len(self.codings)} in fit.")
-        columns = [
-            part
-            for coding, (_, column) in zip(self.codings, frame.items(), strict=True)
-            for part in coding(column)
-        ]
-        return np.column_stack(columns) if columns else np.empty((len(frame), 0))
+        table = covariate_table(X)
+        names = set(table.names)
+        if table.names != self.names and len(names) == len(table.names) and names >= {*self.names}:
+            table = table.select(self.names)
+        if (count := len(table.names)) != len(self.codings):
+            raise ValueError(f"X has {count} columns, and had {len(self.codings)} in fit.")
+        pairs = zip(self.codings, table, strict=True)
+        parts = [part for coding, column in pairs for part in coding(column)]
+        return np.column_stack(parts) if parts else np.empty((len(table), 0))

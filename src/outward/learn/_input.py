@@ -7,18 +7,31 @@ from sklearn.utils.validation import check_array
 
 from outward._base.arrays import Floats
 from outward._base.validation import Columns, Data
+from outward.columns._containers import as_pandas, column_names, has_column_names, is_pandas
 from outward.columns._matrix import Table, check_lined_up
-from outward.columns._points import as_points, column_names
+from outward.columns._points import as_points
+from outward.columns._table import with_plain_numbers
 
 
-def unmasked(data: Data) -> Data:
+def _unmasked(data: Data) -> Data:
     """A masked cell is a missing one. scikit-learn would use the value behind the mask."""
     return np.ma.filled(data.astype(np.float64), np.nan) if np.ma.isMaskedArray(data) else data
 
 
+def as_numbers(data: Data, name: str = "X") -> Data:
+    """For scikit-learn's checks, which know neither every container nor every type of number."""
+    return _unmasked(with_plain_numbers(data, name))
+
+
+def as_rows(X: Data) -> Data:
+    """For the user's own estimator, which gets the container it was given, if that has rows."""
+    is_dict = isinstance(X, dict) and has_column_names(X)
+    return as_pandas(X, "X") if is_dict else _unmasked(X)
+
+
 def check_same_order(X: Data, y: Data) -> None:
     """Labels that only overlap pass, since a transformer often renumbers the rows of X."""
-    if hasattr(X, "iloc") and hasattr(y, "iloc") and len(X) == len(y):
+    if is_pandas(X) and is_pandas(y) and len(X) == len(y):
         a, b = (Table(np.empty(0), index=own.index, name=n) for n, own in (("X", X), ("y", y)))
         if not a.index.equals(b.index) and set(a.index) == set(b.index):
             check_lined_up(a, b)
@@ -30,7 +43,9 @@ def checked_targets(y: Data, estimator: Any, X: Data) -> tuple[Floats, Columns]:
         name = type(estimator).__name__
         raise ValueError(f"{name} requires y to be passed, but the target y is None.")
     check_same_order(X, y)
-    values = check_array(unmasked(y), ensure_2d=False, dtype=np.float64, input_name="y", copy=True)
+    values = check_array(
+        as_numbers(y, "y"), ensure_2d=False, dtype=np.float64, input_name="y", copy=True
+    )
     label = getattr(y, "name", None) if values.ndim == 1 else None
     return values, column_names(y) or ((label,) if label else None)
 

@@ -9,12 +9,12 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.rows import places_by_lot
 from outward._base.validation import Data, check_choice, check_level
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._outliers import threshold_of
-from outward.learn._input import unmasked
+from outward.learn._input import as_numbers
 from outward.ranks._grids import GridLike
 from outward.robust._standardize import Standardize, check_standardize
 
@@ -26,10 +26,11 @@ def _calibration_rows(n: int, contamination: float) -> Booleans:
     flagged = math.floor(contamination * (n // 2 + 1) + 1e-9)
     count = math.ceil(max(flagged, 1) / contamination - 1e-9) - 1
     if count > n - _FEWEST_TO_FIT:
-        warn(
+        words = (
             f"With {n} rows no p-value reaches {contamination:g}, so no new row is flagged. "
             f"That takes {count + _FEWEST_TO_FIT} rows."
         )
+        warn(Note("few rows", words))
         count = min(n // 2, n - _FEWEST_TO_FIT)
     return places_by_lot(n) < count
 
@@ -112,7 +113,7 @@ class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError(f"contamination must be in (0, 0.5], not {self.contamination}.")
         is_exact = self.method == "rank" and not self.novelty
         X = validate_data(
-            self, unmasked(X), ensure_min_samples=2 if is_exact else _FEWEST_TO_FIT + 1
+            self, as_numbers(X), ensure_min_samples=2 if is_exact else _FEWEST_TO_FIT + 1
         )
         aside = (
             _calibration_rows(len(X), self.contamination)
@@ -138,7 +139,7 @@ class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
     def score_samples(self, X: Data) -> Floats:
         """Minus the outlyingness, or the log density, shape (m,): the lower, the more unusual."""
         check_is_fitted(self)
-        return self._scores(validate_data(self, unmasked(X), reset=False))
+        return self._scores(validate_data(self, as_numbers(X), reset=False))
 
     @available_if(_has_novelty)  # type: ignore[untyped-decorator]
     def pvalues(self, X: Data) -> Floats:

@@ -18,7 +18,7 @@ from outward.columns._matrix import Table
 from outward.distributions._drawing import sketch_of
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
-from outward.learn._input import checked_targets, outcomes, unmasked
+from outward.learn._input import as_numbers, checked_targets, outcomes
 from outward.learn._local_weights import ForestWeights, KernelWeights, without_trend
 from outward.robust._standardize import Standardize, check_standardize
 
@@ -121,7 +121,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         check_standardize(self.standardize)
         check_choice("weights", self.weights, get_args(Weighting))
         given = X
-        X = validate_data(self, unmasked(X), dtype=np.float64, copy=True)
+        X = validate_data(self, as_numbers(X), dtype=np.float64, copy=True)
         y, columns = checked_targets(y, self, given)
         check_consistent_length(X, y)
         if self.n_neighbors is None:
@@ -199,7 +199,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _points(self, X: Data) -> Floats:
         check_is_fitted(self)
-        return np.asarray(validate_data(self, unmasked(X), reset=False, dtype=np.float64))
+        return np.asarray(validate_data(self, as_numbers(X), reset=False, dtype=np.float64))
 
     def _neighbours(self, point: Floats) -> tuple[Table, Floats | None]:
         weights = None

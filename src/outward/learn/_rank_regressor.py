@@ -12,7 +12,7 @@ from outward._base.validation import Data, check_choice, check_level
 from outward._base.words import counted
 from outward.columns._matrix import check_no_categories
 from outward.learn._assumptions import warn_of_broken_assumptions
-from outward.learn._input import checked_targets, unmasked
+from outward.learn._input import as_numbers, checked_targets
 from outward.ranks._dispersion import SlopeScore
 from outward.ranks._slopes import estimate_slopes
 
@@ -67,7 +67,7 @@ class RankRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         check_choice("scores", self.scores, get_args(SlopeScore))
         thread_count(self.workers)
         check_no_categories(given := X)
-        X = validate_data(self, unmasked(X), dtype=np.float64)
+        X = validate_data(self, as_numbers(X), dtype=np.float64)
         y, self._columns = checked_targets(y, self, given)
         check_consistent_length(X, y)
         if len(X) <= X.shape[1]:
@@ -89,7 +89,7 @@ class RankRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def predict(self, X: Data) -> Floats:
         """The median response for each row of X."""
         check_is_fitted(self)
-        X = validate_data(self, unmasked(X), reset=False, dtype=np.float64)
+        X = validate_data(self, as_numbers(X), reset=False, dtype=np.float64)
         return floats(X @ self.coef_.T + self.intercept_)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:

@@ -12,7 +12,7 @@ from outward._base.validation import Data, check_choice
 from outward.columns._points import as_points
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
-from outward.learn._input import unmasked
+from outward.learn._input import as_numbers
 from outward.ranks._grids import GridLike
 from outward.ranks._scores import score_lengths
 from outward.robust._standardize import Standardize
@@ -74,7 +74,7 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
             raise ValueError(
                 "soft=True takes neither smooth nor grid, which belong to the exact fit."
             )
-        X = validate_data(self, unmasked(X), ensure_min_samples=3 if self.soft else 2)
+        X = validate_data(self, as_numbers(X), ensure_min_samples=3 if self.soft else 2)
         self.distribution_: Distribution
         if self.soft:
             self.distribution_ = soft_fit(
@@ -89,7 +89,7 @@ class RankTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         """The rows' images, shape (m, d)."""
         check_is_fitted(self)
         dist = self.distribution_
-        values = dist.cdf(validate_data(self, unmasked(X), reset=False))
+        values = dist.cdf(validate_data(self, as_numbers(X), reset=False))
         sizes = dist._level_of_cdf(values)
         if self.output_distribution == "normal":
             sizes = score_lengths("normal", sizes, values.shape[1])

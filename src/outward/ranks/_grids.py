@@ -11,6 +11,7 @@ import numpy as np
 from outward._base import _core
 from outward._base.arrays import Floats, Frozen, unit_vectors
 from outward._base.caching import cached_property
+from outward._base.notes import Either, Note, Option
 from outward._base.validation import Data, Seed, check_choice, check_count, check_size
 from outward.columns._matrix import as_table
 from outward.ranks._directions import halton_points, regular_directions
@@ -93,14 +94,16 @@ def factorises(n: int, factor: int) -> bool:
     return n % factor < min(factor, n // factor)
 
 
-def radii_reaching(level: float, grid: Grid) -> str:
-    """Advice on the grid whose outer ring lies beyond `level`."""
+def radii_reaching(level: float, grid: Grid) -> Note:
+    """How to get a grid whose outer ring lies beyond `level`."""
     n, d = grid.points.shape
     least = int(level / (1 - level) + 1e-9) + 1
     radii = next((k for k in range(least, n // 3 + 1) if factorises(n, k)), None)
     if d == 1 or radii is None:
-        return f"That takes n_radii={least} or more, and so more than {n} rows."
-    return f"To reach it, fit on spherical_grid({n}, {d}, n_radii={radii})."
+        ending = f" or more, and so more than {n} rows."
+        return Note("more rings", "That takes ", Option("n_radii", least), ending)
+    remedy = Either(f"fit on spherical_grid({n}, {d}, n_radii={radii})", f"give --n-radii {radii}")
+    return Note("more rings", "To reach it, ", remedy, ".")
 
 
 def default_radii(n: int, d: int) -> int:
@@ -115,15 +118,18 @@ def _factorise(n: int, d: int, n_radii: int | None, n_directions: int | None) ->
         n_directions = check_count("n_directions", n_directions)
     if d == 1:
         if n_radii not in (None, n // 2) or n_directions not in (None, 2):
-            raise ValueError(f"For d = 1 the grid has n_radii={n // 2} and n_directions=2.")
+            sizes = Option("n_radii", n // 2), " and ", Option("n_directions", 2)
+            raise ValueError(Note("bad grid", "For d = 1 the grid has ", *sizes, "."))
         return n // 2, 2
     if n_radii is not None and n_directions is not None:
         rest = n - n_radii * n_directions
         if not 0 <= rest < min(n_radii, n_directions):
-            raise ValueError(
-                f"n_radii={n_radii} times n_directions={n_directions} leaves {rest} of the {n} "
-                "points, which must be at least 0 and fewer than both. Give only one of the two."
+            sizes = Option("n_radii", n_radii), " times ", Option("n_directions", n_directions)
+            words = (
+                f" leaves {rest} of the {n} points, which must be at least 0 and fewer than both. "
+                "Give only one of the two."
             )
+            raise ValueError(Note("bad grid", *sizes, words))
         return n_radii, n_directions
     factor = n_directions or n_radii or default_radii(n, d)
     if not factorises(n, factor):

@@ -5,11 +5,12 @@ import numpy as np
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
 from outward._base.rows import midranks, with_gaps
 from outward._base.validation import Columns, Data, NanPolicy
+from outward.columns._containers import column_names
 from outward.columns._matrix import as_sample, as_table
-from outward.columns._points import as_point, column_names, select_by_name
+from outward.columns._points import as_point, select_by_name
 from outward.ranks._grids import Grid
 from outward.ranks._result import Ranks
-from outward.robust._standardize import dependent_column, inverse_root
+from outward.robust._student import dependent_column, inverse_root
 
 
 def _checked_scatter(scatter: Data, d: int, columns: Columns) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats, read_only
 from outward.ranks._directions import halton_points
-from outward.robust._standardize import inverse_root
+from outward.robust._student import inverse_root
 
 _REACH = 3.9
 

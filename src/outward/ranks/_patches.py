@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from outward._base.arrays import Floats, Frozen, Integers
+from outward._base.notes import Either, Note
 from outward._base.rows import group_means, inverse
 from outward._base.validation import check_count
 
@@ -38,7 +39,8 @@ def check_refine(refine: Refine) -> None:
     if not isinstance(refine, str):
         check_count("refine", refine)
     elif refine != "auto":
-        raise ValueError(f"refine must be a whole number or 'auto', not {refine!r}.")
+        words = f" must be a whole number or 'auto', not {refine!r}."
+        raise ValueError(Note("bad option", Either("refine", "--refine"), words))
 
 
 def rounding_noise(n: int, d: int, refine: int = 1) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, are_whole
+from outward._base.notes import Note, Option
 from outward._base.rows import equal_rows, with_gaps
 from outward._base.validation import Data, NanPolicy, Seed
 from outward.columns._matrix import as_sample, kept_rows
@@ -106,7 +107,8 @@ def _weighted(x: Data, weights: Data, options: RankOptions) -> Ranks:
         unweighted = replace(table, values=np.where(is_used[:, None], table.values, np.nan))
         return rank_sample(unweighted, replace(options, nan_policy="omit")).ranks
     if options.ties == "random":
-        raise ValueError("With weights, equal rows share their mean. Leave out ties='random'.")
+        words = "With weights, equal rows share their mean. Leave out "
+        raise ValueError(Note("bad option", words, Option("ties", "random"), "."))
     target = as_grid(options.grid, size, data.shape[1])
     if options.standardize is not None:
         standardizer = fit_standardizer(_standing_for(data, given), options.standardize, table)

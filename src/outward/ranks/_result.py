@@ -9,6 +9,7 @@ import numpy as np
 from outward._base.arrays import Floats, Frozen, Integers, read_only, unit_vectors
 from outward._base.caching import cached_property
 from outward._base.notebook import as_html
+from outward._base.notes import Note, Option
 from outward._base.rows import with_gaps
 from outward._base.validation import Columns, check_count
 from outward.ranks._grids import Grid
@@ -103,7 +104,8 @@ class Ranks(Frozen):
         if self.grid.n_directions == 0:
             raise ValueError(f"A {self.grid.kind} grid has no rays. Use a spherical grid.")
         if check_count("k", k, minimum=0) >= self.grid.n_directions:
-            raise ValueError(f"k must be below n_directions={self.grid.n_directions}, not {k}.")
+            limit = Option("n_directions", self.grid.n_directions)
+            raise ValueError(Note("beyond the grid", "k must be below ", limit, f", not {k}."))
         rows = np.flatnonzero(self._ray_of_row == k)
         return rows[np.argsort(self.ranks[rows], kind="stable")]
 
@@ -114,7 +116,8 @@ class Ranks(Frozen):
 
     def _checked_ring(self, j: int) -> int:
         if check_count("j", j, minimum=0) > self.grid.n_radii:
-            raise ValueError(f"j must be at most n_radii={self.grid.n_radii}, not {j}.")
+            limit = Option("n_radii", self.grid.n_radii)
+            raise ValueError(Note("beyond the grid", "j must be at most ", limit, f", not {j}."))
         return j
 
     @cached_property

@@ -3,6 +3,7 @@
 import numpy as np
 
 from outward._base.arrays import Floats, floats
+from outward._base.notes import Note
 from outward._base.rows import midranks
 
 _FAR = 5
@@ -45,11 +46,12 @@ def shared_likeness(x: Floats, y: Floats) -> tuple[float, float] | None:
     return (a, b) if min(clarity_a, clarity_b) > 1.8 and a * b > 0.05 else None
 
 
-def serial_notes(x: Floats, y: Floats) -> tuple[str, ...]:
+def serial_notes(x: Floats, y: Floats) -> tuple[Note, ...]:
     if (found := shared_likeness(x, y)) is None:
         return ()
-    return (
+    words = (
         "Neighbouring rows are alike on both sides (correlations {:.2f} and {:.2f}). Such serial "
         "dependence makes the p-value too small: unrelated series often seem related. Use the "
-        "differences of the rows, or one row for each subject.".format(*found),
+        "differences of the rows, or one row for each subject.".format(*found)
     )
+    return (Note("serial dependence", words, is_caution=True),)

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.rows import inverse, lots
 from outward._base.words import counted
 from outward.ranks._dispersion import Dispersion, SlopeScore
 from outward.robust._scales import robust_scales
-from outward.robust._standardize import dependent_column
+from outward.robust._student import dependent_column
 from outward.robust._whitening import fit_whitening, in_robust_units
 
 MOST_STEPS = 60
@@ -207,11 +207,13 @@ def estimate_slopes(
         errors = (roots[:, None] * axes * norms)[roots > 1e-9 * roots.max()] / df**0.5
     sizes = np.linalg.norm(errors, axis=0)
     if not converged:
-        warn(f"The slopes did not settle in {MOST_STEPS} steps. Treat them as rough.")
+        words = f"The slopes did not settle in {MOST_STEPS} steps. Treat them as rough."
+        warn(Note("unsettled", words))
     if df <= d:
-        warn(
+        words = (
             f"{counted(n, 'row')} leave too few for standard errors: that takes {m + d + 2:,} rows."
         )
+        warn(Note("few rows", words))
     estimate = to_units @ slopes
     return Slopes(
         estimate,

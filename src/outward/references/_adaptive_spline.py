@@ -14,6 +14,7 @@ _ROWS_PER_KNOT = 6
 _PENALTIES = np.geomspace(1e-7, 1e7, 36)
 _STEPS = 6
 _HUBER = 2.5
+_MAD_OF_NORMAL = 0.6745  # rounded, unlike that of robust/: released digits rest on it
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ def _local_scales(residuals: Floats) -> Floats:
     sizes = np.abs(residuals)
     overall = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
     near = running_median(sizes, max(15, min(len(sizes) // 8, 301)) | 1)
-    return floats(np.maximum(near, overall / 10) / 0.6745)
+    return floats(np.maximum(near, overall / 10) / _MAD_OF_NORMAL)
 
 
 def _knots(x: Floats) -> Floats:

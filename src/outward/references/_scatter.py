@@ -110,15 +110,11 @@ def fit_scatter(
     units = fit_sphering(residuals, np.ones(len(rows)), "whiten")
     points = within_reach(units.apply(residuals))
 
-    in_robust_units = within_reach(
-        points, max(float(np.quantile(lengths(points), 1 - _CLIPPED)), 1e-9)
-    )
+    reach = max(float(np.quantile(lengths(points), 1 - _CLIPPED)), 1e-9)
+    clipped = within_reach(points, reach)
     first, second = np.tril_indices(d)
-    products = (
-        in_robust_units[:, first]
-        * in_robust_units[:, second]
-        / max(float(np.square(in_robust_units).mean()), 1e-18)
-    )
+    mean_square = max(float(np.square(clipped).mean()), 1e-18)
+    products = clipped[:, first] * clipped[:, second] / mean_square
     moments, held_out = learner(features, products)
     values, axes = _spectra(held_out, d)
     squares = np.square(np.einsum("ijk,ij->ik", axes, points))

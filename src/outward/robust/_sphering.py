@@ -9,7 +9,7 @@ from outward._base.arrays import Floats, floats
 from outward._base.weights import effective_size, median
 from outward.robust._scales import MAD_OF_NORMAL
 from outward.robust._standardize import Standardize, Standardizer
-from outward.robust._whitening import DEGREES, STEPS
+from outward.robust._student import DEGREES, STEPS, student_step
 
 _THINNEST = 1e-6  # the spread that a constant or dependent column is given
 
@@ -44,11 +44,9 @@ def fit_sphering(x: Floats, weights: Floats, method: Standardize) -> Standardize
     shrinkage = min(1.0, (d / effective_size(weights)) ** 2) if method == "whiten" else 1.0
     center, spread, mixing, white = np.zeros(d), np.ones(d), np.eye(d), z
     for _ in range(0 if method is None else STEPS):
-        pulls = weights / (DEGREES + np.einsum("ij,ij->i", white, white))
-        pulls /= pulls.sum()
-        center = pulls @ z
+        shares, center = student_step(z, white, DEGREES, weights)
         offsets = z - center
-        scatter = (offsets.T * pulls) @ offsets
+        scatter = (offsets.T * shares) @ offsets
         spread = np.where(np.diag(scatter) > 0, np.sqrt(np.diag(scatter)), 1.0)
         variances, axes = np.linalg.eigh(scatter / spread / spread[:, None])
         variances = np.maximum((1 - shrinkage) * variances + shrinkage, _THINNEST**2)

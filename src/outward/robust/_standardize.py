@@ -6,9 +6,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, floats
+from outward._base.notes import Note, Option
 from outward._base.validation import check_choice
 from outward.columns._matrix import Table
 from outward.robust._scales import robust_scales
+from outward.robust._student import dependent_column as dependent_column
+from outward.robust._student import inverse_root as inverse_root
+from outward.robust._student import student_scatter
 
 Standardize: TypeAlias = Literal["scale", "whiten"] | None
 
@@ -62,54 +66,18 @@ def _mix(points: Floats, matrix: Floats | None) -> Floats:
     return mixed
 
 
-def inverse_root(scatter: Floats) -> Floats:
-    """The symmetric inverse square root of a positive definite matrix."""
-    values, vectors = np.linalg.eigh(scatter)
-    return floats((vectors / np.sqrt(values)) @ vectors.T)
-
-
-def dependent_column(scatter: Floats) -> int | None:
-    """A column that is constant or a combination of others, if the scatter matrix shows one."""
-    spread = np.sqrt(np.abs(np.diag(scatter)))
-    if not spread.all():
-        return int(spread.argmin())
-    values, vectors = np.linalg.eigh(scatter / spread / spread[:, None])
-    if values[0] > 1e-13:
-        return None
-    return int(np.flatnonzero(np.abs(vectors[:, 0]) > 1e-6)[-1])
-
-
-def _student_scatter(z: Floats, degrees: float) -> Floats | None:
-    """The scatter of a fitted multivariate t law, or None if the fit collapses onto ties."""
-    d = z.shape[1]
-    centre, scatter = np.zeros(d), np.eye(d)
-    for _ in range(500):
-        root = inverse_root(scatter)
-        white = (z - centre) @ root
-        weights = 1 / (degrees + np.einsum("ij,ij->i", white, white))
-        weights /= weights.sum()
-        centre = weights @ z
-        scatter = ((z - centre) * weights[:, None]).T @ (z - centre)
-        if dependent_column(scatter) is not None or np.diag(scatter).min() < 1e-12:
-            return None
-        if np.abs(root @ scatter @ root - np.eye(d)).max() < 1e-10 + 1e-14 * np.square(root).sum():
-            return floats(scatter)
-    return None
-
-
 def _whitening(z: Floats, table: Table, columns: list[int]) -> Floats:
     z = z[np.lexsort(z.T)]  # the sums then round alike in any row order
     z = z / np.maximum(1.0, np.abs(z).max(axis=1, keepdims=True) / 1e100)
     # The Cauchy fit is the most robust, but exists only if no flat holds too many of the rows.
     for degrees in 8.0 ** np.arange(9):
-        if (scatter := _student_scatter(z, degrees)) is not None:
+        if (scatter := student_scatter(z, degrees)) is not None:
             spread = np.sqrt(np.diag(scatter))
             return inverse_root(scatter / spread / spread[:, None]) / spread[:, None]
     culprit = dependent_column(np.atleast_2d(np.cov(z.T)))
-    raise ValueError(
-        f"Cannot whiten: {table.column_name(columns[-1 if culprit is None else culprit])} is a "
-        "linear combination of other columns. Drop it, or use standardize='scale'."
-    )
+    name = table.column_name(columns[-1 if culprit is None else culprit])
+    words = f"Cannot whiten: {name} is a linear combination of other columns. Drop it, or use "
+    raise ValueError(Note("dependent column", words, Option("standardize", "scale"), "."))
 
 
 def check_standardize(method: Standardize) -> None:

@@ -11,13 +11,12 @@ import numpy as np
 from outward._base.arrays import Floats, floats
 from outward.robust._scales import robust_scales
 from outward.robust._standardize import Standardizer
+from outward.robust._student import STEPS, typical_size
+from outward.robust._student import student_weights as student_weights
 
-DEGREES = 3.0
-STEPS = 4
 _FAR = 1e4  # in robust standard deviations
 _FLAT = 1e-12  # a variance, beside the largest
 _RESOLUTION = 2.0**-32
-_TIES_OR_WILD = 10.0
 
 
 def in_robust_units(x: Floats) -> Floats:
@@ -85,21 +84,5 @@ def fit_whitening(z: Floats, caution: float = 1) -> Whitening:
         white = (z - center) @ matrix
     # An axis has no sign of its own. Its longer tail gives it one.
     signs = np.where(np.tanh(white / np.abs(white).mean(axis=0)).sum(axis=0) > 0, -1.0, 1.0)
-    size = np.sqrt(_typical(np.square(white).mean(axis=1)))
+    size = np.sqrt(typical_size(np.square(white).mean(axis=1)))
     return Whitening(center, matrix * signs / size, share)
-
-
-def student_weights(offsets: Floats) -> Floats:
-    """Weights that fall as the squared length of a far row, so that none has much influence."""
-    squares = np.square(offsets).sum(axis=1)
-    return floats(1 / (DEGREES + offsets.shape[1] * squares / _typical(squares)))
-
-
-def _typical(sizes: Floats) -> float:
-    """Their median, unless ties make that tiny."""
-    median = float(np.median(sizes))
-    least = float(np.minimum(sizes, np.quantile(sizes, 0.9)).mean()) / 10
-    # Without the ties, only wild rows leave so wide a gap, unless the rows are very few.
-    if least > _TIES_OR_WILD * median and len(sizes) >= 10:
-        least = min(least, float(np.median(np.unique(sizes))))
-    return max(median, least) or 1.0

@@ -9,6 +9,7 @@ import numpy as np
 from outward._base.arrays import Floats, Frozen, Integers, floats, lengths, read_only
 from outward._base.caching import cached_property
 from outward._base.validation import Data
+from outward.columns._containers import has_column_names
 from outward.columns._matrix import as_table
 from outward.columns._points import select_by_name
 from outward.columns._weights import checked_weights
@@ -173,7 +174,7 @@ def transport_plan(
     (3.0, True)
     """
     source = as_table(x, "x")
-    is_named = source.columns is not None and hasattr(y, "columns")
+    is_named = source.columns is not None and has_column_names(y)
     target = as_table(select_by_name(y, source.columns or (), "y") if is_named else y, "y")
     if source.values.shape[1] != target.values.shape[1]:
         raise ValueError(

@@ -10,13 +10,13 @@ from outward._base.arrays import Floats, Frozen
 from outward._base.caching import cached_property
 from outward._base.validation import Data
 from outward.columns._matrix import Table
-from outward.distributions.storage._archive import Record, standardizer_arrays, stored_standardizer
-from outward.distributions.storage._labels import (
+from outward.columns._stored_labels import (
     decode_columns,
     decode_index,
     encode_index,
     encode_label,
 )
+from outward.distributions.storage._archive import Record, standardizer_arrays, stored_standardizer
 from outward.ranks._grids import Grid
 from outward.ranks._options import RankOptions
 from outward.ranks._ranking import rank_sample

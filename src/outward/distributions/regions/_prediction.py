@@ -7,7 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, Integers, floats, lengths
 from outward._base.caching import cached_property
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.validation import Columns, Data, NanPolicy, check_count, check_level
 from outward.columns._matrix import as_sample, kept_rows
 from outward.columns._points import as_points
@@ -182,7 +182,8 @@ def _set_aside(n: int, d: int, coverage: float, standardize: Standardize) -> Boo
         # Scattered, in case the rows are sorted.
         aside[np.argsort(np.arange(n) * np.sqrt(2) % 1)[:count]] = True
     else:
-        warn(f"{n} rows leave too few to standardize by, so the columns are used as they are.")
+        words = f"{n} rows leave too few to standardize by, so the columns are used as they are."
+        warn(Note("few rows", words))
     return aside
 
 
@@ -246,5 +247,6 @@ def prediction_region(
         data, grid, n_inner, table.columns, offers, units, standardizer, coverage
     )
     if not region.bounded:
-        warn(f"With {n:,} rows, the region is unbounded. {_why_unbounded(coverage, d)}")
+        words = f"With {n:,} rows, the region is unbounded. {_why_unbounded(coverage, d)}"
+        warn(Note("unbounded", words))
     return region

@@ -7,7 +7,7 @@ import numpy as np
 from outward._base.arrays import Floats, unit_vectors
 from outward.ranks._directions import regular_directions
 from outward.ranks._grids import Grid, default_radii, grid_without_rays
-from outward.robust._standardize import inverse_root
+from outward.robust._student import inverse_root
 
 
 def inner_count(n: int, coverage: float) -> int:

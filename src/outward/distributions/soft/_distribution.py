@@ -13,6 +13,7 @@ from outward._base.progress import progress_bar
 from outward._base.rows import equal_rows
 from outward._base.threads import thread_count
 from outward._base.validation import Columns, Data, check_choice
+from outward.columns._stored_labels import decode_columns, encode_label
 from outward.distributions._interface import Distribution
 from outward.distributions._risk import check_off_center
 from outward.distributions.soft._levels import HIGHEST, Levels
@@ -24,7 +25,6 @@ from outward.distributions.storage._archive import (
     stored_standardizer,
     write_model,
 )
-from outward.distributions.storage._labels import decode_columns, encode_label
 from outward.ranks._directions import halton_points, regular_directions
 from outward.robust._standardize import Standardizer
 from outward.transport.maps._soft_map import SoftMap
@@ -66,7 +66,7 @@ class SoftDistribution(Distribution):
     @property
     def bandwidth(self) -> float:
         """The temperature of the transport, for rows that are as wide as a standard normal law."""
-        return self._model.transport.heat
+        return self._model.transport.bandwidth
 
     @property
     def effective_rows(self) -> float:

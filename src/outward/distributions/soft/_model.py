@@ -27,8 +27,8 @@ from outward.transport.maps._balancing import (
     Balance,
     Unbalanced,
     balance,
+    prices_at_bandwidth,
     rebalance,
-    reheated,
 )
 from outward.transport.maps._soft_map import SoftMap
 
@@ -43,14 +43,16 @@ class SoftModel(Frozen):
     effective_rows: float
 
 
-def _best_trial(folds: Folds, heat: float, other: float | None = None) -> Trial:
+def _best_trial(folds: Folds, bandwidth: float, other: float | None = None) -> Trial:
     """The first bandwidth, unless held-out rows clearly ask for the other."""
-    first = folds.trial(heat, balance(replace(folds.whole.problem, heat=heat), FOLD_TOLERANCE))
+    first = folds.trial(
+        bandwidth, balance(replace(folds.whole.problem, bandwidth=bandwidth), FOLD_TOLERANCE)
+    )
     assert first is not None  # it has no rival
     if other is None:
         return first
-    problem = replace(folds.whole.problem, heat=other)
-    start = Balance(reheated(first.balance.prices, problem.masses, heat, other))
+    problem = replace(folds.whole.problem, bandwidth=other)
+    start = Balance(prices_at_bandwidth(first.balance.prices, problem.masses, bandwidth, other))
     found = rebalance(problem, start, FOLD_TOLERANCE)
     return folds.trial(other, found, first) or first
 
@@ -82,9 +84,9 @@ def _fitted(
     is_thinned = len(some) < len(x)
     fold_sites = weighted_points(site_count(min(n, ROWS_FOR_FOLDS), d), d)
     folds = Folds(x[some], their_weights, fold_sites, options)
-    usual = [widening * heat for heat in bandwidths(n, d, len(sites[0]))]
+    usual = [widening * bandwidth for bandwidth in bandwidths(n, d, len(sites[0]))]
     trial = _best_trial(folds, *([options.bandwidth] if options.bandwidth else usual))
-    heat = trial.heat
+    bandwidth = trial.bandwidth
     report(0.15)
 
     def report_error(error: float) -> None:
@@ -92,11 +94,13 @@ def _fitted(
 
     if is_thinned:
         whole = Sample.of(x, weights, sites, options)
-        found = balance(replace(whole.problem, heat=heat), TOLERANCE, report_error)
+        found = balance(replace(whole.problem, bandwidth=bandwidth), TOLERANCE, report_error)
     else:
         whole = folds.whole
-        found = rebalance(replace(whole.problem, heat=heat), trial.balance, TOLERANCE, report_error)
-    transport = whole.transport(heat, found, options.workers)
+        found = rebalance(
+            replace(whole.problem, bandwidth=bandwidth), trial.balance, TOLERANCE, report_error
+        )
+    transport = whole.transport(bandwidth, found, options.workers)
 
     # Fitted rows lie further in than new ones, by a gap that falls as 1 / n. About half of it is
     # the error of the fit, which the folds overstate, since each lacks some rows.

@@ -27,7 +27,7 @@ ScoreKind = Literal["central", "density"]
 
 _ELLIPTICAL = 1000.0  # a bandwidth at which the map is linear
 _PROBES = 4096
-_DOUBT = 0.5  # the standard errors by which a less plain score must win
+_MARGIN = 0.5  # the standard errors by which a less plain score must win
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +83,11 @@ def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore
 
     scores, sizes = list[SoftScore](), list[Floats]()
     usual, other = bandwidths(n, d, len(sites[0]))
-    for heat in (_ELLIPTICAL, *sorted({2 * usual, usual, other}, reverse=True)):
+    for bandwidth in (_ELLIPTICAL, *sorted({2 * usual, usual, other}, reverse=True)):
         try:
             trial = folds.trial(
-                heat, balance(replace(folds.whole.problem, heat=heat), FOLD_TOLERANCE)
+                bandwidth,
+                balance(replace(folds.whole.problem, bandwidth=bandwidth), FOLD_TOLERANCE),
             )
         except Unbalanced:
             if not scores:
@@ -96,14 +97,14 @@ def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore
         central = SoftScore(
             "central",
             folds.whole.units,
-            folds.whole.transport(heat, trial.balance, workers),
+            folds.whole.transport(bandwidth, trial.balance, workers),
             float(np.median(trial.fitted_radii)),
         )
         tried = [(central, trial.held_out_radii)]
-        if heat <= usual:
+        if bandwidth <= usual:
             tried.append((replace(central, kind="density"), -trial.log_densities))
         for score, held_out in tried:
             scores.append(score)
             sizes.append(_near_share(_log_volumes(score, held_out, probes, volumes), coverage))
-    costs = [size.mean() + _DOUBT * np.std(size - sizes[:2][-1]) / n**0.5 for size in sizes]
+    costs = [size.mean() + _MARGIN * np.std(size - sizes[:2][-1]) / n**0.5 for size in sizes]
     return scores[int(np.argmin(costs))]

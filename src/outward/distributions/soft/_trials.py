@@ -72,15 +72,15 @@ class Sample:
             Problem(within_reach(points, reach), weights / weights.sum(), *sites, 1.0, threads),
         )
 
-    def transport(self, heat: float, found: Balance, workers: int | None) -> SoftMap:
-        return SoftMap(self.problem.sites, found.prices, heat, SLOPE, workers)
+    def transport(self, bandwidth: float, found: Balance, workers: int | None) -> SoftMap:
+        return SoftMap(self.problem.sites, found.prices, bandwidth, SLOPE, workers)
 
 
 @dataclass(frozen=True)
 class Trial:
     """How one bandwidth does on rows that it was not fitted to."""
 
-    heat: float
+    bandwidth: float
     balance: Balance
     fitted_radii: Floats
     held_out_radii: Floats
@@ -101,19 +101,19 @@ class Folds:
             for k in range(self.count)
         ]
 
-    def trial(self, heat: float, found: Balance, rival: Trial | None = None) -> Trial | None:
+    def trial(self, bandwidth: float, found: Balance, rival: Trial | None = None) -> Trial | None:
         """From the whole sample's balance. None as soon as it is clear that the rival is better."""
-        transport = self.whole.transport(heat, found, self._workers)
+        transport = self.whole.transport(bandwidth, found, self._workers)
         fitted = lengths(transport(within_reach(self.whole.units.apply(self._x))))
         typical = float(quantiles(fitted, self._weights, floats(0.5)))
         radii, log_densities, gain = np.empty(len(fitted)), np.empty(len(fitted)), 0.0
         for k, part in enumerate(self._parts):
             own, rows = (
-                rebalance(replace(part.problem, heat=heat), found, FOLD_TOLERANCE),
+                rebalance(replace(part.problem, bandwidth=bandwidth), found, FOLD_TOLERANCE),
                 self._fold == k,
             )
             held_out = within_reach(part.units.apply(self._x[rows]))
-            images, logs = part.transport(heat, own, self._workers).with_log_jacobian(held_out)
+            images, logs = part.transport(bandwidth, own, self._workers).with_log_jacobian(held_out)
             radii[rows] = lengths(images)
             log_densities[rows] = log_density(images, logs, typical, part.units)
             if rival is not None:
@@ -121,7 +121,7 @@ class Folds:
                 gain += self._weights[rows] @ (lead - _GAIN_NEEDED)
                 if gain < 0 and k + 1 >= 0.4 * self.count:
                     return None
-        return Trial(heat, found, fitted, radii, log_densities)
+        return Trial(bandwidth, found, fitted, radii, log_densities)
 
 
 def bandwidths(n: float, d: int, sites: int) -> tuple[float, float]:

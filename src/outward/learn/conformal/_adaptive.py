@@ -10,13 +10,13 @@ from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.validation import Data
 from outward._base.words import counted
 from outward.distributions.regions._level_set import LevelSet
 from outward.distributions.soft._score import smallest_score
 from outward.learn._features import Features
-from outward.learn._input import checked_targets, outcomes, unmasked
+from outward.learn._input import as_rows, checked_targets, outcomes
 from outward.learn.conformal._calibration import Promise
 from outward.learn.conformal._default_regressor import CurvesAndForest
 from outward.learn.conformal._local_regions import LocalRegions
@@ -140,7 +140,7 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         """
         promise = Promise(self.coverage, self.confidence)
         y, columns = checked_targets(y, self, X)
-        X, params = unmasked(X), given_params(fit_params, len(y))
+        X, params = as_rows(X), given_params(fit_params, len(y))
         validate_data(self, X, skip_check_array=True)
         check_consistent_length(X, y)
         if groups is None:
@@ -181,7 +181,7 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         score = smallest_score(points, promise.coverage, self.workers)
         if groups is not None and promise.confidence is not None:
             calibration = calibration[one_row_each(subject[calibration], random)]
-        self.score_kind_, self.bandwidth_ = score.kind, score.transport.heat
+        self.score_kind_, self.bandwidth_ = score.kind, score.transport.bandwidth
         self._scatter, self._score, self.calibration_rows_ = scatter, score, calibration
         self._calibrate(take(X, calibration), y[calibration], subject[calibration], promise)
         return self
@@ -189,7 +189,7 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
     def predict(self, X: Data) -> Any:
         """The estimator's own predictions."""
         check_is_fitted(self)
-        return self.estimator_.predict(unmasked(X))
+        return self.estimator_.predict(as_rows(X))
 
     def contains(self, X: Data, y: Data) -> Booleans:
         """Whether each row of y lies in the region for that row of X, shape (m,)."""
@@ -285,7 +285,8 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
             shape = LevelSet(self._score, threshold, points[scores <= threshold][:_MEMBERS_KEPT])
             self._regions = LocalRegions(self._scatter, shape, covariates[:_ROWS_SEARCHED])
         else:
-            warn(f"With {len(y):,} calibration rows, the region is unbounded. {self._shortage}")
+            words = f"With {len(y):,} calibration rows, the region is unbounded. {self._shortage}"
+            warn(Note("unbounded", words))
 
     @property
     def _is_bounded(self) -> bool:
@@ -295,7 +296,7 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         """The predictions, and the covariates of the scatter."""
         check_is_fitted(self)
         predictions = predictions_of(self.estimator_, X, self._columns)
-        parts = self._features(unmasked(X)), self._of_predictions(predictions)
+        parts = self._features(as_rows(X)), self._of_predictions(predictions)
         return predictions, np.hstack(parts)
 
     def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:

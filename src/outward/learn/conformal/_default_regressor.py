@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_array, validate_data
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.validation import Data
+from outward.columns._containers import has_column_names
 from outward.learn._features import Features
 from outward.learn.conformal._training import folds
 from outward.references._curves import Smoother
@@ -86,7 +87,7 @@ class CurvesAndForest(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _checked(self, X: Data, reset: bool) -> Data:
         """Only a frame may hold categories: in an array, text is likelier a mistake."""
-        if not hasattr(X, "columns"):
+        if not has_column_names(X):
             X = check_array(X, dtype=np.float64, ensure_all_finite="allow-nan", input_name="X")
         validate_data(self, X, reset=reset, skip_check_array=True)
         return X

@@ -16,9 +16,10 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, proces
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.validation import Columns, Data
+from outward.columns._containers import column_names
 from outward.columns._matrix import as_table
-from outward.columns._points import column_names, select_by_name
-from outward.learn._input import checked_weights, unmasked
+from outward.columns._points import select_by_name
+from outward.learn._input import as_rows, checked_weights
 
 _FOLDS = 5
 
@@ -128,7 +129,7 @@ def fit_with_held_out(
 
 def predictions_of(estimator: Any, X: Data, columns: Columns) -> Floats:
     """In the order of y's columns, if the estimator predicts a frame with their names."""
-    predicted, name = estimator.predict(unmasked(X)), "The estimator's prediction"
+    predicted, name = estimator.predict(as_rows(X)), "The estimator's prediction"
     if columns is not None and set(columns) & set(column_names(predicted)):
         predicted = select_by_name(predicted, columns, name)
     return floats(as_table(predicted, name).values)

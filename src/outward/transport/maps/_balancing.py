@@ -1,8 +1,8 @@
 """Entropic transport from weighted points to a few weighted sites.
 
 The unknowns are the sites' prices, and they minimise a smooth convex function whose gradient is the
-lack of mass at each site. Sinkhorn's steps find them slowly at a low heat. So those only come near,
-and a quasi-Newton method finishes, from a Hessian of some of the points.
+lack of mass at each site. Sinkhorn's steps find them slowly at a narrow bandwidth. So those only
+come near, and a quasi-Newton method finishes, from a Hessian of some of the points.
 """
 
 from collections.abc import Callable
@@ -26,7 +26,7 @@ _NEAR = 0.7  # an error in the logarithm of a mass, from which Newton's steps do
 
 
 class Unbalanced(ValueError):
-    """The heat is too low for these points."""
+    """The bandwidth is too narrow for these points."""
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,12 @@ class Problem:
     weights: Floats  # they add up to 1
     sites: Floats
     masses: Floats  # and so do these
-    heat: float
+    bandwidth: float
     threads: int
 
     def weigh(self, prices: Floats) -> tuple[float, Floats]:
         """The objective, and each site's load over its mass."""
-        softmax = _core.Softmax(self.sites, prices, self.heat)
+        softmax = _core.Softmax(self.sites, prices, self.bandwidth)
         value, shares = softmax.loads(self.points, self.weights, self.threads)
         return value + float(prices @ self.masses), shares / self.masses
 
@@ -78,7 +78,7 @@ class Problem:
     def inverse_hessian(self, prices: Floats, loads: Floats, damping: float) -> Floats:
         """The sites are linked by the points that they share, as in a graph's Laplacian."""
         some, m = self._few, len(prices)
-        softmax, links = _core.Softmax(self.sites, prices, self.heat), np.zeros((m, m))
+        softmax, links = _core.Softmax(self.sites, prices, self.bandwidth), np.zeros((m, m))
         for first in range(0, len(some.points), _ROWS_PER_BLOCK):
             block = slice(first, first + _ROWS_PER_BLOCK)
             shares = softmax.shares(some.points[block], self.threads)
@@ -107,11 +107,11 @@ def _error(loads: Floats) -> float:
 
 
 def _sinkhorn(problem: Problem, prices: Floats, loads: Floats) -> Floats:
-    return floats(prices + problem.heat * np.log(loads))
+    return floats(prices + problem.bandwidth * np.log(loads))
 
 
-def reheated(prices: Floats, masses: Floats, old: float, new: float) -> Floats:
-    """A part of each price only makes up for the site's mass, in proportion to the heat."""
+def prices_at_bandwidth(prices: Floats, masses: Floats, old: float, new: float) -> Floats:
+    """A part of each price only makes up for the site's mass, in proportion to the bandwidth."""
     return floats(prices + (old - new) * np.log(masses))
 
 
@@ -132,9 +132,9 @@ def rebalance(
     report: Callable[[float], None] | None = None,
 ) -> Balance:
     """Balance from prices that are nearly right. `report` gets the error after each step."""
-    prices, inverse, heat = start.prices, start.inverse_hessian, problem.heat
+    prices, inverse, bandwidth = start.prices, start.inverse_hessian, problem.bandwidth
     value, loads = problem.weigh(prices)
-    reach = 4.0  # the longest step, in units of the heat
+    reach = 4.0  # the longest step, in units of the bandwidth
     measured_at, poor_steps = prices, 0
     for number in range(_MOST_STEPS):
         if (error := _error(loads)) <= tolerance:
@@ -145,21 +145,21 @@ def rebalance(
             prices = _sinkhorn(problem, prices, loads)
             value, loads = problem.weigh(prices)
             continue
-        is_stale = poor_steps >= 4 and np.ptp(prices - measured_at) > 2 * heat
+        is_stale = poor_steps >= 4 and np.ptp(prices - measured_at) > 2 * bandwidth
         if inverse is None or is_stale:
             inverse = problem.inverse_hessian(prices, loads, 1e-5 + min(error, 1) / reach / 20)
             measured_at, poor_steps = prices, 0
         step = inverse @ ((loads - 1) * problem.masses)
         longest = float(np.abs(step).max())
         step *= min(1, reach / longest)
-        new_value, new_loads = problem.weigh(prices + heat * step)
+        new_value, new_loads = problem.weigh(prices + bandwidth * step)
         if _error(new_loads) <= tolerance:
-            return Balance(prices + heat * step, inverse)
+            return Balance(prices + bandwidth * step, inverse)
         inverse = _updated(inverse, step, (loads - new_loads) * problem.masses)
         is_lower = new_value <= value + 1e-12 * (1 + abs(value))
         poor_steps += _error(new_loads) > 0.6 * error
         if is_lower:
-            prices, value, loads = prices + heat * step, new_value, new_loads
+            prices, value, loads = prices + bandwidth * step, new_value, new_loads
         reach = max(reach, 2 * min(reach, longest)) if is_lower else min(reach, longest) / 3
     raise Unbalanced(
         f"The masses did not balance: one is off by {_error(loads):.2g}, and the tolerance is "
@@ -172,18 +172,26 @@ def balance(
 ) -> Balance:
     """Prices at which every site's mass is right within this share of it, or else an error.
 
-    It starts from fewer points, and those from a greater heat.
+    It starts from fewer points, and those from a wider bandwidth.
     """
     if len(problem.points) > 2 * _ROWS_FOR_HESSIAN:
         fewer = problem.thinned(max(_ROWS_FOR_HESSIAN, len(problem.points) // _THINNING))
         return rebalance(problem, balance(fewer, max(tolerance, 1e-4)), tolerance, report)
-    heat = max(problem.heat, float(lengths(problem.points).max()) / 8)
-    prices = (np.hypot(heat, 2) - heat) / 4 * np.square(problem.sites).sum(axis=1)  # if Gaussian
-    prices = reheated(prices, problem.masses, 0, heat)
-    while heat > 1.5 * problem.heat:
-        prices = rebalance(replace(problem, heat=heat), Balance(prices), 0.5).prices
-        cooler = max(heat / 2.5, problem.heat)
-        prices, heat = reheated(prices, problem.masses, heat, cooler), cooler
+    bandwidth = max(problem.bandwidth, float(lengths(problem.points).max()) / 8)
+    prices = (
+        (np.hypot(bandwidth, 2) - bandwidth) / 4 * np.square(problem.sites).sum(axis=1)
+    )  # if Gaussian
+    prices = prices_at_bandwidth(prices, problem.masses, 0, bandwidth)
+    while bandwidth > 1.5 * problem.bandwidth:
+        prices = rebalance(replace(problem, bandwidth=bandwidth), Balance(prices), 0.5).prices
+        narrower = max(bandwidth / 2.5, problem.bandwidth)
+        prices, bandwidth = (
+            prices_at_bandwidth(prices, problem.masses, bandwidth, narrower),
+            narrower,
+        )
     return rebalance(
-        problem, Balance(reheated(prices, problem.masses, heat, problem.heat)), tolerance, report
+        problem,
+        Balance(prices_at_bandwidth(prices, problem.masses, bandwidth, problem.bandwidth)),
+        tolerance,
+        report,
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.rows import equal_rows, group_means
 from outward._base.validation import Columns, Data, check_choice
 from outward.columns._matrix import as_table
@@ -137,8 +137,9 @@ def interpolate(
     result = MonotoneMap(method, moreau.interpolates, moreau, source.columns)
     group = equal_rows(source.values)
     if result.interpolates and not np.array_equal(group_means(target, group)[group], target):
-        warn(
+        words = (
             "Equal rows of x have different y. The map goes to their mean: it does not interpolate."
         )
+        warn(Note("not interpolating", words))
         return dataclasses.replace(result, interpolates=False)
     return result

@@ -9,7 +9,7 @@ import numpy as np
 from outward._base import _core
 from outward._base.arrays import Floats, Frozen, floats, lengths
 from outward._base.caching import cached_property
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.rows import equal_rows, group_means
 from outward._base.threads import thread_count
 from outward.transport._coupling import Coupling, Units
@@ -98,10 +98,11 @@ def build_map(
         epsilon = max(room / 2 / radius / radius, 1e-290)
         prices[:, 1] += epsilon / 2 * np.square(placed).sum(axis=1)
     if room == 0:
-        warn(
+        words = (
             "Several matchings of these points are equally good, up to rounding, so no continuous "
             "monotone map passes through every pair. "
             "This map is monotone but does not interpolate."
         )
+        warn(Note("not interpolating", words))
     units = pairs.x_units, pairs.y_units
     return MoreauMap(room > 0, sites, slopes, prices, epsilon, *units, workers)

@@ -1,6 +1,7 @@
 """The one-to-one map of entropic transport to a few sites."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,16 +16,18 @@ _CELLS_PER_BATCH = 1 << 22
 
 @dataclass(frozen=True, eq=False)
 class SoftMap(Frozen):
-    """``z -> (1 - slope) softmax((sites z - prices) / heat) @ sites + slope z``.
+    """``z -> (1 - slope) softmax((sites z - prices) / bandwidth) @ sites + slope z``.
 
     The last term makes its potential strongly convex, so it maps the whole space onto itself.
     """
 
     sites: Floats
     prices: Floats
-    heat: float
+    bandwidth: float
     slope: float
     workers: int | None
+
+    _renamed_fields: ClassVar = {"heat": "bandwidth"}
 
     def __call__(self, points: Floats) -> Floats:
         means = self._softmax.moments(points, False, thread_count(self.workers))[1]
@@ -50,7 +53,7 @@ class SoftMap(Frozen):
 
     @cached_property
     def _softmax(self) -> _core.Softmax:
-        return _core.Softmax(self.sites, self.prices, self.heat)
+        return _core.Softmax(self.sites, self.prices, self.bandwidth)
 
     def _derivatives(
         self, points: Floats, with_hessian: bool = True

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.validation import Columns
 
 
@@ -56,7 +56,8 @@ def encode_index(index: Any) -> dict[str, Any] | None:
         return None
     encoded = _encode_index(index)
     if not _survives(encoded, index):
-        warn("The row labels are of a kind that the file cannot hold, and are saved as text.")
+        words = "The row labels are of a kind that the file cannot hold, and are saved as text."
+        warn(Note("labels as text", words))
     return encoded
 
 
