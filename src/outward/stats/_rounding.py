@@ -5,10 +5,28 @@ import zlib
 import numpy as np
 
 from outward._base.arrays import Floats, floats
+from outward._base.notes import Note
 from outward._base.rows import equal_rows, inverse
 
-ROUNDED = "The values are rounded, which alone could reject. They were spread over their steps."
+ROUNDED = Note(
+    "rounded",
+    "The values are rounded, which alone could reject. They were spread over their steps.",
+)
 _OWN_STREAM = 0xD17E
+_DIGITS = 14
+
+
+def without_float_noise(differences: Floats, values: Floats) -> Floats:
+    """Rounded to 14 digits of each column's largest value, so that 0.3 - 0.1 ties with 0.2 - 0."""
+    largest = np.fmax.reduce(np.abs(values), axis=0, initial=1e-200)
+    places = _DIGITS - np.ceil(np.log10(largest)).astype(int)
+    rounded = [own.round(k) for own, k in zip(differences.T, places.tolist(), strict=True)]
+    return floats(np.column_stack(rounded))
+
+
+def paired_differences(x: Floats, y: Floats) -> Floats:
+    """x - y, both of shape (n, d), with the ties that the numbers have as they are written."""
+    return without_float_noise(x - y, np.fmax(np.abs(x), np.abs(y)))
 
 
 def step_of(column: Floats) -> float:

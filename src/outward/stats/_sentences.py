@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from outward._base.notes import Note
 from outward._base.validation import Columns
 from outward._base.words import printable
 from outward.stats.inference._evidence import Verdict
@@ -43,5 +44,15 @@ def interval_cells(estimate: float, low: float, high: float) -> tuple[str, str]:
 
 def too_few(verdict: Verdict) -> str:
     """The verdict where no outcome could have reached 5%."""
-    what = "draws" if "few draws" in verdict.notes[0] else "rows"
+    what = "draws" if verdict.has_few_draws else "rows"
     return f"Too few {what} to tell ({evidence(verdict)})."
+
+
+def merged_notes(added: Sequence[str], own: Sequence[str]) -> tuple[str, ...]:
+    """The added ones come first, but for those that say of some columns what is said already."""
+    said = {(note.kind, note.columns) for note in own if isinstance(note, Note) and note.columns}
+
+    def is_said(note: str) -> bool:
+        return note in own or (isinstance(note, Note) and (note.kind, note.columns) in said)
+
+    return (*(note for note in added if not is_said(note)), *own)

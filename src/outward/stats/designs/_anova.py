@@ -12,6 +12,7 @@ from outward._base.arrays import Frozen
 from outward._base.notebook import as_html
 from outward._base.validation import Data, Seed, check_level
 from outward._base.words import counted
+from outward.stats._sentences import merged_notes
 from outward.stats.designs import _summary
 from outward.stats.designs._design import Design, Roles, Term
 from outward.stats.designs._estimates import estimated
@@ -154,18 +155,22 @@ class Anova(Frozen):
         return [t.name for t in self._design.terms if 0 < len(t.levels or ()) <= most_levels]
 
     def _with_notes(self, notes: Sequence[str]) -> "Anova":
-        return replace(self, _design=replace(self._design, notes=(*notes, *self._design.notes)))
+        design = replace(self._design, notes=merged_notes(notes, self._design.notes))
+        return replace(self, _design=design)
 
     def _repr_html_(self) -> str:
         return as_html(repr(self), self.to_frame())
 
     def __repr__(self) -> str:
+        return "\n".join([*self._summary_lines(), *self.notes])
+
+    def _summary_lines(self) -> list[str]:
         design, lines = self._design, [_summary.opening(self._design)]
         for term in design.terms:
             lines.append(_summary.finding(term, self._tests[term.name], design))
             lines += _summary.estimate_lines(term, self._tests[term.name], design)
         lines.append(_summary.method_in_words(self._tests, design))
-        return "\n".join([*lines, *self.notes])
+        return lines
 
 
 def analysed(design: Design, options: RunOptions) -> Anova:
@@ -201,7 +206,7 @@ def crossed_anova(
         strata=roles.strata,
         weights=roles.weights,
     )
-    return analysed(design, RunOptions.checked(n_resamples, rng, workers, None))
+    return analysed(design, RunOptions.repeatable(n_resamples, rng, workers, None))
 
 
 def _callers_functions() -> dict[str, Any]:
@@ -255,7 +260,9 @@ def anova(
     n_resamples : int, optional
         By default 9,999, or fewer where that would be slow. If there are no more arrangements than
         that, all are listed.
-    rng, workers, progress
+    rng : int or Generator, optional
+        By default the seed 0, as in the command, so the same call gives the same answer.
+    workers, progress
         As in the other tests.
 
     Examples
@@ -275,7 +282,7 @@ def anova(
     from outward.stats.designs._formula import Model
     from outward.stats.designs._input import designed
 
-    options = RunOptions.checked(n_resamples, rng, workers, progress)
+    options = RunOptions.repeatable(n_resamples, rng, workers, progress)
     model = Model.parsed(formula, _callers_functions())
     design = designed(model, data, columns=columns, subject=subject, strata=strata, weights=weights)
     return analysed(design, options)

@@ -14,6 +14,7 @@ from outward._base.validation import Columns, Data, NanPolicy, Seed, check_choic
 from outward._base.words import counted, listing
 from outward.robust._whitening import in_robust_units
 from outward.stats import _sentences
+from outward.stats._rounding import without_float_noise
 from outward.stats._row_scores import row_scores
 from outward.stats.groups import _aspects, _summary
 from outward.stats.groups._aligned_aspects import aligned_aspects
@@ -46,9 +47,10 @@ def _test(data: GroupedRows, options: RunOptions) -> tuple[Verdict, Part]:
         central = other = row_scores(in_robust_units(data.x), options)
     else:
         free_rows = n - membership.stratum.max()
-        central = row_scores(
-            in_robust_units(less_medians(data.x, membership.stratum)), options, n / free_rows
-        )
+        centred = less_medians(data.x, membership.stratum)
+        if membership.is_paired:  # each row of a pair is half their difference
+            centred = without_float_noise(2 * centred, data.x) / 2
+        central = row_scores(in_robust_units(centred), options, n / free_rows)
         # About its own center, a pair always has one spread and one shape.
         other = (
             central if membership.has_large_strata else row_scores(in_robust_units(data.x), options)
@@ -201,23 +203,20 @@ class Comparison(Frozen, HasVerdict):
             raise ValueError(
                 f"A Q-Q plot is of two groups, not {len(self.groups)}. Compare a pair."
             )
-        (n, d), found = (
-            self._data.x.shape,
-            quantile_pairs(self._data.x, self._data.membership, self._options),
-        )
+        n, d = self._data.x.shape
+        found = quantile_pairs(self._data.x, self._data.membership, self._options)
         labels = _sentences.column_names(self.columns, d)[: found.images.shape[2]]
         remark = f"The first {len(labels)} of {d} columns. " * (len(labels) < d)
         remark += f"A sample of {found.n:,} of {n:,} rows." * (found.n < n)
-        names, envelope = (
-            list(map(_summary.group_name, self.groups)),
-            (found.middles, found.reaches),
-        )
+        names = list(map(_summary.group_name, self.groups))
+        envelope = found.middles, found.reaches
         return draw_quantile_pairs(
             found.images, envelope, found.is_outside, names, labels, remark, ax
         )
 
     def _with_notes(self, notes: Sequence[str]) -> "Comparison":
-        return replace(self, _data=replace(self._data, notes=(*notes, *self._data.notes)))
+        data = replace(self._data, notes=_sentences.merged_notes(notes, self._data.notes))
+        return replace(self, _data=data)
 
     def _holm_in_words(self) -> list[str]:
         """For each pair. It is a bound if no draw was as extreme as the data."""
@@ -234,6 +233,9 @@ class Comparison(Frozen, HasVerdict):
         return as_html(repr(self), self.to_frame(), *pairs)
 
     def __repr__(self) -> str:
+        return "\n".join([*self._summary_lines(), *self.notes])
+
+    def _summary_lines(self) -> list[str]:
         membership, d = self._data.membership, self._data.x.shape[1]
         sizes = [
             f"{_summary.group_name(name)} ({counted(size, 'row')})"
@@ -255,7 +257,7 @@ class Comparison(Frozen, HasVerdict):
             lines.append(f"No difference was found ({_sentences.evidence(self._verdict)}).")
         if len(self.groups) == 2:
             lines += _summary.shift_lines(self.shift())
-        return "\n".join([*lines, *self.notes])
+        return lines
 
     @cached_property
     def _aligned(self) -> list[Part]:
@@ -298,8 +300,9 @@ def compare(
     labels then gives one p-value that is valid for any law, ties included. It needs no options:
     units, correlations, heavy tails, idle columns and more columns than rows are all taken care of.
 
-    `rng`, `workers` and `progress` are as in the other tests. One seed gives one answer for any
-    order of the rows. Negating a column can change the draws, and so the last digits.
+    `rng`, `workers` and `progress` are as in the other tests, but by default the seed is 0, as in
+    the command. So the same call gives the same answer, for any order of the rows. Negating a
+    column can change the draws, and so the last digits.
 
     Parameters
     ----------
@@ -336,7 +339,7 @@ def compare(
     >>> bool(low[0] < 1.5 < high[0])
     True
     """
-    options = RunOptions.checked(n_resamples, rng, workers, progress)
+    options = RunOptions.repeatable(n_resamples, rng, workers, progress)
     data = grouped(
         groups,
         by=by,

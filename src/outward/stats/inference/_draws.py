@@ -35,6 +35,13 @@ class RunOptions:
         seed = int(np.random.default_rng(rng).integers(2**63))
         return cls(n_resamples=draws, seed=seed, workers=workers, progress=progress)
 
+    @classmethod
+    def repeatable(
+        cls, n_resamples: int | None, rng: Seed, workers: int | None, progress: bool | None
+    ) -> Self:
+        """With no `rng`, the seed is 0."""
+        return cls.checked(n_resamples, 0 if rng is None else rng, workers, progress)
+
 
 def affordable_draws(most: float) -> int:
     """The usual number of draws that is at most so many, or else the least of them."""

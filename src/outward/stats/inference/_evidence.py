@@ -1,11 +1,12 @@
 """From statistics under the arrangements to p-values: for each alone, and for several together."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from outward._base.arrays import Floats, floats
+from outward._base.notes import Note
 from outward.stats.inference._draws import Enumeration
 
 ALPHA = 0.05
@@ -57,6 +58,19 @@ class Verdict:
     notes: tuple[str, ...]
     least: float = 0.0  # that any outcome could have given; results of 0.2.0 lack it
 
+    @property
+    def has_few_draws(self) -> bool:
+        """Whether their number alone keeps the p-value above 5%."""
+        return self.method == "monte_carlo" and 1 / (self.n_resamples + 1) > ALPHA
+
+    def too_few_note(self, units: str = "distinct rows") -> Note:
+        cause = "draws" if self.has_few_draws else units
+        words = (
+            f"No outcome could have reached 5%: with so few {cause}, the least possible p-value "
+            f"is {self.least:.2g}."
+        )
+        return Note("too few", words, is_caution=True)
+
 
 class HasVerdict:
     """What results that rest on one `Verdict` tell of it."""
@@ -78,12 +92,8 @@ def verdict(values: Floats, method: Enumeration, magnitude: float = 1.0) -> Verd
     """Of one statistic, the observed value first. `magnitude` is that of the terms that it sums."""
     pvalues = shares_as_high(values, magnitude)
     count, least = len(pvalues) - (method == "monte_carlo"), pvalues.min()
-    cause = "draws" if method == "monte_carlo" and 1 / (count + 1) > ALPHA else "distinct rows"
-    note = (
-        f"No outcome could have reached 5%: with so few {cause}, the least possible p-value is "
-        f"{least:.2g}."
-    )
-    return Verdict(float(pvalues[0]), method, count, (note,) if least > ALPHA else (), float(least))
+    found = Verdict(float(pvalues[0]), method, count, (), float(least))
+    return replace(found, notes=(found.too_few_note(),)) if least > ALPHA else found
 
 
 def joint_verdict(

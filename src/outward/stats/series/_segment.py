@@ -13,7 +13,7 @@ from outward._base.words import counted, printable
 from outward.columns._matrix import Table, as_table
 from outward.stats._dates import days_of
 from outward.stats._frames import as_frame, check_column, measurements
-from outward.stats._sentences import column_names, in_words, some_columns
+from outward.stats._sentences import column_names, in_words, merged_notes, some_columns
 from outward.stats.series._cutting import Change, cut_series
 
 if TYPE_CHECKING:
@@ -134,7 +134,7 @@ class Segmentation(Frozen):
         )
 
     def _with_notes(self, notes: Sequence[str]) -> "Segmentation":
-        return replace(self, notes=(*notes, *self.notes))
+        return replace(self, notes=merged_notes(notes, self.notes))
 
     def _label(self, row: int) -> Hashable:
         return int(self._rows[row]) if self._series.index is None else self._series.index[row]
@@ -162,6 +162,9 @@ class Segmentation(Frozen):
         return as_html(repr(self), self.to_frame())
 
     def __repr__(self) -> str:
+        return "\n".join([*self._summary_lines(), *self.notes])
+
+    def _summary_lines(self) -> list[str]:
         n, d = self._series.values.shape
         what = f"{counted(n, 'row')} of {some_columns(self._series.columns, d)}"
         found = counted(len(self._cuts), "change") if self._cuts else "no change"
@@ -176,7 +179,7 @@ class Segmentation(Frozen):
             lines.append(f"  From {place}{_shown(label)}: {self._change_in_words(changes)}.")
         if len(self._cuts) > _CUTS_NAMED:
             lines.append(f"  And {len(self._cuts) - _CUTS_NAMED:,} more.")
-        return "\n".join([*lines, *self.notes])
+        return lines
 
 
 def _table(
