@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from outward.cli import _samples
+from outward.cli import _fitting
 from outward.tables.writing import _output
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs a shell with ulimit")
@@ -60,7 +60,7 @@ def test_a_killed_worker(run, birds, monkeypatch):
     def killed(*arguments):
         raise BrokenExecutor
 
-    monkeypatch.setattr(_samples, "_in_parallel", killed)
+    monkeypatch.setattr(_fitting, "run_calls", killed)
     assert "A worker was killed" in run("rank", "birds.csv", "--by", "kind").err
 
 

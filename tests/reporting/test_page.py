@@ -180,3 +180,68 @@ def test_the_highest_of_shares_that_add_up_is_called_high(rng):
     frame = pd.DataFrame(100 * rng.dirichlet([4, 4, 2, 1], 150), columns=["zn", "cu", "pb", "hg"])
     frame.loc[9] = [8, 88, 3, 1]
     assert re.search(r" 9 \S+ cu high", words_of(ow.report(frame).html))
+
+
+def series_words(page):
+    return words_of(page).split("Where does the series change?")[1].split("The whole table")[0]
+
+
+@pytest.fixture
+def river(rng):
+    flow = (rng.normal(size=60) + 8 * (np.arange(60) >= 40)).round(2)
+    return pd.DataFrame({"date": pd.date_range("2023-06-01", periods=60), "flow": flow})
+
+
+def test_any_container_gives_one_page(birds):
+    import pyarrow as pa
+
+    birds = birds[:60]
+    page = ow.report(birds, by="kind").html
+    arrow = birds.convert_dtypes(dtype_backend="pyarrow")
+    columns = birds.to_dict("list")
+    for other in (arrow, columns, pl.DataFrame(columns), pa.table(columns)):
+        assert ow.report(other, by="kind").html == page
+
+
+def test_a_rare_fill_value_is_hinted_at_in_the_readers_own_terms(run, birds):
+    birds.loc[::50, "tail"] = -999
+    birds.to_csv("birds.csv", index=False)
+    run("report", "birds.csv")
+    pages = {"frame.replace(": ow.report(birds).html}
+    pages["--na tail=-999"] = Path("birds-report.html").read_text()
+    for remedy, page in pages.items():
+        top = words_of(page).split("The whole table")[0]
+        assert top.count("'tail' is -999 in 2% of the rows") == 1
+        assert [own for own in pages if own in words_of(page)] == [remedy]
+
+
+@pytest.mark.parametrize("along", [None, "date"])
+def test_dates_in_any_form_lead_to_the_pieces(river, along):
+    days = river["date"].dt
+    expected = series_words(ow.report(river, along=along).html)
+    assert "From 2023-07-11: level of flow" in expected
+    compact = days.strftime("%Y%m%d").astype(int)
+    for dates in (days.date, days.to_period("D"), days.strftime("%d %b %Y"), compact):
+        newest_first = river.assign(date=dates)[::-1]
+        assert series_words(ow.report(newest_first, along=along).html) == expected
+
+
+@pytest.mark.parametrize("flags", [[], ["--along", "date"]])
+def test_the_commands_series_names_a_line_without_a_date(run, river, flags):
+    river["date"] = river["date"].dt.strftime("%d-%b-%Y").mask(river.index == 57)
+    run("report", "in.csv", *flags, content=river[::-1].to_csv(index=False))
+    words = series_words(Path("in-report.html").read_text())
+    assert "From 2023-07-11: level of flow" in words
+    assert "line 4" in words
+
+
+def test_dates_beside_groups_give_a_chart(river):
+    page = ow.report(river.assign(bank=["left", "right"] * 30), by="bank", along="date").html
+    assert "The growth chart along date" in words_of(page)
+    assert page.count("data:image/png") == 2
+
+
+def test_a_name_within_a_reason_is_not_taken_for_a_named_column(rng):
+    frame = pd.DataFrame(rng.normal(size=(80, 2)), columns=["tide", "wind, tide"])
+    frame.loc[9] = [0, 30]
+    assert "wind, tide high wind, tide 30 tide: 0" in words_of(ow.report(frame).html)

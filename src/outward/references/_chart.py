@@ -6,7 +6,7 @@ held-out rows, and have no guarantee.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from outward.references._adaptive_spline import fit_spline
 from outward.references._curves import CurveFit, Curves, Smoother
 from outward.references._scatter import LocalScatter, curve_learner, fit_scatter
 from outward.robust._losses import student_loss
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FEWEST_ROWS = 20
 _MOST_ROWS = 20_000
@@ -90,6 +93,28 @@ class GrowthChart:
             lambda z: self.outlyingness(along, z), points, medians, spreads, self.columns
         )
 
+    def score_table(
+        self, along: Floats, points: Floats, outer_level: float, *, is_new: bool
+    ) -> "pd.DataFrame":
+        """Rows outside the region of `outer_level` get reasons. Rows beyond the chart get gaps."""
+        import pandas as pd
+
+        n, reached = len(along), self.reaches(along)
+        along, points = along[reached], points[reached]
+        signs = [f"sign_{name}" for name in self.columns or range(points.shape[1])]
+        table = pd.DataFrame(index=np.flatnonzero(reached))
+        if reached.any():
+            levels = self.levels(along, points) if is_new else self.own_levels(along, points)
+            outside = levels > outer_level
+            why = np.full(len(points), None)
+            if outside.any():
+                why[outside] = self.unusual_columns(along[outside], points[outside])
+            table["level"] = levels
+            table[signs] = self.signs(along, points)
+            table["unusual_columns"] = why
+            table["outlyingness"] = self.outlyingness(along, points)
+        return table.reindex(range(n), columns=["level", *signs, "unusual_columns", "outlyingness"])
+
     def medians(self, along: Floats) -> Floats:
         return self._medians_and_spreads(along)[0]
 
@@ -139,8 +164,8 @@ def _fit_middles(features: Floats, points: Floats) -> tuple[Middles, Floats]:
         middle = np.median(y)
         spline = fit_spline(x, y - middle)
         errors = np.column_stack([y - held_out[:, k], y - middle - spline.held_out])
-        plain, supple = student_loss(errors, spline.scales[:, None])
-        if supple + spline.freedom + _GAIN_NEEDED < plain:
+        curve_loss, spline_loss = student_loss(errors, spline.scales[:, None])
+        if spline_loss + spline.freedom + _GAIN_NEEDED < curve_loss:
             spline.curve.c += middle
             splines[k], held_out[:, k] = spline.curve, spline.held_out + middle
     return Middles(fit.curves, splines), held_out
@@ -153,7 +178,8 @@ def fit_chart(
     n, d = points.shape
     if n < (needed := max(_FEWEST_ROWS, 5 * d)):
         raise ValueError(f"A chart needs {needed} complete rows or more, and has {n}.")
-    if (span := (float(along.min()), float(along.max())))[0] == span[1]:
+    span = float(along.min()), float(along.max())
+    if span[0] == span[1]:
         raise ValueError(f"The covariate is {span[0]:g} in every row, so nothing changes along it.")
     if len(constant := np.flatnonzero(np.ptp(points, axis=0) == 0)):
         name = columns[constant[0]] if columns else constant[0]

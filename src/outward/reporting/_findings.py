@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from outward._base.arrays import Floats
-from outward._base.notes import warn
-from outward._base.words import printable
+from outward._base.notes import Note, has_kind, message_of, warn
+from outward._base.words import listing, printable
 from outward.plot._effect_records import Forest, Profile
 from outward.reporting._study import Study
 from outward.stats._sentences import p_equals
@@ -16,12 +16,13 @@ from outward.stats.designs._anova import Anova, crossed_anova
 from outward.stats.groups._compare import compare
 from outward.stats.inference._evidence import ALPHA
 from outward.stats.series._segment import Segmentation, segment
+from outward.tables._sheet import distinct_names
 
 _DRAWS = 1999
 _MOST_GROUPS_PAIRED = 6
 _MOST_FORESTS = 3
 _MOST_FOREST_ROWS = 60
-_DEPENDENT = "are alike"
+_FEWEST_TIMES = 12
 
 
 @dataclass(frozen=True)
@@ -39,26 +40,25 @@ class Effects:
 
 def _of_scatter(study: Study, result: Anova) -> list[str]:
     """Only for independent rows, and only of columns that leave most rows complete."""
-    if study.roles.subject is not None or any(_DEPENDENT in note for note in result.notes):
+    are_dependent = has_kind(result.notes, "repeated subjects", "serial dependence")
+    if study.roles.subject is not None or are_dependent:
         return []
     gaps = np.isnan(study.values)
     columns = np.flatnonzero(gaps.mean(axis=0) <= 0.1)
     rows = ~gaps[:, columns].any(axis=1)
     x, group = study.values[np.ix_(rows, columns)], study.group_of_row[rows]
-    if (
-        len(columns) == 0
-        or len(sizes := np.unique(group, return_counts=True)[1]) < 2
-        or sizes.min() < 3
-    ):
+    sizes = np.unique(group, return_counts=True)[1]
+    if len(columns) == 0 or len(sizes) < 2 or sizes.min() < 3:
         return []
     found = compare(x, by=group, n_resamples=999, rng=study.seed, workers=study.workers)
-    parts = {"spread": found.spread} | ({"shape": found.shape} if len(columns) > 1 else {})
-    sentences = [
-        f"{who} {'differ' if part.pvalue <= ALPHA else 'do not clearly differ'} in {name} "
-        f"({p_equals(part.pvalue, found._verdict)})."
-        for who, (name, part) in zip(("The groups", "They"), parts.items(), strict=False)
-    ]
-    if "shape" in parts and max(found.spread.pvalue, found.shape.pvalue) <= ALPHA:
+    aspects = [("The groups", "spread", found.spread)]
+    if len(columns) > 1:
+        aspects.append(("They", "shape", found.shape))
+    sentences = []
+    for who, name, aspect in aspects:
+        verb = "differ" if aspect.pvalue <= ALPHA else "do not clearly differ"
+        sentences.append(f"{who} {verb} in {name} ({p_equals(aspect.pvalue, found._verdict)}).")
+    if len(columns) > 1 and max(found.spread.pvalue, found.shape.pvalue) <= ALPHA:
         sentences.append(
             "Shape is how the columns go together, and a change of it can show as spread."
         )
@@ -86,9 +86,10 @@ def _pairs(result: Anova) -> dict[str, list[tuple[str, str, str]]]:
 def find_effects(study: Study) -> Effects:
     options = {"n_resamples": _DRAWS, "rng": study.seed, "workers": study.workers}
     try:
-        result = crossed_anova(study.frame, study.roles, **options)
+        result = crossed_anova(study.table.to_pandas(), study.roles, **options)
     except ValueError as error:
-        warn(f"The design could not be tested. {error}")
+        cause = message_of(error)
+        warn(Note("untested", "The design could not be tested. ", cause, is_caution=True))
         return Effects("The design could not be tested: see above.", [], "")
     design, tests = result._design, result._tests
     terms = sorted(design.terms, key=lambda term: tests[term.name].verdict.pvalue)
@@ -114,13 +115,23 @@ def find_effects(study: Study) -> Effects:
 
 def find_pieces(study: Study) -> Segmentation | None:
     """Of a table with dates and no groups. Several rows on one date count by their median."""
-    if study.dates is None or study.roles.by or study.roles.adjust or study.along is not None:
+    if study.time is None:
         return None
-    frame = pd.DataFrame(study.values, study.dates[study.rows], study.names)
+    times = study.time.column.take(study.rows)
+    frame = pd.DataFrame(study.values, columns=study.names)
+    frame = frame.set_axis(pd.Index(times.cells, name="time"))[~times.gaps]
+    notes = []
+    if times.gaps.any():
+        labels = listing(list(map(study.label, np.flatnonzero(times.gaps).tolist())), 6)
+        words = f"Left out of the series, for want of a time: {study.place} {labels}."
+        notes.append(Note("no time", words, columns=study.time.names))
     if frame.index.has_duplicates:
         frame = frame.groupby(level=0).median()
-    if len(frame) < 12:
+        notes.append(Note("repeated times", "Rows of one date count by their median."))
+    if len(frame) < _FEWEST_TIMES:
         return None
-    found = segment(frame.sort_index(), columns=study.names)
-    merged = ["Rows of one date count by their median."] * (len(frame) < len(study.rows))
-    return found._with_notes(merged)
+    frame = frame.sort_index()
+    (name,) = distinct_names([printable(times.name or "time")], study.names)
+    frame[name] = frame.index
+    found = segment(frame.reset_index(drop=True), along=name, columns=study.names)
+    return found._with_notes(notes)

@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import re
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
@@ -11,7 +10,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from outward._base.notes import collected_warnings
+from outward._base.notes import collected_warnings, is_caution
 from outward._base.version import VERSION
 from outward._base.words import counted, digits_for, printable
 from outward.plot._colours import GROUP_COLOURS
@@ -21,7 +20,6 @@ from outward.reporting._study import Study
 from outward.reporting._unusual import find_unusual
 from outward.stats.series._segment import Segmentation
 
-_ASKS = re.compile("^Hint|^Warning|but check them|are alike|as one slope|reach 5%|reached 5%")
 # For each colour, a marker about the origin with a radius near 1.
 _MARKERS = (
     "M-1,0a1,1 0 0 0 2,0a1,1 0 0 0 -2,0",
@@ -81,20 +79,21 @@ def _figures_of(effects: Effects | None, pieces: Segmentation | None) -> dict[st
     return figures
 
 
-def render(study: Study, reword: Callable[[str], str] = str) -> str:
-    """`reword` turns advice that names Python arguments into the reader's terms."""
+def render(study: Study, worded: Callable[[str], str] = str) -> str:
+    """`worded` puts a note into words for the reader: by default, those for Python."""
     with collected_warnings() as cautions:
         effects = find_effects(study) if study.roles.by or study.roles.adjust else None
         pieces, unusual = find_pieces(study), find_unusual(study)
         order = _picture.telling_columns(study, None if effects is None else effects.sizes)
         picture = _picture.lay_out(study, unusual.scores, order)
-        charts, figures = (
-            _figures.chart_pictures(study, unusual.charts),
-            _figures_of(effects, pieces),
-        )
-    said = [*study.notes, *(effects.notes if effects else ())]
-    asks = [note for note in said if _ASKS.search(note)]
-    decisions = [*asks, *study.doubts, *cautions]
+        charts = _figures.chart_pictures(study, unusual.charts)
+        figures = _figures_of(effects, pieces)
+    notes = [*study.notes, *(effects.notes if effects else ())]
+    decisions = [*filter(is_caution, notes), *cautions]
+    remarks = [note for note in notes if not is_caution(note)]
+    series = []
+    if pieces is not None:
+        series = [*pieces._summary_lines(), *(n for n in pieces.notes if n not in decisions)]
     digits = [digits_for(column, 7) for column in study.values.T]
     groups = list(study.coloured.values()) if picture.has_colours else [np.arange(len(study.rows))]
     shown = order if len(order) > _strips.MOST_STRIPS else np.arange(len(order))
@@ -107,19 +106,20 @@ def render(study: Study, reword: Callable[[str], str] = str) -> str:
     return environment.from_string(_asset("page.html")).render(
         study=study,
         data=_cells(study, picture, digits),
-        decisions=list(dict.fromkeys(map(reword, decisions))),
-        notes=[reword(note) for note in said if note not in asks],
+        decisions=list(dict.fromkeys(map(worded, decisions))),
+        notes=list(dict.fromkeys(map(worded, remarks))),
         overview=_strips.overview(study, shown, groups),
         effects=effects,
         forests=list(map(_strips.forest_places, effects.forests if effects else ())),
-        pieces=pieces and repr(pieces).split("\n"),
+        pieces=list(map(worded, series)),
         figures=figures,
         bars={
-            row: _strips.bars(study, row, unusual.offsets[row], why, digits)
-            for row, why in unusual.reasons.items()
+            row: _strips.bars(study, row, unusual.offsets[row], named, digits)
+            for row, named in unusual.named.items()
         },
         picture=picture,
         unusual=unusual,
+        unusual_notes=list(map(worded, unusual.notes)),
         charts=charts,
         styles=list(zip(GROUP_COLOURS, _MARKERS, strict=True)),
         marker_size=round(float(np.clip(14 / len(picture.rows) ** 0.25, 1.8, 4.5)), 1),

@@ -1,8 +1,9 @@
 """One page about a table."""
 
 import html
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
@@ -10,12 +11,15 @@ import numpy as np
 import pandas as pd
 
 from outward._base.files import atomic_write
+from outward._base.notes import Note, Option
 from outward._base.threads import thread_count
 from outward._base.validation import Data, check_count
 from outward._base.words import listing
-from outward.reporting import _study
+from outward.columns._table import TypedTable, combined_codes, typed_table
+from outward.columns._time_axis import TimeAxis, find_time_axis, named_time_axis
+from outward.columns.roles._choice import measurements
 from outward.reporting._page import render
-from outward.stats._frames import cells_of, measurements
+from outward.reporting._study import Study, is_series, worth_reporting
 from outward.stats.designs._design import Roles
 
 
@@ -46,11 +50,61 @@ class Report:
         )
 
 
-def _listed(names: Any, frame: pd.DataFrame) -> tuple[Hashable, ...]:
-    if names is None:
-        return ()
-    is_one = isinstance(names, str) or not isinstance(names, Iterable)
-    return (names,) if is_one or (isinstance(names, tuple) and names in frame) else tuple(names)
+def _named_table(frame: Data) -> TypedTable:
+    """An array's columns are called x0, x1 and so on."""
+    table = typed_table(frame, "frame")
+    if table.has_names:
+        return table
+    columns = [replace(column, name=f"x{column.name}") for column in table]
+    return replace(table.with_columns(columns), has_names=True)
+
+
+def _given_roles(
+    table: TypedTable, columns: Any, by: Any, adjust: Any, subject: Any, along: Any
+) -> Roles:
+    roles = Roles(
+        table.listed(columns, "columns"),
+        table.listed(by, "by"),
+        table.listed(adjust, "adjust"),
+        subject,
+        along=along,
+    )
+    for option, name in {"subject": subject, "along": along}.items():
+        if name is not None:
+            table.column(name, Option(option))
+    names = [*_design_names(roles), *roles.outcomes]
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"The column {twice[0]!r} is given twice.")
+    return roles
+
+
+def _design_names(roles: Roles) -> list[Hashable]:
+    singles = [name for name in (roles.subject, roles.along) if name is not None]
+    return [*roles.by, *roles.adjust, *singles]
+
+
+def _series_axis(table: TypedTable, roles: Roles) -> TimeAxis | None:
+    if roles.along is None:
+        axis = find_time_axis(table, [*_design_names(roles), *roles.outcomes])
+    else:
+        axis = named_time_axis(table, [roles.along])
+    return axis if is_series(axis, roles.along, roles.by, roles.adjust) else None
+
+
+def _with_outcomes(
+    table: TypedTable, roles: Roles, time: TimeAxis | None, notes: list[str]
+) -> tuple[TypedTable, Roles]:
+    """The outcomes come first in the table, with ratings as numbers."""
+    besides = [*_design_names(roles), *(time.names if time else ())]
+    groups = combined_codes(list(table.select(roles.by)))
+    chosen = measurements(table, roles.outcomes or None, besides, notes, groups)
+    table = table.with_columns([*chosen, *table.without(chosen.names)])
+    if not roles.outcomes:
+        roles, unused = worth_reporting(table, replace(roles, outcomes=chosen.names))
+        notes += unused
+    using = f"Using: {listing(list(map(str, roles.outcomes)))}."
+    notes.append(Note("using", using, columns=roles.outcomes))
+    return table, roles
 
 
 def _as_code(value: Any) -> str:
@@ -92,7 +146,8 @@ def report(
     subject : column name, optional
         Whose row it is, if subjects have several.
     along : column name, optional
-        Adds a growth chart. Each row is then judged for its value in this column.
+        Adds a growth chart. Each row is then judged for its value in this column. With dates
+        and no groups, it shows the series and its pieces instead.
     title : str
     rng : int
         The seed of the test between groups. It is a number, so that the page can state it.
@@ -106,34 +161,26 @@ def report(
     True
     """
     thread_count(workers)
-    seed, table = check_count("rng", rng, 0), _study.as_pandas(frame)
-    notes = [str(note) for note in table.attrs.get("notes", ())]
-    factors, covariates, named = (_listed(own, table) for own in (by, adjust, columns))
-    design = [*factors, *covariates, *(name for name in (subject, along) if name is not None)]
-    _study.check_names(table, [*design, *named])
-    said, groups = list[str](), cells_of(table, factors)
-    chosen = measurements(table, named or None, design, said, groups)
-    table = pd.concat([chosen, table.drop(columns=chosen.columns)], axis=1)
-    roles, unused = (
-        Roles(tuple(chosen.columns), factors, covariates, subject, along=along),
-        list[str](),
-    )
-    if not named:
-        roles, unused = _study.worth_reporting(table, roles)
-    notes += [*said, *unused, f"Using: {listing(list(map(str, roles.outcomes)))}."]
-    given = {"columns": list(named) or None, "by": by, "adjust": adjust, "subject": subject}
-    given |= {"along": along, "title": title, "rng": seed}
-    options = ", ".join(f"{name}={_as_code(v)}" for name, v in given.items() if v is not None)
-    study = _study.Study(
-        str(title),
-        table,
-        roles,
-        str(table.index.name or "row"),
-        notes,
-        (),
-        f"outward.report(frame, {options})",
-        seed,
-        workers,
-        _study.lone_dates(table),
+    seed = check_count("rng", rng, 0)
+    table = _named_table(frame)
+    roles = _given_roles(table, columns, by, adjust, subject, along)
+    given = {"columns": list(roles.outcomes) or None, "by": by, "adjust": adjust}
+    given |= {"subject": subject, "along": along, "title": title, "rng": seed}
+    options = [f"{name}={_as_code(value)}" for name, value in given.items() if value is not None]
+
+    if (time := _series_axis(table, roles)) is not None:
+        roles = replace(roles, along=None)
+    notes = list(table.notes)
+    table, roles = _with_outcomes(table, roles, time, notes)
+    study = Study(
+        title=str(title),
+        table=table,
+        roles=roles,
+        place=str(table.index.name or "row"),
+        notes=notes,
+        recipe=f"outward.report(frame, {', '.join(options)})",
+        seed=seed,
+        workers=workers,
+        time=time,
     )
     return Report(render(study))

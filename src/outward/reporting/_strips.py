@@ -70,7 +70,8 @@ def forest_places(forest: Forest) -> ForestPlaces:
     known = np.r_[ends[np.isfinite(ends)], 0]
     widest = 3 * np.fmax.reduce(np.abs(forest.estimate), axis=None, initial=0.5)
     low, high = np.clip([known.min(), known.max()], -widest, widest)
-    axis = Axis("", low - (pad := 0.05 * (high - low) or 1.0), high + pad)
+    pad = 0.05 * (high - low) or 1.0
+    axis = Axis("", low - pad, high + pad)
     marks = [
         [(k, _places(axis, own)) for k, own in enumerate(row) if np.isfinite(own).all()]
         for row in ends.swapaxes(0, 1)
@@ -88,17 +89,14 @@ class Bar:
     is_named: bool  # among the row's reasons
 
 
-def bars(study: Study, row: int, offsets: Floats, reason: str, digits: list[int]) -> list[Bar]:
+def bars(study: Study, row: int, offsets: Floats, named: list[int], digits: list[int]) -> list[Bar]:
     """For every column, or for the furthest of very many."""
     shown = np.sort(np.argsort(-np.nan_to_num(np.abs(offsets)), kind="stable")[:_MOST_BARS])
-    return [
-        Bar(study.names[k], "missing", None, False)
-        if np.isnan(value := study.values[row, k])
-        else Bar(
-            study.names[k],
-            f"{value:.{digits[k]}g}",
-            round(float(np.clip(offsets[k] / _REACH, -1, 1)), 2),
-            any(f", {study.names[k]} {way}" in f", {reason}" for way in ("high", "low")),
-        )
-        for k in shown
-    ]
+    found = []
+    for k in shown:
+        if np.isnan(value := study.values[row, k]):
+            found.append(Bar(study.names[k], "missing", None, False))
+            continue
+        height = round(float(np.clip(offsets[k] / _REACH, -1, 1)), 2)
+        found.append(Bar(study.names[k], f"{value:.{digits[k]}g}", height, k in named))
+    return found

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from outward._base.arrays import Floats, Integers, floats
+from outward._base.arrays import Floats, Integers
 from outward._base.caching import cached_property
-from outward._base.words import listing, printable
-from outward.columns._containers import other_frame
+from outward._base.notes import Note, Option, joined
+from outward._base.words import printable
 from outward.columns._matrix import as_table
+from outward.columns._table import TypedTable, combined_codes
+from outward.columns._time_axis import TimeAxis
 from outward.columns.roles._kinds import Kind, reason_against
 from outward.plot._colours import GROUP_COLOURS
-from outward.robust._scales import column_quantiles, spreads
-from outward.stats._dates import days_of
+from outward.robust._scales import robust_z
 from outward.stats.designs._design import Roles
 
 _MOST_GROUPS = 50
@@ -24,30 +24,36 @@ _MOST_CHARTED = 4
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The frame's index names the rows, and `place` says what it counts. Rows may have gaps.
+    """The table's index names the rows, and `place` says what it counts. Rows may have gaps.
 
-    Besides the columns that have a role, the frame may hold others that could name subjects.
+    Besides the columns that have a role, the table may hold others that could name subjects.
     """
 
     title: str
-    frame: pd.DataFrame
+    table: TypedTable
     roles: Roles
     place: str
     notes: Sequence[str]
-    doubts: Sequence[str]  # what the reader must decide
     recipe: str  # what makes the page again
     seed: int
     workers: int | None
-    dates: "pd.DatetimeIndex | None" = None
+    time: TimeAxis | None = None  # if the rows are one series
 
     def __post_init__(self) -> None:
         if len(self.rows) == 0:
             raise ValueError("No row is complete in the chosen columns. Choose others.")
         if len(self.coloured) > _MOST_GROUPS:
             raise ValueError(
-                f"There are {len(self.coloured):,} groups, and a report has room for "
-                f"{_MOST_GROUPS}. If they are subjects, give them as subject=. If they are "
-                "measurements, give them as adjust=."
+                Note(
+                    "too many groups",
+                    f"There are {len(self.coloured):,} groups, and a report has room for "
+                    f"{_MOST_GROUPS}. If they are subjects, give them as ",
+                    Option("subject"),
+                    ". If they are measurements, give them as ",
+                    Option("adjust"),
+                    ".",
+                    columns=self.roles.by,
+                )
             )
 
     @property
@@ -60,14 +66,17 @@ class Study:
 
     @cached_property
     def _outcomes(self) -> Floats:
-        return as_table(self.frame[list(self.roles.outcomes)], "frame", allow_nan=True).values
+        columns = self.table.select(self.roles.outcomes)
+        return as_table(columns.to_pandas(), "frame", allow_nan=True).values
 
     @cached_property
     def rows(self) -> Integers:
         """The positions of the rows that are used. All else is numbered among these."""
         needed = [*self.roles.by, *([] if self.along is None else [self.along])]
-        has_roles = self.frame[needed].notna().all(axis=1).to_numpy()
-        return np.flatnonzero(has_roles & ~np.isnan(self._outcomes).all(axis=1))
+        is_lost = np.isnan(self._outcomes).all(axis=1)
+        for name in needed:
+            is_lost = is_lost | self.table.column(name).gaps
+        return np.flatnonzero(~is_lost)
 
     @cached_property
     def values(self) -> Floats:
@@ -76,15 +85,15 @@ class Study:
     @cached_property
     def standard(self) -> Floats:
         """The values about their medians, in robust standard deviations."""
-        return in_own_units(self.values)
+        return robust_z(self.values)
 
     @cached_property
     def covariate(self) -> Floats | None:
         if self.along is None:
             return None
-        return floats(
-            as_table(self.frame[[self.along]], "frame", allow_nan=True).values[self.rows, 0]
-        )
+        column = self.table.column(self.along)
+        values = column.days() if column.kind == "time" else column.numbers("frame")
+        return values[self.rows]
 
     @cached_property
     def charted(self) -> list[int]:
@@ -98,15 +107,16 @@ class Study:
         """The rows of each, sorted as in `compare`. Without groups, of one that has no name."""
         if not by:
             return {"": np.arange(len(self.rows))}
-        parts = [pd.factorize(self.frame[name].iloc[self.rows], sort=True) for name in by]
-        cells, codes = np.unique(np.array([p[0] for p in parts]).T, axis=0, return_inverse=True)
-        order = np.argsort(codes.ravel(), kind="stable")
+        factors = [self.table.column(name).take(self.rows) for name in by]
+        coded = [factor.codes() for factor in factors]
+        cells = np.asarray(combined_codes(factors))
+        order = np.argsort(cells, kind="stable")
         groups: dict[str, Integers] = {}
-        for cell, rows in zip(
-            cells, np.split(order, np.bincount(codes.ravel()).cumsum()[:-1]), strict=True
-        ):
-            name = ", ".join(printable(part[1][k]) for part, k in zip(parts, cell, strict=True))
-            groups[f"{name} ({len(groups) + 1})" if name in groups else name] = rows
+        for rows in np.split(order, np.bincount(cells).cumsum()[:-1]):
+            name = ", ".join(printable(levels[codes[rows[0]]]) for codes, levels in coded)
+            if name in groups:
+                name = f"{name} ({len(groups) + 1})"
+            groups[name] = rows
         return groups
 
     @cached_property
@@ -131,61 +141,30 @@ class Study:
         return next(name for name, rows in self.members.items() if row in rows)
 
     def label(self, row: int) -> str:
-        return printable(self.frame.index[int(self.rows[row])])[:60]
+        return printable(self.table.index[int(self.rows[row])])[:60]
 
 
-def worth_reporting(frame: pd.DataFrame, roles: Roles) -> tuple[Roles, list[str]]:
+def worth_reporting(table: TypedTable, roles: Roles) -> tuple[Roles, list[Note]]:
     """Without the outcomes that nobody named and that would only mislead, and a note of them."""
-    found = {
-        name: reason_against(
-            name, frame[name].to_numpy(float, na_value=np.nan), ("constant", "filled")
-        )
-        for name in roles.outcomes
-    }
-    kept = tuple(name for name, why in found.items() if not why)
-    if len(kept) in (0, len(found)):
+    reasons = {}
+    for column in table.select(roles.outcomes):
+        if why := reason_against(column.name, column.numbers("frame"), ("constant", "filled")):
+            reasons[column.name] = why
+    kept = tuple(name for name in roles.outcomes if name not in reasons)
+    if not kept or not reasons:
         return roles, []
-    left = listing([f"{printable(name)} ({why})" for name, why in found.items() if why])
-    return replace(roles, outcomes=kept), [f"Left out: {left}."]
+    items = [Note("not reported", printable(name), " (", why, ")") for name, why in reasons.items()]
+    note = Note("not reported", "Left out: ", joined(", ", items, 20), ".", columns=reasons)
+    return replace(roles, outcomes=kept), [note]
 
 
-def in_own_units(values: Floats) -> Floats:
-    offsets = values / 2 - column_quantiles(values / 2, 0.5)
-    offsets = np.ldexp(
-        offsets, -np.frexp(np.nan_to_num(np.fmax.reduce(np.abs(offsets), axis=0)))[1]
-    )
-    sizes = column_quantiles(np.where(offsets == 0, np.nan, np.abs(offsets)), 0.5)[0]
-    offsets = offsets / np.where(sizes > 0, sizes, 1)
-    return floats(offsets / spreads(offsets))
-
-
-def as_pandas(table: Any) -> pd.DataFrame:
-    if isinstance(table, pd.DataFrame | pd.Series):
-        frame = pd.DataFrame(table)
-    elif (other := other_frame(table)) is not None:
-        frame = pd.DataFrame(other.to_pandas())
-    else:
-        frame = pd.DataFrame(as_table(table, "frame", allow_nan=True).values).add_prefix("x")
-    if frame.columns.has_duplicates:
-        name = frame.columns[frame.columns.duplicated()][0]
-        raise ValueError(f"Several columns are named {name!r}. Rename them.")
-    return frame
-
-
-def check_names(frame: pd.DataFrame, names: Sequence[Hashable]) -> None:
-    seen = set()
-    for name in names:
-        if name not in frame.columns:
-            known = listing(list(map(repr, frame.columns)))
-            raise ValueError(f"There is no column {name!r}. The columns are {known}.")
-        if name in seen:
-            raise ValueError(f"The column {name!r} is given twice.")
-        seen.add(name)
-
-
-def lone_dates(frame: pd.DataFrame) -> "pd.DatetimeIndex | None":
-    """An index of dates, or else the only column of them."""
-    dated = [pd.Index(c) for _, c in frame.select_dtypes(["datetime", "datetimetz"]).items()]
-    dated = [frame.index] if isinstance(frame.index, pd.DatetimeIndex) else dated
-    is_usable = len(dated) == 1 and not dated[0].hasnans and days_of(dated[0]) is not None
-    return pd.DatetimeIndex(dated[0]) if is_usable else None
+def is_series(
+    axis: TimeAxis | None, along: Hashable | None, by: Sequence[Any], adjust: Sequence[Any]
+) -> bool:
+    """Whether the page cuts the rows along this axis. If not, `along` has a growth chart."""
+    if axis is None or by:
+        return False
+    if along is not None:
+        return axis.has_days and not axis.column.is_duration  # an age may be a duration
+    # Years that repeat are more often a property of the rows than their order.
+    return not adjust and (axis.has_days or axis.column.cells.dropna().is_unique)

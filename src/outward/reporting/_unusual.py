@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
+from outward._base.notes import Note, message_of
 from outward._base.rows import equal_rows, thinned
 from outward._base.words import listing
 from outward.distributions._reasons import reason
-from outward.reporting._study import Study, in_own_units
-from outward.robust._scales import column_quantiles
+from outward.reporting._study import Study
+from outward.robust._scales import column_quantiles, robust_z
 from outward.robust._whitening import student_weights
 
 if TYPE_CHECKING:  # scikit-learn takes as long to load as the rest of a page to make
@@ -29,6 +30,7 @@ _FAR_IN_ITSELF = 2.0
 class Unusual:
     scores: Floats  # NaN for a row whose group has no fit
     reasons: dict[int, str]  # of the listed rows, the most unusual first
+    named: dict[int, list[int]]  # the columns in each of those reasons
     offsets: Floats  # each value's distance from the middle of its group, in robust deviations
     charts: dict[str, "GrowthChart"]
     notes: list[str]
@@ -125,6 +127,13 @@ def _reason(offsets: Floats, pulls: Floats, names: list[str]) -> str:
     return reason(change, z, names)
 
 
+def _named(offsets: Floats, pulls: Floats, names: list[str]) -> list[int]:
+    """A reason names a column if it changes with that column's name."""
+    words = _reason(offsets, pulls, names)
+    renamed = ([*names[:k], f"{name}'", *names[k + 1 :]] for k, name in enumerate(names))
+    return [k for k, others in enumerate(renamed) if _reason(offsets, pulls, others) != words]
+
+
 def find_unusual(study: Study) -> Unusual:
     scores, charts, notes = np.full(len(study.rows), np.nan), {}, list[str]()
     offsets, pulls = np.zeros((2, *study.values.shape))
@@ -135,13 +144,15 @@ def find_unusual(study: Study) -> Unusual:
             try:
                 charts[name] = _chart(study, rows, study.covariate)
             except ValueError as error:
-                notes.append(f"The rows{name and f' of {name}'} have no chart. {error}")
-        offsets[rows] = z = _symmetric(in_own_units(x))
+                opening = f"The rows{name and f' of {name}'} have no chart. "
+                notes.append(Note("no chart", opening, message_of(error)))
+        offsets[rows] = z = _symmetric(robust_z(x))
         blocks = np.split(z, range(_MOST_JOINT, z.shape[1], _MOST_JOINT), axis=1)
         pulls[rows] = np.hstack(list(map(_pulls, blocks)))
         scores[rows] = _scores(z, pulls[rows])
     count = min(_LISTED, -(-np.count_nonzero(~np.isnan(scores)) // 10))
-    reasons = {}
+    reasons, named = {}, {}
     for row in np.argsort(-scores, kind="stable")[:count].tolist():
         reasons[row] = _reason(offsets[row], pulls[row], study.names)
-    return Unusual(scores, reasons, offsets, charts, notes)
+        named[row] = _named(offsets[row], pulls[row], study.names)
+    return Unusual(scores, reasons, named, offsets, charts, notes)

@@ -7,7 +7,7 @@ import click
 
 from outward._base.words import printable
 from outward.cli import _options
-from outward.cli._messages import for_command, in_command_terms, records, show
+from outward.cli._messages import notes_of, records, show, summary_of
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def _as_json(result: "Anova") -> str:
         if term["term"] in result._factors(_MOST_LEVELS_PAIRED):
             term["pairs"] = records(result.pairs(term["term"]))
     estimates = records(result.estimates().reset_index())
-    notes = list(map(in_command_terms, result.notes))
+    notes = notes_of(result)
     return json.dumps(
         {"columns": result.columns, "terms": terms, "estimates": estimates, "notes": notes}
     )
@@ -32,7 +32,7 @@ def _as_json(result: "Anova") -> str:
 def _in_words(result: "Anova") -> str:
     from outward.stats.inference._evidence import ALPHA
 
-    lines = [for_command(result)]
+    lines = [summary_of(result)]
     for name in result._factors(_MOST_LEVELS_PAIRED):
         if result.pvalues[name] <= ALPHA and len(pairs := result.pairs(name)) > 1:
             clear = pairs[pairs["pvalue_holm"] <= ALPHA]
@@ -74,7 +74,7 @@ def anova(
       outward anova penguins.csv --by species,sex
       outward anova trial.csv -c pain,sleep --by arm,visit --adjust age --subject patient
     """
-    from outward.cli import _pictures, _samples
+    from outward.cli import _designs, _pictures, _samples
     from outward.stats.designs._anova import crossed_anova
 
     settings = Settings.take(options)
@@ -83,9 +83,11 @@ def anova(
     if output:
         _pictures.prepare(output, settings)
     source = _samples.open_source(settings)
-    frame, roles = _samples.open_design(source, settings, by, adjust, subject, strata)
+    frame, roles = _designs.open_design(
+        source, settings, by=by, adjust=adjust, subject=subject, strata=strata
+    )
     result = crossed_anova(
-        frame, roles, n_resamples=n_resamples, rng=settings.seed or 0, workers=settings.workers
+        frame, roles, n_resamples=n_resamples, rng=settings.seed, workers=settings.workers
     )._with_notes(source.doubts)
     show(_as_json(result) if as_json else _in_words(result))
     if output:

@@ -1,11 +1,11 @@
 """outward chart: regions that move with a covariate, and each row's level there."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-import numpy as np
 
 from outward._base.arrays import Floats
 from outward._base.words import counted, listing
@@ -16,33 +16,49 @@ from outward.cli._options import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
+    from outward.distributions._by_group import Groups
     from outward.references._chart import GrowthChart
+    from outward.tables.guessing._source import Source
 
 _MOST_GROUPS = 8
 _MOST_COLUMNS = 12
 _COLUMNS_UNASKED = 6
 
 
-def _scored(chart: "GrowthChart", rows: Floats, level: float, is_new: bool) -> "pd.DataFrame":
-    """Rows that lie beyond the chart get gaps."""
-    import pandas as pd
+def _open_new(
+    settings: Settings, columns: list[str], by: str | None, charted: list[str]
+) -> tuple["Source", "pd.DataFrame", "Groups"]:
+    """The file of new rows, whose columns go by the names that they have in the first."""
+    from outward.cli._samples import open_source
 
-    reached = chart.reaches(rows[:, 0])
-    table, signs = (
-        pd.DataFrame(index=np.flatnonzero(reached)),
-        [f"sign_{n}" for n in chart.columns or ()],
-    )
-    if reached.any():
-        along, points = rows[reached, 0], rows[reached, 1:]
-        table["level"] = (chart.levels if is_new else chart.own_levels)(along, points)
-        why = np.full(len(points), None)
-        if (outside := table["level"].to_numpy() > level).any():
-            why[outside] = chart.unusual_columns(along[outside], points[outside])
-        table[signs], table["unusual_columns"] = chart.signs(along, points), why
-        table["outlyingness"] = chart.outlyingness(along, points)
-    return table.reindex(
-        range(len(rows)), columns=["level", *signs, "unusual_columns", "outlyingness"]
-    )
+    source = open_source(settings)
+    find = partial(source.sheet.find, or_position=False)
+    positions = list(map(find, columns))
+    group_column = None if by is None else find(by)
+    frame = source.frame(positions)
+    groups = source.groups(group_column, frame, charted)
+    unknown = [name for name in groups if name not in charted]
+    if unknown:
+        say(f"No result for groups that have no chart: {listing(unknown)}.")
+    if len(unknown) == len(groups):
+        raise ValueError(f"The charts are of other groups: {listing(charted)}.")
+    return source, frame, groups
+
+
+def _describe_reach(
+    charts: dict[str, "GrowthChart"], scored: dict[str, Floats], along: str
+) -> None:
+    beyond = extrapolated = 0
+    for name, rows in scored.items():
+        beyond += int((~charts[name].reaches(rows[:, 0])).sum())
+        extrapolated += int(charts[name].extrapolates(rows[:, 0]).sum())
+    if beyond:
+        say(f"No result for {counted(beyond, 'row')} whose '{along}' lies beyond the chart.")
+    if extrapolated:
+        say(
+            f"Note: for {counted(extrapolated, 'row')}, '{along}' lies a little beyond the "
+            "reference rows. The chart is extrapolated there, so their levels are less sure."
+        )
 
 
 def _outputs(given: tuple[str, ...], settings: Settings) -> tuple[str, str]:
@@ -53,7 +69,8 @@ def _outputs(given: tuple[str, ...], settings: Settings) -> tuple[str, str]:
     tables = [path for path in given if path not in pictures]
     if max(len(pictures), len(tables)) > 1:
         raise click.UsageError("Give -o once for a picture and once for a table, at most.")
-    return (*pictures, settings.named_after_file("-chart.png"))[0], (*tables, "-")[0]
+    picture = pictures[0] if pictures else settings.named_after_file("-chart.png")
+    return picture, tables[0] if tables else "-"
 
 
 @click.command()
@@ -105,6 +122,7 @@ def chart(
     picture, table = _outputs(output, settings)
     _pictures.prepare(picture, settings)
     check_output(table, [settings.file, new or settings.file], TABLE_FORMATS)
+    from outward.distributions._by_group import in_group, in_place
     from outward.plot._chart import Panel, draw_charts
     from outward.references._chart import fit_chart
 
@@ -124,36 +142,25 @@ def chart(
         raise ValueError(f"A chart has room for {_MOST_GROUPS} groups, not {len(groups):,}.")
     fitted = scored = {name: frame.to_numpy()[rows] for name, rows in groups.items()}
     if new is not None:
-        first, source = source.sheet, _samples.open_source(replace(settings, file=new))
-        same = [source.sheet.find(first.label(k), or_position=False) for k in columns + by]
-        frame = source.frame(same[: len(columns)])
-        groups = source.groups(same[-1] if by else None, frame, list(fitted))
-        if unknown := [name for name in groups if name not in fitted]:
-            say(f"No result for groups that have no chart: {listing(unknown)}.")
-        scored = {n: frame.to_numpy()[rows] for n, rows in groups.items() if n in fitted}
-        if not scored:
-            raise ValueError(f"The charts are of other groups: {listing(list(fitted))}.")
+        labels = list(map(source.sheet.label, columns))
+        group_label = source.sheet.label(by[0]) if by else None
+        new_settings = replace(settings, file=new)
+        source, frame, groups = _open_new(new_settings, labels, group_label, list(fitted))
+        scored = {name: frame.to_numpy()[rows] for name, rows in groups.items() if name in fitted}
     check_room(table, source, 2 + len(columns))
 
     charts = {
-        name: _samples.in_group(
-            name, fit_chart, rows[:, 0], rows[:, 1:], tuple(names[1:]), settings.workers
-        )
+        name: in_group(name, fit_chart, rows[:, 0], rows[:, 1:], tuple(names[1:]), settings.workers)
         for name, rows in fitted.items()
     }
     tables = {
-        name: _scored(charts[name], rows, max(levels), bool(new)) for name, rows in scored.items()
+        name: charts[name].score_table(rows[:, 0], rows[:, 1:], max(levels), is_new=bool(new))
+        for name, rows in scored.items()
     }
-    results = _samples.in_place(tables, groups, len(frame))
-    found = results["level"].dropna()
-    if beyond := sum(map(len, scored.values())) - len(found):
-        say(f"No result for {counted(beyond, 'row')} whose '{names[0]}' lies beyond the chart.")
-    if guessed := sum(int(charts[n].extrapolates(rows[:, 0]).sum()) for n, rows in scored.items()):
-        say(
-            f"Note: for {counted(guessed, 'row')}, '{names[0]}' lies a little beyond the reference "
-            "rows. The chart is extrapolated there, so their levels are less sure."
-        )
+    results = in_place(tables, groups, len(frame))
+    _describe_reach(charts, scored, names[0])
     if new is not None:
+        found = results["level"].dropna()
         say(
             f"Outside the {100 * max(levels):.4g}% region for their '{names[0]}': "
             f"{(found > max(levels)).sum():,} of {counted(len(found), 'new row')}."

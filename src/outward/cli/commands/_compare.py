@@ -9,7 +9,7 @@ import click
 
 from outward._base.words import printable
 from outward.cli import _options
-from outward.cli._messages import for_command, in_command_terms, report, show
+from outward.cli._messages import notes_of, report, show, summary_of
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
@@ -50,13 +50,13 @@ def _as_json(result: "Comparison") -> str:
         | {name: numbers(values) for name, values in shift.to_frame().items()}
         for shift in _shifts(result)
     ]
-    return json.dumps({**fields, "notes": list(map(in_command_terms, result.notes))})
+    return json.dumps({**fields, "notes": notes_of(result)})
 
 
 def _in_words(result: "Comparison") -> str:
     from outward.stats.groups._summary import shift_lines
 
-    lines = [for_command(result)]
+    lines = [summary_of(result)]
     if len(result.groups) > 2:
         if pairs := _pairs(result):
             lines.append("Pairs, with Holm's adjustment:")
@@ -106,7 +106,7 @@ def compare(
       outward compare trial.csv -c weight_after,waist_after --paired weight_before,waist_before
     """
     from outward import stats
-    from outward.cli import _pictures, _samples
+    from outward.cli import _designs, _pictures, _samples
 
     settings = Settings.take(options)
     if settings.by is None and (paired in (None, _IN_ORDER) or strata or settings.weights):
@@ -118,7 +118,7 @@ def compare(
     source = _samples.open_source(settings)
     shared: dict[str, Any] = {
         "n_resamples": n_resamples,
-        "rng": settings.seed or 0,
+        "rng": settings.seed,
         "workers": settings.workers,
     }
     if settings.by is None:
@@ -130,8 +130,8 @@ def compare(
         result = stats.compare(samples, paired=True, **shared)
     else:
         block = strata or (None if paired == _IN_ORDER else paired)
-        frame, roles = _samples.open_design(
-            source, settings, [settings.by], (), None, block, needs_complete_rows=True
+        frame, roles = _designs.open_design(
+            source, settings, by=[settings.by], strata=block, needs_complete_rows=True
         )
         design: dict[str, Any] = (
             {"strata": roles.strata} if strata else {"paired": roles.strata or bool(paired)}

@@ -1,6 +1,5 @@
 """outward fit: a model file."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -8,7 +7,6 @@ import click
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
-from outward.distributions._interface import Distribution
 from outward.distributions._loading import save_groups
 
 
@@ -31,7 +29,7 @@ def fit(output: str | None, soft: bool, smooth: bool, **options: Any) -> None:
     Example:
       outward fit reference.csv --columns weight,height --soft -o reference.outward
     """
-    from outward.cli import _samples
+    from outward.cli import _fitting, _samples
     from outward.tables.writing._output import check_output
 
     if is_soft := soft or options["weights"] is not None:
@@ -40,11 +38,8 @@ def fit(output: str | None, soft: bool, smooth: bool, **options: Any) -> None:
     output = output or settings.named_after_file(".outward")
     check_output(output, [settings.file], None)
     source, frame, groups = _samples.open_samples(settings)
-    models: Mapping[str, Distribution]
-    if is_soft:
-        models = _samples.soft_fit_groups(source, frame, groups, settings)
-    else:
-        models = _samples.fit_groups(frame, groups, settings, smooth)
+    sample = _fitting.grouped(source, frame, groups, settings)
+    models = _fitting.fit_groups(sample, settings, is_soft=is_soft, smooth=smooth)
     if settings.by is None:
         models[""].save(output)
     else:

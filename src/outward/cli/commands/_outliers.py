@@ -1,43 +1,31 @@
 """outward outliers: the rows, from the most unusual to the most central."""
 
-from collections.abc import Mapping
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
-import numpy as np
 
 from outward._base.words import counted, digits_for
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
-from outward.distributions._interface import Distribution
-from outward.distributions._outliers import threshold_of
-from outward.distributions.soft._distribution import SoftDistribution
-
-_ROWS_NAMED = 3
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_ROWS_NAMED = 3
+_COLUMNS_NAMED = 6
 
-def _judged(
-    dist: Distribution, sample: "pd.DataFrame", contamination: float, method: str
-) -> "pd.DataFrame":
-    import pandas as pd
 
-    table = pd.DataFrame(
-        {"level": dist.level(sample) if isinstance(dist, SoftDistribution) else dist.ranks.levels}
-    )
-    table["outlyingness"] = scores = dist.outlyingness(sample)
-    explain, more = dist.unusual_columns, {}
-    if method == "density" and isinstance(dist, SoftDistribution):
-        more["log_density"] = dist.logpdf(sample)
-        scores, explain = -more["log_density"], partial(dist.unusual_columns, method="density")
-    flags, reasons = scores > threshold_of(scores, contamination), np.full(len(sample), None)
-    if flags.any():
-        reasons[flags] = explain(sample[flags])
-    return table.assign(outlier=flags.astype(float), unusual_columns=reasons, **more)
+def _describe_flagged(results: "pd.DataFrame", frame: "pd.DataFrame", place: str, key: str) -> None:
+    flagged = results[results["outlier"] == 1]
+    say(f"Flagged: {counted(len(flagged), 'row')}, a fixed share. That alone makes none an error.")
+    shown = frame.iloc[:, :_COLUMNS_NAMED]
+    digits = {name: digits_for(column.to_numpy()) for name, column in shown.items()}
+    for row in flagged.index[:_ROWS_NAMED]:
+        cells = shown.iloc[int(row)]
+        values = ", ".join(f"{name} {value:.{digits[name]}g}" for name, value in cells.items())
+        score = f"{key.replace('_', ' ')} {flagged[key][row]:.3g}"
+        say(f"  {place} {cells.name} ({values}): {score}; {flagged['unusual_columns'][row]}")
 
 
 @click.command()
@@ -79,7 +67,9 @@ def outliers(
     Example:
       outward outliers people.csv --columns weight,height --top 10
     """
-    from outward.cli import _samples
+    from outward.cli import _fitting, _samples
+    from outward.distributions._by_group import in_place
+    from outward.screening._outlier_table import most_unusual_first, outlier_table, sorting_column
     from outward.tables.writing._output import TABLE_FORMATS, check_output, check_room, write_table
 
     if is_soft := method == "density" or options["weights"] is not None:
@@ -89,26 +79,15 @@ def outliers(
     source, frame, groups = _samples.open_samples(settings)
     if top is None:
         check_room(output, source, 6)
-    models: Mapping[str, Distribution]
-    if is_soft:
-        models = _samples.soft_fit_groups(source, frame, groups, settings)
-    else:
-        models = _samples.fit_groups(frame, groups, settings, smooth=False)
+    sample = _fitting.grouped(source, frame, groups, settings)
+    models = _fitting.fit_groups(sample, settings, is_soft=is_soft)
     tables = {
-        name: _judged(models[name], frame.iloc[rows], contamination, method)
+        name: outlier_table(models[name], frame.iloc[rows], contamination, method)
         for name, rows in groups.items()
     }
-    results = _samples.in_place(tables, groups, len(frame))
+    results = in_place(tables, groups, len(frame))
     results.insert(0, source.sheet.place, frame.index.to_numpy())
-    key = "log_density" if method == "density" else "outlyingness"
-    results = results.sort_values(key, ascending=method == "density", kind="stable")
-    flagged = results[results["outlier"] == 1]
-    say(f"Flagged: {counted(len(flagged), 'row')}, a fixed share. That alone makes none an error.")
-    digits = {name: digits_for(column.to_numpy()) for name, column in frame.iloc[:, :6].items()}
-    for row in flagged.index[:_ROWS_NAMED]:
-        cells, score = frame.iloc[int(row), :6], flagged[key][row]
-        values = ", ".join(f"{name} {value:.{digits[name]}g}" for name, value in cells.items())
-        why = f"{key.replace('_', ' ')} {score:.3g}; {flagged['unusual_columns'][row]}"
-        say(f"  {source.sheet.place} {cells.name} ({values}): {why}")
+    results = most_unusual_first(results, method)
+    _describe_flagged(results, frame, source.sheet.place, sorting_column(method))
     results = results[:top]
     write_table(output, source.take(results.index.tolist()), results)

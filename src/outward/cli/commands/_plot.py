@@ -1,6 +1,5 @@
 """outward plot: the rows and their contours."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -9,7 +8,6 @@ from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
 from outward.distributions._drawing import DEFAULT_LEVELS, MOST_COLUMNS, draw_together
-from outward.distributions._interface import Distribution
 
 _MOST_GROUPS_DRAWN = 21
 _COLUMNS_DRAWN_UNASKED = 6
@@ -54,7 +52,8 @@ def plot(
       outward plot faithful.csv
       outward plot penguins.csv -c bill_length_mm,bill_depth_mm --by species --levels 0.5,0.8
     """
-    from outward.cli import _pictures, _samples
+    from outward.cli import _fitting, _pictures, _samples
+    from outward.distributions._by_group import in_group
 
     if options["weights"] is not None:
         _options.check_soft("--weights", "exact")
@@ -72,15 +71,13 @@ def plot(
         )
     if len(groups) > _MOST_GROUPS_DRAWN:
         raise ValueError(f"A plot can tell {_MOST_GROUPS_DRAWN} groups apart, not {len(groups):,}.")
-    models: Mapping[str, Distribution]
+    sample = _fitting.grouped(source, frame, groups, settings)
+    models = _fitting.fit_groups(sample, settings, is_soft=is_soft, smooth=smooth)
     if is_soft:
-        models = _samples.soft_fit_groups(source, frame, groups, settings)
         say("For the paper's exact contours, add --exact.")
-    else:
-        models = _samples.fit_groups(frame, groups, settings, smooth)
     for name, model in models.items():
         if levels and d <= (2 if settings.by else 3):
-            _samples.in_group(name, model._check_level, max(levels))
+            in_group(name, model._check_level, max(levels))
     if settings.by or (is_soft and d > 2):  # on paper, pairs are easier to read than surfaces
         axes = draw_together(models, levels or DEFAULT_LEVELS)
     else:

@@ -9,16 +9,17 @@ import pandas as pd
 
 from outward import stats
 from outward._base.words import listing
+from outward.cli._fitting import grid_choice
 from outward.cli._options import Settings, exact_flags
 from outward.cli._samples import (
     describe_values,
-    make_grid,
     open_samples,
     open_source,
     paired_columns,
     two_sets,
 )
 from outward.stats import RankTestResult
+from outward.stats._rounding import paired_differences
 
 _ALTERNATIVES = {"by": ("location", "any"), "versus": ("linear", "any"), "normality": ("any",)}
 
@@ -92,7 +93,8 @@ class _Run:
         return {**shared, **own, "grid": grid, "rng": self.rng, "nan_policy": "omit"}
 
     def grid_for(self, frame: pd.DataFrame) -> Any:
-        return make_grid(self.settings, *frame.dropna().shape, self.rng)
+        n, d = frame.dropna().shape
+        return grid_choice(self.settings).make(n, d, self.rng)
 
     def named_grid(self) -> str:
         if self.settings.grid_shape:
@@ -139,10 +141,9 @@ class _Run:
     def paired(self) -> tuple[RankTestResult, str]:
         x, y = paired_columns(open_source(self.settings), self.settings, self.question.paired)
         describe_values(x, self.settings)
-        # Rounding keeps 0.3 - 0.1 tied with 0.2 - 0, as it is in the file.
-        largest = np.maximum(x.abs().to_numpy(), y.abs().to_numpy()).max(axis=0)
-        digits = 14 - np.ceil(np.log10(np.clip(largest, 1e-200, None))).astype(int)
-        differences = (x - y.to_numpy()).round(dict(zip(x.columns, digits.tolist(), strict=True)))
+        differences = pd.DataFrame(
+            paired_differences(x.to_numpy(), y.to_numpy()), x.index, x.columns
+        )
         return self.symmetry(differences, f"{_names(x)} minus {_names(y)}")
 
     def center(self) -> tuple[RankTestResult, str]:

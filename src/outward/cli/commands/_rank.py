@@ -1,13 +1,11 @@
 """outward rank: each row's rank and direction."""
 
-from functools import partial
 from typing import Any
 
 import click
 
 from outward.cli import _options
 from outward.cli._options import Settings
-from outward.ranks import _ranking
 
 
 @click.command()
@@ -31,17 +29,14 @@ def rank(output: str, **options: Any) -> None:
       outward rank diamonds.csv --columns carat,price --standardize scale -o ranked.csv
       outward rank air.csv --columns T,RH --na -200
     """
-    from outward.cli import _samples
+    from outward.cli import _fitting, _samples
+    from outward.distributions._by_group import in_place
     from outward.tables.writing._output import TABLE_FORMATS, check_output, check_room, write_table
 
     settings = Settings.take(options)
     check_output(output, [settings.file], TABLE_FORMATS)
     source, frame, groups = _samples.open_samples(settings)
     check_room(output, source, 2 + 2 * frame.shape[1])
-    weights = None if settings.weights is None else _samples.weights_of(source, groups, settings)
-    ranks = _samples.for_each_group(
-        partial(_ranking.rank, refine=settings.refine), frame, groups, settings, weights
-    )
-    _samples.describe_grids({name: result.grid for name, result in ranks.items()})
+    ranks = _fitting.rank_groups(_fitting.grouped(source, frame, groups, settings), settings)
     tables = {name: result.to_frame() for name, result in ranks.items()}
-    write_table(output, source, _samples.in_place(tables, groups, len(frame)))
+    write_table(output, source, in_place(tables, groups, len(frame)))

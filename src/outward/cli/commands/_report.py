@@ -8,9 +8,10 @@ from typing import Any
 
 import click
 
+from outward._base.notes import has_kind, is_caution
 from outward._base.words import command_line
 from outward.cli import _options
-from outward.cli._messages import in_command_terms, say
+from outward.cli._messages import say, worded
 from outward.cli._options import Settings
 
 
@@ -38,7 +39,11 @@ def _command_line() -> str:
 @_options.reading
 @_options.column_set("--by", "The factors. Their effects come first, and rows go by their group.")
 @_options.design
-@click.option("--along", metavar="COLUMN", help="Also draw a growth chart along this, such as age.")
+@click.option(
+    "--along",
+    metavar="COLUMN",
+    help="Also draw a growth chart along this, such as age; or a series along dates.",
+)
 @_options.output("The .html file. By default it is named after FILE.")
 @_options.running
 def report(
@@ -59,7 +64,8 @@ def report(
       outward report trial.csv --by arm,visit --adjust age --subject patient
       outward report children.csv -c height,weight --along age -o growth.html
     """
-    from outward.cli import _samples
+    from outward.cli import _designs, _samples
+    from outward.columns._table import typed_table
     from outward.tables.writing._output import check_output
 
     settings, notes = Settings.take(options), list[str]()
@@ -68,34 +74,44 @@ def report(
     os.environ.pop("MPLBACKEND", None)  # Jupyter's may not be installed here
     from outward.reporting._page import render
     from outward.reporting._report import Report
-    from outward.reporting._study import Study, worth_reporting
+    from outward.reporting._study import Study, is_series, worth_reporting
 
     def tell(note: str) -> None:
         say(note)
-        if "may be no measurements" not in note:  # the page has the judge's own doubts
+        if not has_kind([note], "doubtful measurements"):  # the page has "doubtful outcomes"
             notes.append(note)
 
     source = _samples.open_source(settings, tell)
-    frame, roles = _samples.open_design(source, settings, by, adjust, subject, None, along=along)
+    time, time_columns = (None, []) if by else _samples.open_times(source, settings, along)
+    if not is_series(time, along, by, adjust):
+        time, time_columns = None, []
+    frame, roles = _designs.open_design(
+        source,
+        settings,
+        by=by,
+        adjust=adjust,
+        subject=subject,
+        along=along if time is None else None,
+        besides=time_columns,
+    )
+    table = typed_table(frame)
     if not settings.columns:
-        roles, unused = worth_reporting(frame, roles)
+        roles, unused = worth_reporting(table, roles)
         for note in unused:
             tell(note)
-    doubts = [note for note in source.doubts if "but check them" in note]
-    for doubt in doubts:
-        say(f"Check: {in_command_terms(doubt)}")
-    dated = source.lone_dates()
+    for doubt in filter(is_caution, source.doubts):
+        say(f"Check: {worded(doubt)}")
+        notes.append(doubt)
     study = Study(
-        "Standard input" if settings.file == "-" else Path(settings.file).name,
-        frame,
-        roles,
-        source.sheet.place,
-        notes,
-        doubts,
-        _command_line(),
-        settings.seed or 0,
-        settings.workers,
-        None if dated is None else source.moments(dated).rename(source.sheet.label(dated)),
+        title="Standard input" if settings.file == "-" else Path(settings.file).name,
+        table=table,
+        roles=roles,
+        place=source.sheet.place,
+        notes=notes,
+        recipe=_command_line(),
+        seed=settings.seed or 0,
+        workers=settings.workers,
+        time=time,
     )
-    Report(render(study, in_command_terms)).save(output)
+    Report(render(study, worded)).save(output)
     say(f"Wrote {output}.")

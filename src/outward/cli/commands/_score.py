@@ -1,41 +1,14 @@
 """outward score: new rows, placed in a saved model."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
-import numpy as np
 
-from outward._base.arrays import unit_vectors
 from outward._base.words import counted, listing
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
-from outward.distributions._interface import Distribution
 from outward.distributions._loading import load_groups
-from outward.distributions.soft._distribution import SoftDistribution
-from outward.ranks._result import rank_table
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_UNUSUAL_LEVEL = 0.9
-
-
-def _scored(model: Distribution, sample: "pd.DataFrame") -> "pd.DataFrame":
-    points = sample.to_numpy()
-    values = model.cdf(points)
-    levels = model._level_of_cdf(values)
-    if isinstance(model, SoftDistribution):
-        ranks = np.ceil(levels * model.effective_rows)
-    else:
-        ranks = model.ranks.grid._ring_table.rank_of_level(levels).round(9)
-    values = np.where(ranks[:, None] == 0, model._grid_center, values)
-    names = model.columns or tuple(sample.columns)
-    table = rank_table(ranks, levels, unit_vectors(values - model._grid_center), values, names)
-    reasons = np.full(len(points), None)
-    if (is_unusual := levels >= min(_UNUSUAL_LEVEL, model._top_level) - 1e-9).any():
-        reasons[is_unusual] = model.unusual_columns(points[is_unusual])
-    return table.assign(unusual_columns=reasons, outlyingness=model.outlyingness(points))
 
 
 @click.command()
@@ -63,6 +36,8 @@ def score(model: str, output: str, **options: Any) -> None:
       outward score new.csv --model reference.outward -o scored.csv
     """
     from outward.cli import _samples
+    from outward.distributions._by_group import in_place
+    from outward.distributions._score_table import score_table
     from outward.tables.writing._output import TABLE_FORMATS, check_output, check_room, write_table
 
     settings = Settings.take(options)
@@ -81,14 +56,17 @@ def score(model: str, output: str, **options: Any) -> None:
     frame = source.frame(columns)
     if set(frame.columns) == set(first.columns or ()):
         frame = frame[list(first.columns or ())]
-    groups = source.groups(
-        None if by is None else source.sheet.find(by, or_position=False), frame, list(models)
-    )
+    group_column = None if by is None else source.sheet.find(by, or_position=False)
+    groups = source.groups(group_column, frame, list(models))
     check_room(output, source, 4 + 2 * d)
     unknown = [name for name in groups if name not in models]
     if len(unknown) == len(groups):
         raise ValueError(f"The model knows none of these groups, only {listing(list(models))}.")
     if unknown:
         say(f"No result for groups that the model does not know: {listing(unknown)}.")
-    tables = {n: _scored(models[n], frame.iloc[rows]) for n, rows in groups.items() if n in models}
-    write_table(output, source, _samples.in_place(tables, groups, len(frame)))
+    tables = {
+        name: score_table(models[name], frame.iloc[rows])
+        for name, rows in groups.items()
+        if name in models
+    }
+    write_table(output, source, in_place(tables, groups, len(frame)))

@@ -1,19 +1,50 @@
 """outward segment: where a series changes, what changes, and by how much."""
 
 import json
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import click
+import numpy as np
 
+from outward._base.notes import Note, has_kind
+from outward._base.words import listing, printable
 from outward.cli import _options
-from outward.cli._messages import for_command, in_command_terms, records, show
+from outward.cli._messages import notes_of, records, show, summary_of
 from outward.cli._options import Settings
+
+if TYPE_CHECKING:
+    from outward.columns._time_axis import TimeAxis
+    from outward.stats import Segmentation
+    from outward.tables.guessing._source import Source
+
+
+def _time_cells(source: "Source", time: "TimeAxis", column: int) -> Any:
+    """Numbers such as 20240301 stay numbers, so that `segment` knows them for a guess."""
+    if source.is_dated(column) or time.column.is_duration or len(time.names) > 1:
+        return time.column.cells.array
+    return source.values(column)
+
+
+def _with_undated_lines(
+    result: "Segmentation", source: "Source", time: "TimeAxis"
+) -> "Segmentation":
+    """The library counts such rows. In a file, they can be named."""
+    lines = [str(line) for line in np.asarray(source.sheet.lines)[time.column.gaps]]
+    if not lines or result._step == "row":
+        return result
+    place = source.sheet.place + "s" * (len(lines) > 1)
+    words = f"Left out, with no time in '{printable(time.names[0])}': {place} {listing(lines, 6)}."
+    others = [note for note in result.notes if not has_kind([note], "no time")]
+    return replace(result, notes=(Note("no time", words, columns=time.names), *others))
 
 
 @click.command()
 @_options.reading
 @click.option(
-    "--along", metavar="COLUMN", help="The dates or times. By default, a lone column of dates."
+    "--along",
+    metavar="COLUMN",
+    help="The dates or times, or a date and a time as A,B. By default, a lone column of them.",
 )
 @click.option("--n-cuts", type=click.IntRange(min=0), metavar="N", help="Make just so many cuts.")
 @_options.as_json
@@ -39,22 +70,24 @@ def segment(
     if output:
         _pictures.prepare(output, settings)
     source = _samples.open_source(settings)
-    time = source.lone_dates() if along is None else source.sheet.find(along)
-    columns = source.choose(settings.columns, [] if time is None else [time], keeps_design=False)
-    if time in columns:
-        raise ValueError(f"'{along}' is the time, so it cannot be among --columns too.")
+    time, time_columns = _samples.open_times(source, settings, along)
+    columns = source.choose(settings.columns, time_columns, keeps_design=False)
     frame = source.frame(columns, gaps_are_kept=True)
     names, name = list(frame.columns), None
     if time is not None:
-        (name,) = distinct_names([source.sheet.label(time)], names)
-        frame[name] = source.times(time)
-    result = stats.segment(frame, along=name, columns=names, n_cuts=n_cuts)
+        (name,) = distinct_names([source.sheet.label(time_columns[0])], names)
+        frame[name] = _time_cells(source, time, time_columns[0])
+    result = stats.segment(
+        frame, along=None if along is None else name, columns=names, n_cuts=n_cuts
+    )
+    if time is not None:
+        result = _with_undated_lines(result, source, time)
     result = result._with_notes(source.doubts)
     if as_json:
         fields = {"indices": result.indices, "pieces": records(result.to_frame())}
         fields |= {"changes": records(result.changes())}
-        show(json.dumps(fields | {"notes": list(map(in_command_terms, result.notes))}, default=str))
+        show(json.dumps(fields | {"notes": notes_of(result)}, default=str))
     else:
-        show(for_command(result))
+        show(summary_of(result))
     if output:
         _pictures.save(result.plot(), output)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from outward._base.notes import has_kind
 from outward._base.words import printable
 from outward.cli import _options
 from outward.cli._messages import report, show
@@ -28,7 +29,7 @@ def _without_nan(value: Any) -> Any:
 def _verdict(result: "RankTestResult") -> str:
     if result.pvalue <= 0.05:
         return "At the 5% level, the hypothesis is rejected."
-    if any(note.startswith("No outcome") for note in result.notes):
+    if has_kind(result.notes, "too few"):
         return "There are too few rows or draws for any result to be rejected at the 5% level."
     return "At the 5% level, the hypothesis is not rejected. That does not prove it."
 
