@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from outward._base.arrays import Floats
 from outward._base.validation import Data
 
 if TYPE_CHECKING:
@@ -43,8 +44,8 @@ def has_column_names(data: Data) -> bool:
     return (
         is_records
         or (isinstance(data, Mapping) and not hasattr(data, "toarray"))  # no sparse matrix
+        or hasattr(other_frame(data), "columns")  # first, since it refuses a lazy frame
         or hasattr(data, "columns")
-        or hasattr(other_frame(data), "columns")
     )
 
 
@@ -81,6 +82,40 @@ def columns_at(data: Data, positions: list[int], name: str) -> Data:
     """Some columns of a table, as a frame of pandas or Dask."""
     frame = data if is_pandas(data) or is_lazy(data) else as_pandas(data, name)
     return frame.iloc[:, positions]
+
+
+def has_numpy_numbers(data: Data) -> bool:
+    """Whether this is a pandas frame that holds nothing else."""
+    return (
+        is_pandas(data)
+        and data.ndim == 2
+        and all(isinstance(own, np.dtype) and own.kind in "biuf" for own in data.dtypes)
+    )
+
+
+def plain_frame(data: Data) -> tuple[Floats, tuple[Hashable, ...]] | None:
+    """The doubles and names of the usual frame, whose columns need no typing. Else None."""
+    if has_numpy_numbers(data):
+        names, cells = data.columns, data.to_numpy()
+    elif hasattr(frame := other_frame(data), "columns") and not _was_pandas(data):
+        if not all(map(_fits_numpy, frame.schema.values())):
+            return None
+        names, cells = frame.columns, np.transpose([frame[c].to_numpy() for c in frame.columns])
+    else:
+        return None
+    with np.errstate(over="ignore"):
+        values = np.array(cells, dtype=np.float64, order="C")
+    may_be_rounded = (np.abs(values) >= 2.0**53).any()
+    return None if may_be_rounded else (values, tuple(names))
+
+
+def _fits_numpy(kind: Any) -> bool:
+    return bool(kind.is_float() or (kind.is_integer() and "128" not in str(kind)))
+
+
+def is_frame_without_library(data: Data) -> bool:
+    """A dict of columns or an array of records, which scikit-learn takes for no table."""
+    return isinstance(data, Mapping | np.ndarray) and has_column_names(data)
 
 
 def _was_pandas(data: Data) -> bool:
@@ -156,8 +191,7 @@ def _from_narwhals(column: Any) -> "pd.Series[Any]":
     import narwhals
     import pandas as pd
 
-    is_exact = column.dtype.is_integer() and column.dtype != narwhals.Int128
-    if column.dtype.is_float() or (is_exact and not column.null_count()):
+    if _fits_numpy(column.dtype) and (column.dtype.is_float() or not column.null_count()):
         return pd.Series(column.to_numpy())
     if column.dtype == narwhals.Enum:
         levels = list(column.to_native().dtype.categories)
@@ -165,6 +199,8 @@ def _from_narwhals(column: Any) -> "pd.Series[Any]":
     if column.dtype in (narwhals.Object, narwhals.Int128):
         return pd.Series(column.to_list(), dtype=object)
     is_arrow = type(native := column.to_native()).__module__.startswith("pyarrow")
+    if not is_arrow and column.dtype == narwhals.Date:  # results name these by time stamps
+        column = column.cast(narwhals.Datetime("ms"))
     if not is_arrow and column.dtype == narwhals.Categorical:
         # The order of its codes is that of a cache which the whole process shares.
         return pd.Series(pd.Categorical(column.to_list()))

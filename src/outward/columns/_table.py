@@ -17,6 +17,7 @@ from outward.columns._containers import (
     as_pandas,
     as_series,
     has_column_names,
+    has_numpy_numbers,
     is_pandas,
     other_frame,
 )
@@ -100,7 +101,7 @@ class TypedTable:
     def column_or_values(self, given: Any, option: str) -> Column:
         """For an option that takes a column's name, or one value for each row."""
         if not is_name(given):
-            if isinstance(given, pd.Series) and self.has_names:
+            if isinstance(given, pd.Series) and (self.has_names or self.has_index):
                 check_same_rows("frame", self.index, option, given.index)
             return column_of_values(given, len(self), option)
         if not self.has_names and given not in self:
@@ -165,11 +166,7 @@ def typed_table(data: Data, name: str = "data") -> TypedTable:
 
 def with_plain_numbers(data: Data, name: str) -> Data:
     """A table as a pandas frame whose numbers are NumPy's, for other libraries to read."""
-    if not has_column_names(data):
-        return data
-    if isinstance(data, pd.DataFrame) and all(
-        isinstance(own, np.dtype) and own.kind in "biuf" for own in data.dtypes
-    ):
+    if not has_column_names(data) or has_numpy_numbers(data):
         return data
     table = typed_table(data, name)
     plain = [

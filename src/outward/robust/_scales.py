@@ -64,7 +64,7 @@ def spreads(residuals: Floats) -> Floats:
     scales = column_quantiles(sizes, 0.5)[0] / MAD_OF_NORMAL
     if (flat := scales <= EXACT_FIT).any():
         others = np.where(sizes[:, flat] > EXACT_FIT, sizes[:, flat], np.nan)
-        scales[flat] = column_quantiles(others, 0.5)[0]
+        scales[flat] = column_quantiles(others, 0.5)[0] / MAD_OF_NORMAL
     return floats(np.where(scales > 0, scales, 1.0))
 
 

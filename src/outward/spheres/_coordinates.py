@@ -3,7 +3,7 @@
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
-from outward._base.notes import warn
+from outward._base.notes import Note, Option, warn
 from outward._base.validation import Data
 from outward.columns._matrix import Table, as_table
 
@@ -56,7 +56,8 @@ def from_angles(angles: Data, *, degrees: bool = False) -> Floats:
     """
     values = _column(angles, "angles")
     if not degrees and (np.abs(values) > 4 * np.pi).mean() > 0.5:
-        warn("Most of these angles are beyond 4π. If they are in degrees, pass degrees=True.")
+        words = "Most of these angles are beyond 4π. If they are in degrees, pass "
+        warn(Note("angle units", words, Option("degrees", True), ".", is_caution=True))
     return _cos_and_sin(values, degrees)
 
 
@@ -72,7 +73,8 @@ def from_lat_lon(latitude: Data, longitude: Data, *, degrees: bool = True) -> Fl
         )
     is_small = not ((np.abs(up) > np.pi / 2) | (np.abs(around) > 2 * np.pi)).any()
     if degrees and is_small and len(up) >= _MANY_ROWS:
-        warn("All of these lie within a few degrees of (0, 0). For radians, pass degrees=False.")
+        words = "All of these lie within a few degrees of (0, 0). For radians, pass "
+        warn(Note("angle units", words, Option("degrees", False), ".", is_caution=True))
     width, height = _cos_and_sin(up, degrees).T
     return floats(np.column_stack([width[:, None] * _cos_and_sin(around, degrees), height]) + 0.0)
 

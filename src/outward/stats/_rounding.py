@@ -16,12 +16,16 @@ _OWN_STREAM = 0xD17E
 _DIGITS = 14
 
 
-def without_float_noise(differences: Floats, values: Floats) -> Floats:
-    """Rounded to 14 digits of each column's largest value, so that 0.3 - 0.1 ties with 0.2 - 0."""
-    largest = np.fmax.reduce(np.abs(values), axis=0, initial=1e-200)
-    places = _DIGITS - np.ceil(np.log10(largest)).astype(int)
-    rounded = [own.round(k) for own, k in zip(differences.T, places.tolist(), strict=True)]
-    return floats(np.column_stack(rounded))
+def without_float_noise(differences: Floats, sizes: Floats, parts: int = 1) -> Floats:
+    """Rounded to 14 digits of the `sizes` of their terms, so that 0.3 - 0.1 ties with 0.2 - 0.
+
+    Each goes by its own terms: one wild row must not round the others away. With `parts` of 2,
+    these are halves of differences.
+    """
+    with np.errstate(all="ignore"):
+        factors = parts * 10.0 ** (_DIGITS - np.ceil(np.log10(sizes)))
+        rounded = np.rint(differences * factors) / factors
+    return floats(np.where(np.isfinite(rounded) & (factors >= 1), rounded, differences))
 
 
 def paired_differences(x: Floats, y: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """Checking the samples of a test, and stacking or pairing their complete rows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from outward._base.arrays import Floats, Integers
 from outward._base.validation import Data
+from outward.columns._containers import has_column_names, is_pandas
 from outward.columns._matrix import Table, as_sample, check_lined_up, kept_rows
 from outward.columns._points import select_by_name
 
@@ -33,12 +34,16 @@ def _rows(*sources: tuple[Table, Integers]) -> Rows:
     return Rows(values, sources[0][0].columns, sources=sources)
 
 
+def are_groupby_items(samples: Iterable[Data]) -> bool:
+    return any(isinstance(own, tuple) and len(own) == 2 and is_pandas(own[1]) for own in samples)
+
+
 def pooled(samples: Mapping[str, Data], nan_policy: str) -> tuple[Rows, list[int]]:
     """The complete rows of all samples, and how many each gave. Frames go by column name."""
     sources: list[tuple[Table, Integers]] = []
     for name, data in samples.items():
         named = next((table.columns for table, _ in sources if table.columns), None)
-        if named and hasattr(data, "columns"):
+        if named and has_column_names(data):
             data = select_by_name(data, named, name)
         table, complete = as_sample(data, nan_policy, name)
         first = sources[0][0] if sources else table

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime, time
 
 from outward._base.notes import Note
 from outward._base.validation import Columns
@@ -11,6 +12,15 @@ from outward.stats.inference._evidence import Verdict
 
 def in_words(items: Sequence[str], last: str = "and") -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {last} {items[-1]}"
+
+
+def label_in_words(label: object) -> str:
+    """Without the decimals of a whole number, or the midnight of a date."""
+    if isinstance(label, float) and label.is_integer():
+        return str(int(label))
+    if isinstance(label, datetime) and label.tzinfo is None and label.time() == time():
+        return str(label.date())
+    return printable(label)
 
 
 def column_names(columns: Columns, d: int) -> list[str]:

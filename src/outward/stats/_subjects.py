@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats, known_medians
+from outward._base.notes import Command, Note, Part
 from outward._base.rows import group_means
-from outward._base.words import Advice, command_line, printable
+from outward._base.words import printable
 from outward.columns.roles._names import is_design_name
 from outward.ranks._serial import standard_ranks
 from outward.stats._basis import basis
@@ -27,14 +28,18 @@ class Repeated:
     count: int
     is_nested: bool
 
-    def words(self) -> str:
-        start = f"The rows repeat {self.count:,} values of '{printable(self.name)}', and those that"
-        if self.is_nested:
-            return (
-                f"{start} share one are alike. If these are subjects, the rows are not "
-                "independent, and the p-value is far too small. Use"
-            )
-        return f"{start} share one are alike. If these are subjects, this test has less power than"
+    def note(self, remedy: Part) -> Note:
+        """`remedy` is the option or the call that names the subjects."""
+        harm = (
+            "the rows are not independent, and the p-value is far too small. Use "
+            if self.is_nested
+            else "this test has less power than with "
+        )
+        words = (
+            f"The rows repeat {self.count:,} values of '{printable(self.name)}', and those that "
+            f"share one are alike. If these are subjects, {harm}"
+        )
+        return Note("repeated subjects", words, remedy, columns=[self.name], is_caution=True)
 
 
 def _pvalue_of_likeness(rest: Floats, model: Floats, subject: Integers) -> float:
@@ -73,10 +78,8 @@ def repeated_subjects(
             candidates.append(Repeated(name, len(sizes), bool(is_nested)))
     if not candidates:
         return None
-    model, ranks = (
-        basis(np.hstack([*spans, *crossed[:2]])),
-        standard_ranks(np.where(np.isnan(y), known_medians(y), y)),
-    )
+    model = basis(np.hstack([*spans, *crossed[:2]]))
+    ranks = standard_ranks(np.where(np.isnan(y), known_medians(y), y))
     axes, sizes, _ = np.linalg.svd(ranks - model @ (model.T @ ranks), full_matrices=False)
     rest = axes[:, sizes > 1e-6][:, : min(_MOST_AXES, 1 + n // 10)]
     if rest.size == 0:
@@ -90,13 +93,11 @@ def in_formula(name: Hashable) -> str:
     return str(name) if str(name).isidentifier() else f"`{name}`"
 
 
-def anova_advice(
-    words: str, formula: str, flags: Sequence[str], subject: Hashable, outcomes: Sequence[Hashable]
-) -> Advice:
+def anova_call(by: Hashable, subject: Hashable, outcomes: Sequence[Hashable]) -> Command:
     """The outcomes are spelled out if they are few."""
     is_few = 0 < len(outcomes) <= 6 and not any("," in str(name) for name in outcomes)
     named = f", columns={list(outcomes)!r}" if is_few else ""
     chosen = ["-c", ",".join(map(str, outcomes))] if is_few else []
-    command = command_line(["outward", "anova", "FILE", *chosen, *flags, "--subject", str(subject)])
+    formula = f"C({in_formula(by)})"
     call = f"stats.anova({formula!r}, data{named}, subject={subject!r})"
-    return Advice.of(words, printable(call), printable(command))
+    return Command(call, "anova", (*chosen, "--by", str(by), "--subject", str(subject)))

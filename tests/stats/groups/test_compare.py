@@ -154,7 +154,7 @@ def test_names_cannot_command_a_terminal(trees):
     ("call", "message"),
     [
         (lambda t: stats.compare(t), "by='group'"),
-        (lambda t: stats.compare(t, by="species"), "names no column.*girth"),
+        (lambda t: stats.compare(t, by="species"), "no column 'species'.*girth"),
         (lambda t: stats.compare(t, t, by="kind"), "one table"),
         (lambda t: stats.compare(t, by=[1, 2]), "each of the 60 rows"),
         (lambda t: stats.compare(t[t.kind == "oak"], by="kind"), "two groups or more"),

@@ -64,11 +64,11 @@ def test_a_change_of_scatter_alone(what, rng):
     assert found.changes().what[0] == what
 
 
-@pytest.mark.parametrize("noise", ["normal", "standard_cauchy", "poisson", "echoing"])
+@pytest.mark.parametrize("noise", ["normal", "standard_cauchy", "poisson", "autocorrelated"])
 def test_noise_about_a_line_is_seldom_cut(noise, rng):
     def series():
         x = getattr(rng, noise, rng.normal)(size=(200, 2))
-        x = lfilter([1], [1, -0.6], x, axis=0) if noise == "echoing" else x
+        x = lfilter([1], [1, -0.6], x, axis=0) if noise == "autocorrelated" else x
         return x + np.linspace(0, 8, 200)[:, None]
 
     assert sum(bool(stats.segment(series()).indices) for _ in range(20)) <= 3

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from outward._base.validation import Data, NanPolicy, Seed, check_choice
+from outward.columns._containers import is_pandas
 from outward.columns._matrix import as_table, check_no_categories
 from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
@@ -23,7 +24,7 @@ from outward.stats.inference._statistic import Method
 def _residuals(y: Rows, covariates: Rows, slopes: Data) -> Rows:
     shape = covariates.values.shape[1], y.values.shape[1]
     labels = [table.columns or () for table in (covariates, y)]
-    if hasattr(slopes, "iloc") and slopes.ndim == 2:
+    if is_pandas(slopes) and slopes.ndim == 2:
         for axis, names in enumerate(labels):
             if set(slopes.axes[axis]) == set(names):
                 slopes = slopes.reindex(list(names), axis=axis)

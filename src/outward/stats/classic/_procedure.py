@@ -6,6 +6,7 @@ import numpy as np
 
 from outward._base.arrays import Floats
 from outward._base.caching import cached_property
+from outward._base.notes import Either, Note, Option
 from outward._base.threads import thread_count
 from outward._base.validation import check_choice, check_count
 from outward.columns._matrix import Table
@@ -19,16 +20,20 @@ from outward.stats.inference._statistic import Method, Statistic, own_stream, ru
 
 # Beyond this share, a test loses about five points of power to one on a fine grid.
 _NOISE_WORTH_A_NOTE = 0.04
-_BETTER = "stats.compare (for groups) and stats.relate (for association) choose a finer grid"
+_BETTER = Either(
+    "stats.compare (for groups) and stats.relate (for association) choose a finer grid",
+    "For groups, outward compare chooses a finer grid",
+)
 
 
 def _coarse_grid_notes(n: int, d: int, refine: int) -> tuple[str, ...]:
     if d == 1 or rounding_noise(n, d, refine) <= _NOISE_WORTH_A_NOTE:
         return ()
-    return (
+    words = (
         f"The sample is too small for its grid: with {n * refine:,} points for {d} columns, the "
-        f"p-value is valid but the test is weak. {_BETTER}, and so does refine='auto'.",
+        "p-value is valid but the test is weak. "
     )
+    return (Note("coarse grid", words, _BETTER, ", and so does ", Option("refine", "auto"), "."),)
 
 
 @dataclass(frozen=True)
@@ -70,5 +75,6 @@ class Procedure:
     ) -> RankTestResult:
         words = n, f"{name} ({score_name(self.score)} scores)", null
         result = run_test(statistic, words, self.method, self.n_resamples, self.rng)
-        notes = [f"{note} {_BETTER}, which may help." for note in result.notes]
+        advice = " ", _BETTER, ", which may help."
+        notes = [Note("too few", note, *advice, is_caution=True) for note in result.notes]
         return replace(result, notes=tuple(dict.fromkeys([*notes, *self._notes, *cautions])))

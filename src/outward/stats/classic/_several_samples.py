@@ -2,19 +2,20 @@
 
 import inspect
 from collections.abc import Mapping, Sequence
-from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
 
+from outward._base.arrays import are_whole
 from outward._base.validation import Data, NanPolicy, Seed, check_choice, check_count
+from outward.columns._containers import has_column_names
 from outward.distributions._interface import Distribution
 from outward.ranks._grids import GridLike, points_in
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
 from outward.robust._standardize import Standardize
-from outward.stats._samples import pooled
+from outward.stats._samples import are_groupby_items, pooled
 from outward.stats.classic._distance_statistics import energy_statistic
 from outward.stats.classic._linear_statistics import location_statistic
 from outward.stats.classic._procedure import Procedure
@@ -87,29 +88,35 @@ def two_sample(
     return _test_groups({"x": x, "y": y}, alternative, procedure)
 
 
+def _are_values_and_labels(values: Data, labels: Data) -> bool:
+    if not hasattr(values, "__len__") or not hasattr(labels, "__len__"):
+        return False
+    if len(values) != len(labels) or len(labels) == 0 or has_column_names(labels):
+        return False
+    cells = np.asarray(labels, dtype=object)
+    if cells.ndim != 1 or not all(map(np.isscalar, cells)) or len(set(cells)) > len(cells) / 3:
+        return False
+    from outward.columns._table import typed_table
+
+    (column,) = typed_table(cells)
+    if column.kind != "number":
+        return True
+    if column.gaps.any() or not are_whole(column.rough_numbers()):
+        return False
+    if has_column_names(values) or np.ndim(values) == 2:
+        return True
+    (first,) = typed_table(values)
+    return first.kind == "number" and not are_whole(first.rough_numbers()[~first.gaps])
+
+
 def _check_are_groups(groups: Sequence[Data]) -> None:
     """Two slips that other libraries' habits lead to, the first of which would give a p-value."""
-    if any(
-        isinstance(group, tuple) and len(group) == 2 and hasattr(group[1], "iloc")
-        for group in groups
-    ):
+    if are_groupby_items(groups):
         raise TypeError(
             "These are the (name, rows) items of a groupby. Call manova(*(rows[columns] for _, "
             "rows in frame.groupby('g'))), or compare(frame, by='g')."
         )
-    if len(groups) != 2 or not all(hasattr(group, "__len__") for group in groups):
-        return
-    if len(groups[0]) != len(groups[1]) or not all(map(np.isscalar, islice(groups[1], 9))):
-        return
-    values, labels = np.asarray(groups[0], dtype=object), np.asarray(groups[1])
-    if labels.ndim != 1 or len(set(labels.tolist())) > len(labels) / 3:
-        return
-    is_measured = values.ndim == 2 or any(
-        isinstance(value, float) and value % 1 > 0 for value in values
-    )
-    if isinstance(labels[0], str) or (
-        is_measured and labels.dtype.kind in "biuf" and (labels % 1 == 0).all()
-    ):
+    if len(groups) == 2 and _are_values_and_labels(*groups):
         raise ValueError(
             "The second argument looks like the group of each row of the first. Call "
             "manova(*(values[labels == g] for g in set(labels))), or compare(values, by=labels). "
@@ -169,7 +176,7 @@ def _draw(sampler: Any, n: int, rng: np.random.Generator) -> Data:
     if hasattr(sampler, "rvs"):
         return sampler.rvs(size=n, random_state=rng)
     function = getattr(sampler, "sample", sampler)
-    is_frame = hasattr(sampler, "columns") and not isinstance(sampler, Distribution)
+    is_frame = has_column_names(sampler) and not isinstance(sampler, Distribution)
     if is_frame or not callable(function):
         raise TypeError(
             "sampler must be a SciPy distribution or a function sampler(n, rng), not "

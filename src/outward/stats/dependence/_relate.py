@@ -7,6 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 from outward._base.notebook import as_html
+from outward._base.notes import Note
 from outward._base.rows import equal_rows
 from outward._base.validation import Data, NanPolicy, Seed
 from outward._base.words import counted
@@ -173,6 +174,6 @@ def relate(
     found = joint_verdict([linear, general], _WEIGHTS, method)
     notes = found.notes + serial_notes(*(sample.values for sample in samples))
     if omitted := len(samples[0].sources[0][0].values) - n:
-        notes = (f"Left out, for a missing value: {counted(omitted, 'row')}.", *notes)
+        notes = (Note("gaps", f"Left out, for a missing value: {counted(omitted, 'row')}."), *notes)
     a, b = (_sentences.some_columns(s.columns, s.values.shape[1]) for s in samples)
     return Relation(part_of(linear), part_of(general), n, notes, found, (a, b))

@@ -10,6 +10,7 @@ import numpy as np
 
 from outward._base.arrays import Frozen
 from outward._base.notebook import as_html
+from outward._base.notes import Note, Option
 from outward._base.validation import Data, Seed, check_level
 from outward._base.words import counted
 from outward.stats._sentences import merged_notes
@@ -178,29 +179,34 @@ def analysed(design: Design, options: RunOptions) -> Anova:
     tests = {term.name: term_test(term, design, outcomes, options) for term in design.terms}
     name, best = min(tests.items(), key=lambda item: item[1].verdict.least)
     if design.subject is not None and best.verdict.method == "exact" and best.verdict.least > ALPHA:
-        raise ValueError(
+        words = (
             f"With {counted(design.subject.max() + 1, 'subject')}, the term {name!r} cannot reach "
             f"5%: its least possible p-value is {best.verdict.least:.2g}. It needs more subjects. "
             "If they are blocks, within which the rows were treated at random, give them as "
-            "strata=."
         )
+        raise ValueError(Note("too few", words, Option("strata"), "."))
     return Anova(design, tests, options)
 
 
 def crossed_anova(
-    frame: "pd.DataFrame", roles: Roles, *, n_resamples: int | None, rng: Seed, workers: int | None
+    data: Data, roles: Roles, *, n_resamples: int | None, rng: Seed, workers: int | None
 ) -> Anova:
     """`anova` with no formula, so that no name from a file is ever parsed or evaluated."""
-    from outward.stats.designs._formula import Model
+    from outward.columns._table import typed_table
+    from outward.stats.designs._formula import Model, as_factor
     from outward.stats.designs._input import designed
 
     # To formulaic, a column named 1 is the intercept.
     names = {n: "column 1" if str(n) == "1" else str(n) for n in (*roles.by, *roles.adjust)}
     by, adjust = ([names[name] for name in own] for own in (roles.by, roles.adjust))
-    frame = frame.rename(columns=names).astype(dict.fromkeys(by, "category"))
+    table = typed_table(data)
+    factors = [as_factor(column) for column in table.select(roles.by, Option("by"))]
+    terms = [*factors, *table.select(roles.adjust, Option("adjust"))]
+    renamed = {column.name: replace(column, name=names[column.name]) for column in terms[::-1]}
+    table = table.with_columns([renamed.get(column.name, column) for column in table])
     design = designed(
         Model.crossing(by, adjust),
-        frame,
+        table,
         columns=roles.outcomes,
         subject=roles.subject,
         strata=roles.strata,

@@ -1,9 +1,9 @@
 """From a formula and a frame to terms and outcomes. Only this file knows formulaic."""
 
 import re
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from itertools import combinations
 from typing import Any
 
@@ -14,8 +14,13 @@ from formulaic.errors import FormulaicError
 from formulaic.parser.types import Factor
 from formulaic.parser.types import Term as Product
 
-from outward._base.arrays import are_whole, floats
-from outward._base.words import listing, printable
+from outward._base.arrays import Integers, are_whole, floats
+from outward._base.notes import Either, Note, Option
+from outward._base.words import printable
+from outward.columns._column import Column
+from outward.columns._table import TypedTable
+from outward.stats._dates import elapsed_days
+from outward.stats._subjects import in_formula
 from outward.stats.designs._design import Term, Variable
 
 _MOST_LEVELS = 500
@@ -30,18 +35,6 @@ def _is_column(factor: Factor) -> bool:
 
 def _first_line(error: Exception) -> str:
     return printable(str(error).split("\n")[0])
-
-
-def column_of(frame: pd.DataFrame, name: Hashable, role: str) -> "pd.Series[Any]":
-    if name not in frame.columns:
-        known = list(map(printable, frame.columns))
-        close = get_close_matches(str(name), known, 1)
-        offer = f"Did you mean {close[0]!r}?" if close else f"The columns are {listing(known)}."
-        raise ValueError(f"There is no column {name!r}, which {role} names. {offer}")
-    column: Any = frame[name]
-    if column.ndim != 1:
-        raise ValueError(f"Several columns are named {name!r}. Rename them.")
-    return column  # type: ignore[no-any-return]
 
 
 @dataclass(frozen=True)
@@ -60,7 +53,8 @@ class Model:
                 "Call anova('y1 + y2 ~ group', data)."
             )
         if re.search(r"\(\s*[\w +]+\|[\w :/]+\)", formula) and "I(" not in formula:
-            raise ValueError("A formula has no random terms. Name the subjects with subject=.")
+            words = "A formula has no random terms. Name the subjects with "
+            raise ValueError(Note("formula", words, Option("subject"), "."))
         try:
             sides: Any = Formula(formula)
         except (FormulaicError, SyntaxError) as error:
@@ -71,7 +65,8 @@ class Model:
         if any(len(term.factors) > 1 or str(term).startswith("cbind(") for term in left):
             raise ValueError("Join the outcomes with +, as in 'y1 + y2 ~ group'.")
         if not isinstance(right, SimpleFormula):
-            raise ValueError("A formula has one right side. Name any subjects with subject=.")
+            words = "A formula has one right side. Name any subjects with "
+            raise ValueError(Note("formula", words, Option("subject"), "."))
         terms = tuple(term for term in right if term.degree)
         if not terms:
             raise ValueError("The formula has no term to test. Write 'y1 + y2 ~ group'.")
@@ -89,41 +84,44 @@ class Model:
     def factors(self) -> list[Factor]:
         return list(dict.fromkeys(factor for term in self.right for factor in term.factors))
 
-    def predictors(self, frame: pd.DataFrame) -> list[str]:
+    def predictors(self, table: TypedTable) -> list[str]:
         """The columns that the right side reads."""
         names = []
         for factor in self.factors:
             if _is_column(factor):
-                column_of(frame, factor.expr, "the formula")
+                table.column(factor.expr, "the formula")
                 names.append(factor.expr)
             else:
-                names += _columns_in(factor, frame)
+                names += _columns_in(factor, table)
         return list(dict.fromkeys(names))
 
-    def read_by_outcomes(self, frame: pd.DataFrame) -> list[str]:
-        return [name for factor in self.left for name in _columns_in(factor, frame)]
+    def read_by_outcomes(self, table: TypedTable) -> list[str]:
+        return [name for factor in self.left for name in _columns_in(factor, table)]
 
-    def outcomes(self, frame: pd.DataFrame) -> pd.DataFrame:
-        columns = {}
-        for factor in self.left:
-            if _is_column(factor):
-                columns[factor.expr] = column_of(frame, factor.expr, "the formula")
-                continue
-            values = self._matrix([Product([factor])], frame, is_coded=False)
-            if values.shape[1] != 1:
-                raise ValueError(f"The outcome {factor.expr!r} is not one column of numbers.")
-            columns[factor.expr] = pd.Series(floats(values)[:, 0], frame.index)
-            is_complete = frame[_columns_in(factor, frame)].notna().all(axis=1)
-            if (columns[factor.expr].isna() & is_complete).any():
-                raise ValueError(f"The outcome {factor.expr!r} is undefined for some rows.")
-        return pd.DataFrame(columns)
+    def outcomes(self, table: TypedTable) -> TypedTable:
+        return table.with_columns([self._outcome(own, table) for own in dict.fromkeys(self.left)])
 
-    def terms(self, frame: pd.DataFrame, notes: list[str]) -> tuple[Term, ...]:
-        """Of a frame of the `predictors`, with no gaps."""
+    def _outcome(self, factor: Factor, table: TypedTable) -> Column:
+        if _is_column(factor):
+            return table.column(factor.expr, "the formula")
+        read = list(table.select(_columns_in(factor, table)))
+        frame = pd.DataFrame({own.name: _argument(own).array for own in read}, table.index)
+        values = self._matrix([Product([factor])], frame, is_coded=False)
+        if values.shape[1] != 1:
+            raise ValueError(f"The outcome {factor.expr!r} is not one column of numbers.")
+        outcome = Column(factor.expr, "number", pd.Series(floats(values)[:, 0], table.index))
+        if (outcome.gaps & ~np.any([own.gaps for own in read], axis=0)).any():
+            raise ValueError(f"The outcome {factor.expr!r} is undefined for some rows.")
+        return outcome
+
+    def terms(self, predictors: TypedTable, rows: Integers, notes: list[str]) -> tuple[Term, ...]:
+        """Of those rows, which have no gaps."""
         bare = {factor.expr for factor in self.factors if _is_column(factor)}
-        frame = pd.DataFrame(
-            {name: _prepared(c, name in bare, notes) for name, c in frame.items()}, frame.index
-        )
+        cells = {
+            column.name: (_term(column, notes) if column.name in bare else _argument(column)).array
+            for column in predictors.take(rows)
+        }
+        frame = pd.DataFrame(cells, rows)
         each = self._matrix([Product([f]) for f in self.factors], frame, is_coded=False)
         variables = {
             term.factors[0].expr: _variable(term.factors[0].expr, each, columns)
@@ -152,39 +150,68 @@ class Model:
             raise ValueError(f"The formula does not fit the data: {_first_line(error)}") from None
 
 
-def _columns_in(factor: Factor, frame: pd.DataFrame) -> list[str]:
+def _columns_in(factor: Factor, table: TypedTable) -> list[str]:
     """Formulaic's own list misses the arguments of transforms that keep a state, such as poly."""
     names = ("".join(match) for match in _NAME.findall(factor.expr))
-    return [name for name in names if name in frame.columns]
+    return [name for name in names if name in table]
 
 
-def _prepared(column: "pd.Series[Any]", is_bare: bool, notes: list[str]) -> "pd.Series[Any]":
-    """Labels become categories with no unused level, and numbers or dates become doubles."""
-    name, kind = printable(column.name), pd.api.types.infer_dtype(column)
-    if kind in ("integer", "floating", "mixed-integer-float", "decimal"):
-        numbers = column.astype(float)
-        distinct = numbers.nunique() if is_bare and are_whole(floats(numbers)) else 0
-        if 3 <= distinct <= min(_MOST_CODES, len(numbers) / 3):
-            notes.append(
-                f"'{name}' has {distinct} whole values, and was fitted as one slope. If they are "
-                f"labels, or the effect may bend, write C({name})."
-            )
-        return numbers if is_bare or kind != "integer" else column.astype("int64")
-    if kind.startswith(("date", "timedelta")):
-        if not is_bare:
-            return column
-        notes.append(f"'{name}' was fitted as a slope for each day.")
-        times: Any = column if kind.startswith("timedelta") else pd.to_datetime(column)
-        return pd.Series((times - times.min()) / pd.Timedelta(days=1))
-    if not is_bare and kind != "categorical":
-        return column
-    labels = column.astype("category").cat.remove_unused_categories()
-    if is_bare and (count := len(labels.cat.categories)) > _MOST_LEVELS:
-        raise ValueError(
+def _argument(column: Column) -> "pd.Series[Any]":
+    """The cells as a transform such as log() or C() gets them. Long integers stay exact."""
+    if column.kind == "category":
+        return column.cells.cat.remove_unused_categories()
+    if column.kind != "number":
+        return column.labels
+    if (column.is_integer or column.is_flag) and not column.gaps.any():
+        return pd.Series(column.cells.tolist())
+    return pd.Series(column.rough_numbers())
+
+
+def _term(column: Column, notes: list[str]) -> "pd.Series[Any]":
+    """The cells of a column that stands alone in the formula: a slope's doubles, or categories."""
+    name = printable(column.name)
+    if column.kind == "number" and not column.is_flag:
+        notes += _notes_on_codes(column)
+        return pd.Series(column.rough_numbers())
+    if column.kind == "time" and not _are_occasions(column):
+        words = f"'{name}' was fitted as a slope for each day."
+        notes.append(Note("slope of time", words, columns=[column.name]))
+        return pd.Series(elapsed_days(column))
+    labels = as_factor(column).cells
+    if (count := len(labels.cat.categories)) > _MOST_LEVELS:
+        words = (
             f"'{name}' has {count:,} levels, and the limit is {_MOST_LEVELS}. If they are subjects "
-            "or blocks, give it as subject= or strata=."
+            "or blocks, give it as "
         )
+        parts = words, Option("subject"), " or ", Option("strata"), "."
+        raise ValueError(Note("many levels", *parts, columns=[column.name]))
     return labels
+
+
+def as_factor(column: Column) -> Column:
+    """With no unused level."""
+    labels = column.labels.astype("category").cat.remove_unused_categories()
+    return replace(column, kind="category", cells=labels, written=None)
+
+
+def _are_occasions(times: Column) -> bool:
+    """Whether these are words or periods that name the levels of a factor, such as visits."""
+    if isinstance(times.labels.iloc[0], date | timedelta):
+        return False
+    return times.cells.nunique() <= min(_MOST_LEVELS, max(_MOST_CODES, len(times) / 2))
+
+
+def _notes_on_codes(column: Column) -> list[Note]:
+    numbers = column.rough_numbers()
+    distinct = len(np.unique(numbers)) if are_whole(numbers) else 0
+    if not 3 <= distinct <= min(_MOST_CODES, len(numbers) / 3):
+        return []
+    words = (
+        f"'{printable(column.name)}' has {distinct} whole values, and was fitted as one slope. If "
+        "they are labels, or the effect may bend, "
+    )
+    remedy = Either(f"write C({in_formula(column.name)}).", "give it in --by.")
+    return [Note("one slope", words, remedy, columns=[column.name], is_caution=True)]
 
 
 def _variable(name: str, matrix: Any, columns: Sequence[int]) -> Variable:

@@ -5,46 +5,48 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from outward._base.arrays import Floats, Integers
+from outward._base.notes import Either, Note, Option
 from outward._base.rows import equal_rows
 from outward._base.validation import Data
-from outward._base.words import Advice, command_line, counted, listing, printable
+from outward._base.words import counted, listing, printable
+from outward.columns._containers import has_column_names
 from outward.columns._matrix import as_table
-from outward.stats._frames import (
-    as_frame,
-    cells_of,
-    is_name,
+from outward.columns._table import TypedTable, combined_codes, is_name, typed_table
+from outward.columns.roles._choice import (
+    marks_of_gaps,
     measurements,
-    numbered,
     other_labels,
-    repeats,
-    with_ordered_as_numbers,
+    with_ratings_as_numbers,
 )
+from outward.stats._counts import repeats
 from outward.stats._subjects import repeated_subjects
 from outward.stats.designs._design import Design, Term
-from outward.stats.designs._formula import Model, column_of
+from outward.stats.designs._formula import Model
 from outward.stats.designs._nuisance import Clusters
 
 
 def _outcomes(
     model: Model,
-    frame: pd.DataFrame,
+    table: TypedTable,
     columns: Sequence[Hashable] | None,
     others: Sequence[Any],
     notes: list[str],
-) -> pd.DataFrame:
+) -> TypedTable:
     if model.left and columns is not None:
-        raise ValueError("Name the outcomes left of the ~ or in columns=, not in both.")
+        parts = "Name the outcomes left of the ~ or in ", Option("columns"), ", not in both."
+        raise ValueError(Note("options", *parts))
     if model.left:
-        chosen = with_ordered_as_numbers(model.outcomes(frame), notes)
+        chosen = with_ratings_as_numbers(model.outcomes(table), notes)
+        notes += marks_of_gaps(chosen)
     else:
-        groups = cells_of(frame, model.predictors(frame)) if columns is None else None
-        chosen = measurements(frame, columns, others, notes, groups)
-    if twice := [name for name in others if is_name(name) and name in chosen.columns]:
+        predictors = list(table.select(model.predictors(table)))
+        groups = combined_codes(predictors) if columns is None else None
+        chosen = measurements(table, columns, others, notes, groups)
+    if twice := [name for name in others if is_name(name) and name in chosen]:
         raise ValueError(f"{twice[0]!r} is both an outcome and a part of the design.")
-    return pd.DataFrame(chosen)
+    return chosen
 
 
 def _subject_notes(design: Design, labels: Mapping[Hashable, Integers]) -> list[str]:
@@ -56,10 +58,7 @@ def _subject_notes(design: Design, labels: Mapping[Hashable, Integers]) -> list[
     found = repeated_subjects(y, terms, labels)
     if found is None or not (found.is_nested or design.stratum is None):
         return []
-    words = found.words().removesuffix(" Use").removesuffix(" than")
-    words += " Add" if found.is_nested else " than with"
-    flag = printable(command_line(["--subject", str(found.name)]))
-    return [Advice.of(words, printable(f"subject={found.name!r}"), flag)]
+    return [found.note(Option("subject", found.name))]
 
 
 def _own_order(design: Design) -> Integers:
@@ -88,25 +87,31 @@ def _check_cells(term: Term, design: Design) -> None:
     if len(filled) < np.prod(shape):
         empty = np.unravel_index(np.setdiff1d(np.arange(len(filled) + 1), filled)[0], shape)
         cell = (f"{v.name} = {(v.levels or ())[k]}" for v, k in zip(factors, empty, strict=True))
-        raise ValueError(
+        words = (
             f"The term '{printable(term.name)}' has an empty cell: no row has "
             f"{printable(' and '.join(cell))}. Merge or drop a level, or leave the interaction "
-            "out: join the factors with +."
+            "out: "
         )
+        remedy = Either("join the factors with +.", "give one factor in --adjust.")
+        raise ValueError(Note("empty cell", words, remedy))
 
 
 def _notes_on_outcomes(y: Floats, names: Sequence[Hashable]) -> list[str]:
-    notes, gaps = [], np.isnan(y)
+    notes, gaps = list[str](), np.isnan(y)
     varies = np.fmax.reduce(y, axis=0) > np.fmin.reduce(y, axis=0)
     if not varies.any():
         raise ValueError(f"No outcome varies: {listing(list(map(printable, names)))}.")
-    if idle := [printable(name) for name, used in zip(names, varies, strict=True) if not used]:
-        notes.append(f"With one value or none, and so no evidence: {listing(idle)}.")
+    if idle := [name for name, used in zip(names, varies, strict=True) if not used]:
+        words = (
+            f"With one value or none, and so no evidence: {listing(list(map(printable, idle)))}."
+        )
+        notes.append(Note("constant", words, columns=idle))
     if partial := int(gaps[:, varies].any(axis=1).sum()):
-        notes.append(
+        words = (
             f"Kept, with some outcomes missing: {counted(partial, 'row')}. That is sound if the "
             "gaps are unrelated to the values that they hide."
         )
+        notes.append(Note("gaps", words))
     return notes
 
 
@@ -119,42 +124,42 @@ def designed(
     strata: Any,
     weights: Any,
 ) -> Design:
-    frame, notes = as_frame(pd.DataFrame(data) if isinstance(data, Mapping) else data), list[str]()
-    if not isinstance(frame, pd.DataFrame):
+    if not isinstance(data, TypedTable) and not has_column_names(data):
         raise TypeError(f"data must be a data frame, not {type(data).__name__}.")
-    n, predictors = len(frame), model.predictors(frame)
-    for option, label in {"subject=": subject, "strata=": strata, "weights=": weights}.items():
-        if is_name(label):
-            column_of(frame, label, option)
-    chosen = _outcomes(model, frame, columns, [*predictors, subject, strata, weights], notes)
-    table = as_table(chosen, "data", allow_nan=True)
+    table, notes = typed_table(data), list[str]()
+    predictors = model.predictors(table)
     labels = [
-        None if given is None else numbered(given, frame, n, option)[0]
+        None if given is None else table.column_or_values(given, option).codes()[0]
         for option, given in {"subject": subject, "strata": strata}.items()
     ]
-    counts = np.ones(n, np.intp) if weights is None else repeats(weights, frame, table)
-    gaps = {f"'{printable(name)}'": frame[name].isna().to_numpy() for name in predictors}
+    if is_name(weights):
+        table.column(weights, Option("weights"))
+    chosen = _outcomes(model, table, columns, [*predictors, subject, strata, weights], notes)
+    outcomes = as_table(chosen, "data", allow_nan=True)
+    counts = np.ones(len(table), np.intp) if weights is None else repeats(weights, table, outcomes)
+    gaps = {f"'{printable(name)}'": table.column(name).gaps for name in predictors}
     for option, own in zip(("the subject", "the stratum"), labels, strict=True):
         if own is not None:
             gaps[option] = own < 0
-    gaps["every outcome"] = np.isnan(table.values).all(axis=1).ravel()
+    gaps["every outcome"] = np.isnan(outcomes.values).all(axis=1).ravel()
     is_lost = np.any(list(gaps.values()), axis=0) & (counts > 0)
     causes = " or ".join(name for name, own in gaps.items() if (own & is_lost).any())
     if len(rows := np.flatnonzero(~is_lost & (counts > 0))) < 2:
         raise ValueError(f"Fewer than two rows are complete{causes and f', for gaps in {causes}'}.")
     if is_lost.any():
-        notes.append(f"Left out, for a gap in {causes}: {counted(counts[is_lost].sum(), 'row')}.")
-    terms = model.terms(frame.iloc[rows][predictors].set_axis(rows), notes)
+        words = f"Left out, for a gap in {causes}: {counted(counts[is_lost].sum(), 'row')}."
+        notes.append(Note("gaps", words))
+    terms = model.terms(table.select(predictors), rows, notes)
     subjects, blocks = (None if own is None else own[rows] for own in labels)
     if subjects is not None and np.bincount(subjects, counts[rows]).max() == 1:
         subjects = None
-    y, names = table.values[rows], tuple(chosen.columns)
+    y, names = outcomes.values[rows], chosen.names
     design = Design(y, names, terms, subjects, blocks)
     for term in terms:
         _check_cells(term, design)
     if subject is None and weights is None:
-        used = [*predictors, strata, *names, *model.read_by_outcomes(frame)]
-        notes += _subject_notes(design, other_labels(frame, used, rows))
+        used = [*predictors, strata, *names, *model.read_by_outcomes(table)]
+        notes += _subject_notes(design, other_labels(table, used, rows))
     order = _own_order(design)
     design = design.take(np.repeat(order, counts[rows][order]))
     return replace(design, notes=(*notes, *_notes_on_outcomes(design.y, names)))

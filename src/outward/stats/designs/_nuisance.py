@@ -8,6 +8,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.caching import cached_property
+from outward._base.notes import Note, Option
 from outward._base.weights import effective_size
 from outward.stats.designs._design import Design
 
@@ -125,10 +126,11 @@ class Dependence:
         if is_many and (subjects is None or is_constant_within(strata.label, subjects)):
             return cls(strata, strata, ())
         if is_too_many:
-            raise ValueError(
+            words = (
                 f"{len(strata.sizes):,} strata are too many where subjects cross them, or where a "
-                "few hold most rows. Merge the small ones, or give them as subject=."
+                "few hold most rows. Merge the small ones, or give them as "
             )
+            raise ValueError(Note("many strata", words, Option("subject"), "."))
         return cls(subjects, None, (floats(strata.label[:, None] == np.arange(len(strata.sizes))),))
 
 

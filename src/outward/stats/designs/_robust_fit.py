@@ -7,7 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, floats
 from outward.robust._losses import pseudo_huber_weights
-from outward.robust._scales import EXACT_FIT, MAD_OF_NORMAL, column_quantiles, spreads
+from outward.robust._scales import EXACT_FIT, medians_and_scales, robust_z, spreads
 from outward.stats.designs._nuisance import Nuisance
 
 BEND = 1.5  # in robust standard deviations: beyond it, a row's pull levels off
@@ -28,11 +28,8 @@ class Outcomes:
 
     @classmethod
     def of(cls, y: Floats) -> Self:
-        offsets = y / 2 - column_quantiles(y / 2, 0.5)
-        units = column_quantiles(np.where(offsets == 0, np.nan, np.abs(offsets)), 0.5)[0]
-        units = np.where(units > 0, units, 1.0)
-        with np.errstate(over="ignore"):
-            z = np.clip(offsets / units * MAD_OF_NORMAL, -1e100, 1e100)
+        medians, units = medians_and_scales(y)
+        z = robust_z(y, (medians, units))
         rising, rows = np.sort(z.round(9), axis=0), np.arange(len(y))[:, None]
         is_new = np.vstack([np.ones((1, y.shape[1]), bool), rising[1:] != rising[:-1]])
         equal_before = rows - np.maximum.accumulate(np.where(is_new, rows, 0), axis=0)
@@ -42,7 +39,7 @@ class Outcomes:
             equal_before.max(axis=0) >= np.maximum(2, _COMMON_SHARE * seen)
         )
         tie_shares, is_rounded = 2 * equal_before.sum(axis=0) / seen**2, distinct < 0.7 * seen
-        return cls(z, 2 * units / MAD_OF_NORMAL, tie_shares, is_rounded, is_coarse)
+        return cls(z, units, tie_shares, is_rounded, is_coarse)
 
 
 def _descended(residuals: Floats, model: Nuisance, is_linear: Booleans, tolerance: float) -> Floats:

@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from outward._base.arrays import Integers
+from outward._base.notes import Note
 from outward._base.words import counted, printable
 from outward.stats._sentences import in_words, interval_cells, p_equals, some_columns
 from outward.stats.designs._design import Design, Term
@@ -29,14 +30,14 @@ def _units(design: Design) -> str:
 def notes_on(tests: Mapping[str, TermTest], design: Design) -> Iterator[str]:
     for name, test in tests.items():
         if test.verdict.least > ALPHA:
-            yield f"For '{printable(name)}': {test.verdict.notes[0]}".replace(
-                "distinct rows", _units(design)
-            )
+            parts = f"For '{printable(name)}': ", test.verdict.too_few_note(_units(design))
+            yield Note("too few", *parts, is_caution=True)
         elif test.carriers < _FEW_CARRIERS and test.verdict.pvalue > ALPHA:
-            yield (
+            words = (
                 f"The test of '{printable(name)}' rests on about {test.carriers:.0f} of the "
                 f"{_units(design)}, so it can hardly reach 5% whatever the effect."
             )
+            yield Note("too few", words, is_caution=True)
 
 
 def opening(design: Design) -> str:

@@ -6,21 +6,23 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
-from outward._base.words import Advice, command_line, printable
+from outward._base.notes import Command, Note, Option
+from outward._base.words import printable
 from outward.ranks._serial import is_sorted_by_a_column, likeness
-from outward.stats._frames import is_name
-from outward.stats._subjects import anova_advice, in_formula, repeated_subjects
+from outward.stats._subjects import anova_call, repeated_subjects
 from outward.stats.groups._membership import Membership, less_medians
 
 _MOST_GROUPS = 100
 
 
-def call_for_subjects(words: str, by: Any, subject: Any, columns: Sequence[Hashable]) -> Advice:
+def call_for_subjects(by: Any, subject: Any, columns: Sequence[Hashable]) -> Command:
+    from outward.columns._table import is_name
+
     by, subject = (
         given if is_name(given) else getattr(given, "name", None) or unnamed
         for given, unnamed in ((by, "group"), (subject, "subject"))
     )
-    return anova_advice(words, f"C({in_formula(by)})", ["--by", str(by)], subject, columns)
+    return anova_call(by, subject, columns)
 
 
 def _other_pairings(membership: Membership, labels: Mapping[Hashable, Integers]) -> list[str]:
@@ -31,8 +33,8 @@ def _other_pairings(membership: Membership, labels: Mapping[Hashable, Integers])
         count = subject.max() + 1
         if is_once_in_each and count < min(0.75 * n, len(np.unique(subject * n + pair))):
             words = f"The rows were paired in order, and '{printable(name)}' pairs them otherwise."
-            flag = printable(command_line(["--paired", str(name)]))
-            return [Advice.of(f"{words} If it names the subjects, give", f"paired={name!r}", flag)]
+            parts = words, " If it names the subjects, give ", Option("paired", name)
+            return [Note("other pairing", *parts, columns=[name], is_caution=True)]
     return []
 
 
@@ -47,11 +49,12 @@ def _serial(x: Floats, group: Integers) -> list[str]:
     correlation, clarity = likeness(less_medians(x[order], group[order]), beyond_trend=True)
     if correlation < 0.15 or clarity < 2.5:
         return []
-    return [
+    words = (
         f"Neighbouring rows of a group are alike (correlation {correlation:.2f}). Such serial "
         "dependence makes the p-value too small. If the rows repeat subjects, name those in an "
         "anova. If they are a series, compare the means of long stretches."
-    ]
+    )
+    return [Note("serial dependence", words, is_caution=True)]
 
 
 def cautions(
@@ -74,5 +77,5 @@ def cautions(
         dummies = own.centred(floats(group[:, None] == np.arange(group.max())))
         found = repeated_subjects(less_medians(x, stratum), [dummies], labels)
         if found and (found.is_nested or blocks is None):
-            return [call_for_subjects(found.words(), by, found.name, columns)]
+            return [found.note(call_for_subjects(by, found.name, columns))]
     return _serial(x, group) if blocks is None else []

@@ -49,7 +49,8 @@ def _test(data: GroupedRows, options: RunOptions) -> tuple[Verdict, Part]:
         free_rows = n - membership.stratum.max()
         centred = less_medians(data.x, membership.stratum)
         if membership.is_paired:  # each row of a pair is half their difference
-            centred = without_float_noise(2 * centred, data.x) / 2
+            sizes = np.abs(data.x - centred) + np.abs(centred)
+            centred = without_float_noise(centred, sizes, parts=2)
         central = row_scores(in_robust_units(centred), options, n / free_rows)
         # About its own center, a pair always has one spread and one shape.
         other = (

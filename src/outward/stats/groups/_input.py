@@ -2,27 +2,22 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers
+from outward._base.notes import Either, Note, Option
 from outward._base.rows import equal_rows
 from outward._base.validation import Columns, Data, NanPolicy
 from outward._base.words import counted, listing, printable
 from outward.columns._matrix import Table, as_sample, check_lined_up, kept_rows
-from outward.stats._frames import (
-    as_frame,
-    check_column,
-    is_name,
-    measurements,
-    numbered,
-    other_labels,
-    repeats,
-)
-from outward.stats._samples import pooled
+from outward.stats._samples import are_groupby_items, pooled
 from outward.stats.groups._cautions import call_for_subjects, cautions
 from outward.stats.groups._membership import Membership
+
+if TYPE_CHECKING:
+    from outward.columns._column import Column
 
 _MOST_GROUPS = 100
 
@@ -48,6 +43,13 @@ class GroupedRows(Frozen):
         return GroupedRows(self.x[rows], self.membership.take(rows), names, self.columns)
 
 
+def _levels(labels: "Column") -> tuple[Integers, list[Hashable]]:
+    """Text is sorted as text, even if it reads as dates."""
+    if labels.is_from_text:
+        labels = replace(labels, kind="text", cells=labels.labels, written=None)
+    return labels.codes()
+
+
 def _from_table(
     data: Data,
     by: Any,
@@ -57,22 +59,24 @@ def _from_table(
     weights: Any,
     nan_policy: NanPolicy,
 ) -> tuple[GroupedRows, int]:
-    frame, notes = as_frame(data), list[str]()
-    labels = [by, None if isinstance(blocks, bool) else blocks, weights]
-    for label, name in zip(labels, ("by", option, "weights"), strict=True):
-        if is_name(label):
-            check_column(frame, label, name)
-    numbers = numbered(by, frame, len(frame), "by")[0] if hasattr(frame, "columns") else None
-    chosen = measurements(frame, columns, labels, notes, numbers, needs_complete_rows=True)
-    table, complete = as_sample(chosen, nan_policy)
-    n, rows = len(table.values), kept_rows(table, complete)
-    group, names = numbered(by, frame, n, "by")
-    _check_no_group_is_emptied(table, group, rows)
-    stratum: Integers | None
+    from outward.columns._table import is_name, typed_table
+    from outward.columns.roles._choice import measurements, other_labels
+    from outward.stats._counts import repeats
+
+    typed, notes = typed_table(data, "x"), list[str]()
+    group, names = _levels(typed.column_or_values(by, "by"))
+    stratum: Integers | None = None
     if blocks is True:
         stratum = _pairs_in_order(group)
-    else:
-        stratum = None if blocks is None else numbered(blocks, frame, n, option)[0]
+    elif blocks is not None:
+        stratum = _levels(typed.column_or_values(blocks, option))[0]
+    if is_name(weights):
+        typed.column_or_values(weights, "weights")
+    labels = [by, None if isinstance(blocks, bool) else blocks, weights]
+    chosen = measurements(typed, columns, labels, notes, group, needs_complete_rows=True)
+    table, complete = as_sample(chosen, nan_policy)
+    n, rows = len(table.values), kept_rows(table, complete)
+    _check_no_group_is_emptied(table, group, rows)
     is_labelled = group >= 0 if stratum is None else (group >= 0) & (stratum >= 0)
     if nan_policy == "raise" and not is_labelled.all():
         raise ValueError(
@@ -82,13 +86,13 @@ def _from_table(
     membership = Membership(group[rows], None if stratum is None else stratum[rows])
     given = GroupedRows(table.values[rows], membership, tuple(names), table.columns)
     if len(rows) and weights is None:
-        others = other_labels(frame, [*labels, *(table.columns or ())], rows)
+        others = other_labels(typed, [*labels, *(table.columns or ())], rows)
         notes += cautions(given.x, membership, others, by, blocks, table.columns or ())
     _check_blocks(membership, by, blocks, table.columns or ())
     given = replace(given, notes=tuple(notes))
     if weights is None:
         return given, n
-    counts = repeats(weights, frame, table)
+    counts = repeats(weights, typed, table)
     return _repeated(given, counts[rows], option == "paired"), int(counts.sum())
 
 
@@ -110,8 +114,8 @@ def _check_blocks(
     if membership.stratum is None or len(np.unique(membership.group)) < 2:
         return
     if len(membership.take(np.arange(len(membership.group))).in_mixed_strata()) == 0:
-        words = "No stratum or subject has rows of two groups. To compare whole subjects, use"
-        raise ValueError(call_for_subjects(words, by, blocks, columns))
+        words = "No stratum or subject has rows of two groups. To compare whole subjects, use "
+        raise ValueError(Note("nested subjects", words, call_for_subjects(by, blocks, columns)))
 
 
 def _repeated(given: GroupedRows, counts: Integers, is_paired: bool) -> GroupedRows:
@@ -140,10 +144,7 @@ def _pairs_in_order(group: Integers) -> Integers:
 def _from_samples(
     samples: Mapping[Hashable, Data], blocks: Any, option: str, nan_policy: NanPolicy
 ) -> tuple[GroupedRows, int]:
-    if any(
-        isinstance(sample, tuple) and len(sample) == 2 and hasattr(sample[1], "iloc")
-        for sample in samples.values()
-    ):
+    if are_groupby_items(samples.values()):
         raise TypeError("These are the items of a groupby. Call compare(frame, by=...) instead.")
     stacked, _ = pooled({f"group {name!r}": data for name, data in samples.items()}, nan_policy)
     tables = [table for table, _ in stacked.sources]
@@ -157,11 +158,16 @@ def _from_samples(
         stratum = _pairs_in_order(group)
         for table in tables[1:]:
             check_lined_up(tables[0], table)
+    elif isinstance(blocks, str):
+        raise ValueError(
+            f"{option}={blocks!r} names no column. Give one data frame, or one label for each row."
+        )
     elif blocks is not None:
         is_for_each = isinstance(blocks, list | tuple) and all(np.ndim(own) == 1 for own in blocks)
-        stratum = numbered(
-            np.concatenate(blocks) if is_for_each else blocks, None, len(group), option
-        )[0]
+        from outward.columns._table import column_of_values
+
+        labels = np.concatenate(blocks) if is_for_each else blocks
+        stratum = _levels(column_of_values(labels, len(group), option))[0]
     kept = np.ones(len(rows), dtype=bool) if stratum is None else stratum[rows] >= 0
     membership = Membership(group[rows[kept]], None if stratum is None else stratum[rows[kept]])
     x = stacked.values[kept]
@@ -173,24 +179,27 @@ def _tidied(given: GroupedRows, n_given: int, is_paired: bool) -> GroupedRows:
     """Without what cannot be compared, with notes of that, and sorted."""
     notes, group, stratum = list(given.notes), given.membership.group, given.membership.stratum
     if n_given > len(group):
-        notes.append(f"Left out, for a missing value: {counted(n_given - len(group), 'row')}.")
+        words = f"Left out, for a missing value: {counted(n_given - len(group), 'row')}."
+        notes.append(Note("gaps", words))
     if len(np.unique(group)) < 2:
         raise ValueError(
             f"There must be two groups or more with complete rows, not {len(np.unique(group))}."
         )
     if len(given.names) > _MOST_GROUPS:
-        raise ValueError(
-            f"There are {len(given.names):,} groups, and the limit is {_MOST_GROUPS}. If the "
-            "labels are measurements, test them with relate."
-        )
+        words = f"There are {len(given.names):,} groups, and the limit is {_MOST_GROUPS}."
+        remedy = Either("relate", "outward test")
+        parts = words, " If the labels are measurements, test them with ", remedy, "."
+        raise ValueError(Note("many groups", *parts))
     membership = given.membership.take(np.arange(len(group)))
     if is_paired and membership.counts.max() > 1:
-        raise ValueError("A subject has several rows in one group. Give the subjects as strata.")
+        words = "A subject has several rows in one group. Give the subjects as "
+        raise ValueError(Note("not pairs", words, Option("strata"), "."))
     rows = membership.in_mixed_strata()
     if len(rows) == 0:
         raise ValueError("No stratum or subject has rows of two groups, so none can be compared.")
     if len(rows) < len(group):
-        notes.append(f"Left out, with no partner: {counted(len(group) - len(rows), 'row')}.")
+        words = f"Left out, with no partner: {counted(len(group) - len(rows), 'row')}."
+        notes.append(Note("no partner", words))
     rows = rows[
         np.lexsort((membership.stratum_or_zero[rows], equal_rows(given.x[rows]), group[rows]))
     ]
@@ -199,7 +208,7 @@ def _tidied(given: GroupedRows, n_given: int, is_paired: bool) -> GroupedRows:
         stratum = np.argsort(first).argsort()[stratum]
     present, group = np.unique(group[rows], return_inverse=True)
     if absent := [printable(name) for k, name in enumerate(given.names) if k not in present]:
-        notes.append(f"Groups with no row left: {listing(absent)}.")
+        notes.append(Note("empty groups", f"Groups with no row left: {listing(absent)}."))
     names = tuple(given.names[k] for k in present)
     return replace(
         given,
@@ -222,7 +231,9 @@ def grouped(
 ) -> GroupedRows:
     is_paired = paired is not False and paired is not None
     if is_paired and strata is not None:
-        raise ValueError("Give paired or strata, not both: each pair is a stratum already.")
+        either = Either("paired or strata", "--paired or --strata")
+        words = ", not both: each pair is a stratum already."
+        raise ValueError(Note("options", "Give ", either, words))
     blocks, option = (paired, "paired") if is_paired else (strata, "strata")
     if by is not None:
         if len(samples) != 1:
@@ -240,7 +251,8 @@ def grouped(
             "Give two groups or more, as in compare(x, y), or compare(frame, by='group')."
         )
     if columns is not None:
-        named = {
-            name: measurements(as_frame(data), columns, (), []) for name, data in named.items()
-        }
+        from outward.columns._table import typed_table
+        from outward.columns.roles._choice import measurements
+
+        named = {k: measurements(typed_table(own), columns, (), []) for k, own in named.items()}
     return _tidied(*_from_samples(named, blocks, option, nan_policy or "raise"), is_paired)

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from outward._base.arrays import Floats, Integers
+from outward._base.notes import Note, Option
 from outward._base.validation import Seed
 from outward.stats.inference._arrangements import Arrangements
 from outward.stats.inference._draws import (
@@ -58,10 +59,12 @@ def chosen_method(
 ) -> Enumeration | Literal["asymptotic"]:
     arrangements = statistic.arrangements
     if method == "exact" and enumeration(arrangements, _MOST_LISTED) != "exact":
-        raise ValueError(
+        words = (
             f"There are about 1e{arrangements.log_count / math.log(10):.0f} arrangements, and at "
-            f"most {_MOST_LISTED:,} can be listed. method='monte_carlo' is just as valid."
+            f"most {_MOST_LISTED:,} can be listed. "
         )
+        remedy = Option("method", "monte_carlo"), " is just as valid."
+        raise ValueError(Note("many arrangements", words, *remedy))
     if method != "auto":
         return method
     if enumeration(arrangements, _draws(statistic, n_resamples)) == "exact":

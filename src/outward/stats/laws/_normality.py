@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from outward._base.arrays import Floats, floats
+from outward._base.notes import Note, Option
 from outward._base.validation import Data, NanPolicy, Seed, check_choice
 from outward.ranks._normal_points import mirrored_points
 from outward.robust._standardize import dependent_column
@@ -18,7 +19,12 @@ from outward.stats.inference._simulation import affordable_solves, simulated_tes
 from outward.stats.laws._any_departure import any_departure
 from outward.transport._solver import match
 
-_BLIND = "This test misses light tails and clusters, which alternative='any' sees."
+_BLIND = Note(
+    "blind spot",
+    "This test misses light tails and clusters, which ",
+    Option("alternative", "any"),
+    " sees.",
+)
 _FEWEST_POINTS = 256
 _HARMLESS_ROUNDING = 0.4
 

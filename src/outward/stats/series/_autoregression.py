@@ -7,7 +7,7 @@ import numpy as np
 
 from outward._base.arrays import ConfidenceInterval, Floats, Frozen, floats
 from outward._base.notebook import as_html
-from outward._base.notes import warn
+from outward._base.notes import Note, warn
 from outward._base.threads import thread_count
 from outward._base.validation import Columns, Data, check_choice, check_count, check_level
 from outward._base.words import printable
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _LONGEST_TRIED = 8
 # Of n (1 - the largest root). For one random walk, these are about its 80% and 95% points.
-_WANDERING, _DOUBTFUL = 8, 14
+_WANDERING, _NEAR_UNIT_ROOT = 8, 14
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -150,7 +150,10 @@ def _chosen_order(series: Table, score: SlopeScore, workers: int | None) -> int:
         ).white
         costs.append(penalty + np.square(lags[:, order * d :].T @ scores).sum())
     if (order := int(np.argmin(costs))) == longest > 1:
-        warn(f"The best order is {order}, the longest that was tried. A longer one may be better.")
+        words = (
+            f"The best order is {order}, the longest that was tried. A longer one may be better."
+        )
+        warn(Note("longest order", words))
     return order
 
 
@@ -164,11 +167,12 @@ def _check_stationary(coefs: Floats, n: int) -> None:
             f"The series is not stationary, as far as {n:,} rows can tell: its largest root is "
             f"{root:.3f}, and must be well below 1. {remedy}"
         )
-    if root > 0.5 and n * (1 - root) < _DOUBTFUL:
-        warn(
+    if root > 0.5 and n * (1 - root) < _NEAR_UNIT_ROOT:
+        words = (
             f"The series may not be stationary: its largest root is {root:.3f}, which {n:,} rows "
             f"cannot tell from 1. The intervals are then too narrow. {remedy}"
         )
+        warn(Note("not stationary", words, is_caution=True))
 
 
 def var(

@@ -9,6 +9,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, floats
 from outward._base.notebook import as_html
+from outward._base.notes import Either, Note
 from outward._base.rows import group_means
 from outward._base.validation import Data, NanPolicy, Seed, check_count, check_level
 from outward._base.words import counted, printable
@@ -157,12 +158,13 @@ def _dependence_notes(x: Floats, cuts: Integers, options: RunOptions) -> tuple[s
     largest = np.linalg.eigvalsh(products + products.T).max(initial=0) / 2
     if largest <= (2 + math.sqrt(2 * r)) / math.sqrt(len(x)):
         return ()
-    return (
+    words = (
         f"Neighbouring rows are alike even between changes (correlation {largest:.2f}). "
         "Further changes would explain that. A trend or autocorrelation would too, and makes "
-        "p-values too small: test the differences, or the residuals of stats.var. stats.segment "
-        "allows for both.",
+        "p-values too small: test the differences, or the residuals of "
     )
+    calls = Either("stats.var. stats.segment", "a model. outward segment")
+    return (Note("serial dependence", words, calls, " allows for both.", is_caution=True),)
 
 
 def _series(x: Data, nan_policy: NanPolicy) -> tuple[Table, Integers]:

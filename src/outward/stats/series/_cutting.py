@@ -8,7 +8,13 @@ from typing import Literal
 import numpy as np
 
 from outward._base.arrays import Floats, floats
-from outward.stats.series._levels import Levels, echoes_of, find_levels, long_run, wide_scales
+from outward.robust._scales import wide_scales
+from outward.stats.series._levels import (
+    Levels,
+    autocorrelations_of,
+    find_levels,
+    variance_inflation,
+)
 from outward.stats.series._partition import Pieces
 from outward.stats.series._scatters import Scatters, find_scatters
 
@@ -37,11 +43,13 @@ class _Piece:
     slope_errors: Floats
 
     @classmethod
-    def of(cls, x: Floats, calm: Floats, time: Floats, edges: Floats, shocks: Floats) -> "_Piece":
-        middle, offsets = calm.mean(axis=0), time - time.mean()
-        slopes = offsets @ calm / (offsets @ offsets)
-        rest = calm - middle - np.outer(offsets, slopes)
-        noise = rest.std(axis=0) * np.sqrt(long_run(echoes_of(rest))) + 1e-9
+    def of(
+        cls, x: Floats, winsorized: Floats, time: Floats, edges: Floats, shocks: Floats
+    ) -> "_Piece":
+        middle, offsets = winsorized.mean(axis=0), time - time.mean()
+        slopes = offsets @ winsorized / (offsets @ offsets)
+        rest = winsorized - middle - np.outer(offsets, slopes)
+        noise = rest.std(axis=0) * np.sqrt(variance_inflation(autocorrelations_of(rest))) + 1e-9
         slope_errors = noise / np.linalg.norm(offsets)
         slopes *= (is_sloped := np.abs(slopes) > 2.5 * slope_errors)
         spreads = wide_scales(np.nan_to_num(x - middle - np.outer(offsets, slopes)))
@@ -115,7 +123,7 @@ class Cutting:
     cuts: list[int]
     changes: list[list[Change]]  # at each cut, the clearest first
     lines: Floats  # (pieces, 2, d): each one's values at its two ends
-    echo: float  # the largest correlation between neighbouring residuals
+    autocorrelation: float  # the largest correlation between neighbouring residuals
 
 
 def cut_series(x: Floats, time: Floats, count: int | None) -> Cutting:
@@ -135,12 +143,14 @@ def cut_series(x: Floats, time: Floats, count: int | None) -> Cutting:
         cuts = _with_count(cuts, count, levels, scatters)
     edges = floats([time[0], *((time[k - 1] + time[k]) / 2 for k in cuts), time[-1]])
     pieces = [
-        _Piece.of(x[a:b], levels.calm[a:b], time[a:b], edges[k : k + 2], scatters.shocks[a:b])
+        _Piece.of(x[a:b], levels.winsorized[a:b], time[a:b], edges[k : k + 2], scatters.shocks[a:b])
         for k, (a, b) in enumerate(pairwise([0, *cuts, n]))
     ]
     changes = []
     for before, after in pairwise(pieces):
         found = sorted(_candidates(before, after), key=lambda change: -change.clarity)
         changes.append([found[0], *(change for change in found[1:] if change.clarity > _CLEAR)])
-    echo = float((levels.echoes * levels.is_wandering).max()) + 3 * len(cuts) / n
-    return Cutting(cuts, changes, floats([piece.ends for piece in pieces]), echo)
+    autocorrelation = (
+        float((levels.autocorrelations * levels.is_wandering).max()) + 3 * len(cuts) / n
+    )
+    return Cutting(cuts, changes, floats([piece.ends for piece in pieces]), autocorrelation)

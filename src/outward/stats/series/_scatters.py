@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from outward._base.arrays import Floats, floats
+from outward.robust._scales import wide_scales
 from outward.stats.series._levels import (
     Levels,
-    cut_price,
-    echoes_of,
-    long_run,
+    autocorrelations_of,
+    cut_penalty,
+    variance_inflation,
     whitened,
-    wide_scales,
 )
 from outward.stats.series._partition import Pieces
 
@@ -35,12 +35,12 @@ class Scatters:
 
 def _shocks(x: Floats, levels: Levels) -> Floats:
     """What each row adds to the one before."""
-    rest = np.where(levels.is_wandering, levels.calm, x) - levels.fit
-    rest[1:] -= np.nan_to_num(rest[:-1]) * levels.echoes * levels.is_wandering
+    rest = np.where(levels.is_wandering, levels.winsorized, x) - levels.fit
+    rest[1:] -= np.nan_to_num(rest[:-1]) * levels.autocorrelations * levels.is_wandering
     if (is_gap := np.isnan(rest)).any():  # another row's shock hides the gap, and shows no change
         for column, own in zip(rest.T, is_gap.T, strict=True):
             column[own] = np.random.default_rng(0).choice(np.r_[column[~own], 0], own.sum())
-    scales = np.maximum(wide_scales(rest), 1e-4 * levels.calm.std(axis=0))
+    scales = np.maximum(wide_scales(rest), 1e-4 * levels.winsorized.std(axis=0))
     return floats(np.tanh(rest / (2 * scales)).round(6))
 
 
@@ -69,14 +69,14 @@ def _likeliest(shocks: Floats, start: int, cut: int, end: int) -> int:
     return low + int(np.r_[0, np.cumsum(costs[0] - costs[1])].argmin())
 
 
-def _confirmed(features: Floats, cuts: list[int], free: list[int], price: float) -> list[int]:
+def _confirmed(features: Floats, cuts: list[int], free: list[int], penalty: float) -> list[int]:
     """Products vary more in a stormy stretch, so each cut must hold in the units of its own."""
     kept = [0]
     for cut, end in zip(cuts, [*cuts[1:], len(features)], strict=False):
         near = features[kept[-1] : end] - features[kept[-1] : end].mean(axis=0)
         near /= np.maximum(near.std(axis=0), 1e-9)
         gain = Pieces(whitened(near, near, 0.05), 2).gain(0, cut - kept[-1], len(near))
-        if cut in free or gain > price:
+        if cut in free or gain > penalty:
             kept.append(cut)
     return kept[1:]
 
@@ -88,18 +88,20 @@ def find_scatters(x: Floats, levels: Levels) -> Scatters:
     free = sorted({round(cut / block) for cut in levels.cuts} - {0, len(features)})
     if features.size == 0 or len(features) < 2 * shortest:
         return Scatters([], shocks, Pieces(np.zeros((len(features), 1)), shortest), block)
-    price = _MARGIN * cut_price(len(features), features.shape[1])
-    price *= _CAUTION_IF_WANDERING if levels.is_wandering.any() else 1
+    penalty = _MARGIN * cut_penalty(len(features), features.shape[1])
+    penalty *= _CAUTION_IF_WANDERING if levels.is_wandering.any() else 1
     pieces = Pieces(whitened(features, features, 0.05), shortest)
-    if cuts := pieces.cuts(price, free):
+    if cuts := pieces.cuts(penalty, free):
         # Calm and stormy spells that come and go are one law, and make neighbouring rows alike.
         rest = features - pieces.fitted(cuts, features)
-        worth = long_run(floats(echoes_of(rest).mean() + 2 * len(cuts) / len(rest)))
+        worth = variance_inflation(
+            floats(autocorrelations_of(rest).mean() + 2 * len(cuts) / len(rest))
+        )
         pieces = Pieces(whitened(features, features, 0.05) / np.sqrt(worth), shortest)
-        cuts = _confirmed(features, pieces.cuts(price, free), free, price)
+        cuts = _confirmed(features, pieces.cuts(penalty, free), free, penalty)
     ends, found = [0, *cuts, len(features)], []
     for start, cut, end in zip(ends, ends[1:-1], ends[2:], strict=False):
-        if cut not in free or pieces.gain(start, cut, end) > price:
+        if cut not in free or pieces.gain(start, cut, end) > penalty:
             place = _likeliest(shocks, block * start, block * cut, block * end)
             near = [own for own in levels.cuts if abs(own - place) <= _SAME_PLACE * block]
             found.append(min(near, key=lambda own: abs(own - place), default=place))

@@ -6,29 +6,30 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from outward._base.arrays import Floats, Frozen, Integers, floats, known_medians
+from outward._base.arrays import Floats, Frozen, Integers
 from outward._base.notebook import as_html
+from outward._base.notes import Note
 from outward._base.validation import Data, check_count
 from outward._base.words import counted, printable
-from outward.columns._matrix import Table, as_table
-from outward.stats._dates import days_of
-from outward.stats._frames import as_frame, check_column, measurements
-from outward.stats._sentences import column_names, in_words, merged_notes, some_columns
+from outward.columns._matrix import Table
+from outward.robust._scales import medians_and_scales, robust_z
+from outward.stats._dates import label_column
+from outward.stats._sentences import (
+    column_names,
+    in_words,
+    label_in_words,
+    merged_notes,
+    some_columns,
+)
 from outward.stats.series._cutting import Change, cut_series
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_FEWEST_ROWS = 8
 _WANDERING = 0.62
 _CHANGES_NAMED = 4
 _CUTS_NAMED = 30
 _SPANS = {"year": 365.25, "day": 1.0, "hour": 1 / 24, "second": 1 / 86400}
-
-
-def _shown(label: Any) -> str:
-    is_whole = isinstance(label, float) and label.is_integer()
-    return printable(int(label) if is_whole else label).removesuffix(" 00:00:00")
 
 
 def _figures(before: float, after: float) -> str:
@@ -93,11 +94,12 @@ class Segmentation(Frozen):
         import pandas as pd
 
         names = self._series.columns or range(self._series.values.shape[1])
-        rows = [
-            (index, label, c.what, *[*(names[k] for k in c.columns), None][:2], c.before, c.after)
-            for index, label, own in zip(self.indices, self.labels, self._changes, strict=True)
-            for c in own
-        ]
+        rows = []
+        for index, label, changes in zip(self.indices, self.labels, self._changes, strict=True):
+            for change in changes:
+                column = names[change.columns[0]]
+                other = names[change.columns[1]] if len(change.columns) > 1 else None
+                rows.append((index, label, change.what, column, other, change.before, change.after))
         heads = ["index", "label", "what", "column", "other", "before", "after"]
         return pd.DataFrame(rows, columns=heads)
 
@@ -115,23 +117,31 @@ class Segmentation(Frozen):
     def _draw(self, axes: Sequence[Any] | None) -> Any:
         from outward.plot._series import draw_pieces
 
-        x, index = self._series.values, self._series.index
+        x = self._series.values
         shown = self._shown_columns(6 if axes is None else len(axes))
-        along: Any = self._rows if index is None else index
-        if hasattr(along, "to_timestamp"):
-            along = along.to_timestamp()
-        if along.dtype.kind not in "iufM" or not (along[1:] > along[:-1]).all():
-            along, index = self._time, None
+        along, axis_name = self._axis()
         names = column_names(self._series.columns, x.shape[1])
         return draw_pieces(
             along,
             x[:, shown],
             self._cuts,
             self._lines[:, :, shown],
-            [str(getattr(index, "name", None) or self._step), *(names[k] for k in shown)],
+            [axis_name, *(names[k] for k in shown)],
             x.shape[1],
             axes,
         )
+
+    def _axis(self) -> tuple[Any, str]:
+        """What to draw along, and its name: the labels, if they are rising dates or numbers."""
+        if self._series.index is None:
+            return self._time, self._step
+        labels = label_column(self._series.index)
+        is_dated = labels.kind == "time" and not labels.is_duration
+        is_rising = labels.cells.is_unique and labels.cells.is_monotonic_increasing
+        if not is_rising or not (is_dated or labels.kind == "number"):
+            return self._time, self._step
+        along = labels.times() if is_dated else labels.rough_numbers()
+        return along, str(labels.name or self._step)
 
     def _with_notes(self, notes: Sequence[str]) -> "Segmentation":
         return replace(self, notes=merged_notes(notes, self.notes))
@@ -170,70 +180,21 @@ class Segmentation(Frozen):
         found = counted(len(self._cuts), "change") if self._cuts else "no change"
         lines = [f"Found {found} in {what}. This is an estimate, and no test."]
         index = self._series.index
-        place = (
-            ""
-            if days_of(index) is not None
-            else f"{printable(getattr(index, 'name', None) or 'row')} "
-        )
+        is_timed = index is not None and label_column(index).kind == "time"
+        place = "" if is_timed else f"{printable(getattr(index, 'name', None) or 'row')} "
         for label, changes in list(zip(self.labels, self._changes, strict=True))[:_CUTS_NAMED]:
-            lines.append(f"  From {place}{_shown(label)}: {self._change_in_words(changes)}.")
+            lines.append(
+                f"  From {place}{label_in_words(label)}: {self._change_in_words(changes)}."
+            )
         if len(self._cuts) > _CUTS_NAMED:
             lines.append(f"  And {len(self._cuts) - _CUTS_NAMED:,} more.")
         return lines
 
 
-def _table(
-    x: Data, along: Hashable | None, columns: Sequence[Hashable] | None, notes: list[str]
-) -> tuple[Table, bool]:
-    """The columns, with the times as their index, and whether that was asked for."""
-    frame = as_frame(x)
-    if along is None and hasattr(frame, "columns") and days_of(frame.index) is None:
-        dated = [name for name, kind in frame.dtypes.items() if kind.kind == "M"]
-        along = dated[0] if len(dated) == 1 else None
-    if along is not None:
-        check_column(frame, along, "along")
-        frame = frame.set_index(along)
-    return as_table(measurements(frame, columns, (), notes), allow_nan=True), along is not None
-
-
-def _times(table: Table, is_along: bool) -> tuple[Floats, str]:
-    if (days := days_of(table.index)) is not None:
-        return days, "day"
-    if not is_along:
-        return floats(np.arange(len(table.values))), "row"
-    name = printable(table.index.name)
-    if table.index.dtype.kind not in "iuf":
-        raise ValueError(f"'{name}' holds neither numbers nor dates. Convert it with to_datetime.")
-    if not np.isfinite(times := table.index.to_numpy(float, na_value=np.nan)).all():
-        raise ValueError(
-            f"Row {np.isfinite(times).argmin()} has no '{name}'. Drop it, or fill it in."
-        )
-    return times, name
-
-
-def _in_time_order(table: Table, times: Floats, notes: list[str]) -> Integers:
-    rows = np.flatnonzero(~np.isnan(table.values).all(axis=1))
-    if gaps := int(np.isnan(table.values).any(axis=1).sum()):
-        notes.append(
-            f"With a gap: {counted(gaps, 'row')}. Each counts for the columns that it has."
-        )
-    if len(rows) < _FEWEST_ROWS:
-        raise ValueError(f"{len(rows)} rows are too few to cut: it takes {_FEWEST_ROWS}.")
-    if (np.diff(times[rows]) < 0).any():
-        rows = rows[np.argsort(times[rows], kind="stable")]
-        notes.append("The rows were put in time order. Positions are those in the given table.")
-    if (is_repeated := np.diff(times[rows]) == 0).any():
-        raise ValueError(
-            f"The time {_shown(table.index[rows[is_repeated.argmax()]])} stands in several rows. "
-            "Give one series, or one row for each time, such as their median."
-        )
-    return rows
-
-
 def segment(
     x: Data,
     *,
-    along: Hashable | None = None,
+    along: Hashable | Sequence[Hashable] | None = None,
     columns: Sequence[Hashable] | None = None,
     n_cuts: int | None = None,
 ) -> Segmentation:
@@ -250,9 +211,10 @@ def segment(
     Parameters
     ----------
     x : array_like or data frame, shape (n, d) or (n,)
-        Rows in time order, unless an index of dates or `along` gives their order.
-    along : column name, optional
-        Dates or numbers. By default the index if that has dates, or else a lone column of dates.
+        Rows in time order, unless dates or `along` give their order.
+    along : column name, or the names of a date and a time of day, optional
+        Dates or numbers. By default the index if that has dates, or else a lone column of dates
+        or years, in any usual form. A row with no time is left out, and `notes` counts it.
     columns : sequence of names, optional
         By default, all measurements.
     n_cuts : int, optional
@@ -268,33 +230,34 @@ def segment(
     >>> found.indices, found.changes()[["what", "column"]].to_numpy().tolist()
     ([200], [['level', 1]])
     """
-    count, notes = None if n_cuts is None else check_count("n_cuts", n_cuts, 0), list[str]()
-    table, is_along = _table(x, along, columns, notes)
-    times, step = _times(table, is_along)
-    rows = _in_time_order(table, times, notes)
-    values, times = table.values[rows], times[rows]
-    some = values[:: 1 + len(values) // 20_000] / 2
-    middles = known_medians(some)
-    units = known_medians(np.where(some == middles, np.nan, np.abs(some - middles)), 1)
-    with np.errstate(over="ignore"):
-        z = np.clip((values / 2 - middles) / units, -1e60, 1e60)
+    from outward.stats.series._input import timed_rows
+
+    count = None if n_cuts is None else check_count("n_cuts", n_cuts, 0)
+    notes: list[str] = []
+    given = timed_rows(x, along, columns, notes)
+    values, times = given.series.values, given.times
+    medians, scales = medians_and_scales(values)
+    z = robust_z(values, (medians, scales))
     half = np.ptp(times) / 2
     found = cut_series(z, (times - times[0]) / half - 1, count)
 
     def in_units(change: Change) -> Change:
         k = change.columns[0]
-        unit = {"correlation": 1, "slope": 2 * units[k] / half}.get(change.what, 2 * units[k])
-        start = 2 * middles[k] * (change.what == "level")
+        unit = {"correlation": 1, "slope": scales[k] / half}.get(change.what, scales[k])
+        start = medians[k] if change.what == "level" else 0
         return replace(
             change, before=start + unit * change.before, after=start + unit * change.after
         )
 
-    if found.cuts and found.echo > _WANDERING:
-        notes.append(
-            f"Neighbouring rows are very alike (correlation {min(found.echo, 0.99):.2f}). The "
-            "series may be wandering, which shows such cuts with no cause behind them."
+    if found.cuts and found.autocorrelation > _WANDERING:
+        words = (
+            f"Neighbouring rows are very alike (correlation {min(found.autocorrelation, 0.99):.2f})"
+            ". The series may be wandering, which shows such cuts with no cause behind them."
         )
-    series = replace(table, values=values, index=None if table.index is None else table.index[rows])
+        notes.append(Note("wandering", words))
+    cuts = tuple(found.cuts)
     changes = tuple(tuple(map(in_units, own)) for own in found.changes)
-    lines = 2 * (middles + units * found.lines)
-    return Segmentation(tuple(notes), series, rows, times, step, tuple(found.cuts), changes, lines)
+    lines = 2 * (medians / 2 + scales / 2 * found.lines)  # halves do not overflow
+    return Segmentation(
+        tuple(notes), given.series, given.rows, times, given.step, cuts, changes, lines
+    )
