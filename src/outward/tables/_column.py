@@ -11,24 +11,10 @@ import pyarrow.compute as pc
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.caching import cached_property
+from outward.columns import _arrow
 
 _SAMPLE = 500
 _COMMON_GAPS = ("", "NA")
-
-
-def _is_text(kind: Any) -> bool:
-    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
-
-
-def python_cells(array: Any) -> list[Any]:
-    if pa.types.is_float32(array.type) or pa.types.is_float16(array.type):
-        # Widening a short float would print digits that it never had.
-        return [None if cell != cell else cell for cell in array.to_numpy(zero_copy_only=False)]
-    try:
-        cells = array.to_pylist()
-    except (OverflowError, ValueError):  # a year that Python cannot hold
-        cells = pc.cast(array, pa.string()).to_pylist()
-    return [_plain(cell) for cell in cells] if not _is_text(array.type) else list(cells)
 
 
 def _cast(cells: Any) -> Floats | None:
@@ -38,21 +24,21 @@ def _cast(cells: Any) -> Floats | None:
         return None
 
 
-def _plain(cell: Any) -> Any:
-    if isinstance(cell, bytes):
-        return cell.decode("utf-8", "backslashreplace")
-    return str(cell) if isinstance(cell, list | dict) else cell
-
-
 @dataclass
 class Column:
     cells: Any  # an Arrow array; or a list, for a workbook, whose columns can mix types
     role: str | None = None  # why it is no measurement, if the file's layout says so
     labels: Mapping[Any, str] = field(default_factory=dict)  # that the file gives to values
+    levels: Sequence[Any] = ()  # the values or their labels, if the file gives them an order
 
     @property
     def is_text(self) -> bool:
-        return not isinstance(self.cells, list) and _is_text(self.cells.type)
+        return not isinstance(self.cells, list) and _arrow.holds_text(self.cells)
+
+    @property
+    def is_ordered(self) -> bool:
+        """Labelled codes have a sequence too, but it need not be one of size."""
+        return bool(self.levels) and self.role != "codes"
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -65,7 +51,7 @@ class Column:
         return replace(self, cells=near.take(np.asarray(rows, dtype=np.int64) - first))
 
     def as_list(self) -> list[Any]:
-        return self.cells if isinstance(self.cells, list) else python_cells(self.cells)
+        return self.cells if isinstance(self.cells, list) else _arrow.python_cells(self.cells)
 
     def cell(self, row: int) -> Any:
         return self.take([row]).as_list()[0]
@@ -105,8 +91,7 @@ class Column:
         if isinstance(self.cells, list):
             is_plain = {*map(type, self.cells)} <= {int, float, type(None)}
             return floats(self.cells) if is_plain else None
-        kind = self.cells.type
-        if not (self.is_text or pa.types.is_integer(kind) or pa.types.is_floating(kind)):
+        if not (self.is_text or _arrow.holds_plain_numbers(self.cells)):
             return None
         if (values := _cast(self.cells)) is not None or not self.is_text:
             return values

@@ -34,6 +34,11 @@ def _is_scale(labels: Mapping[Any, str]) -> bool:
     return has_scaled_ends and codes[-1] - codes[0] == len(codes) - 1
 
 
+def _place(code: Any) -> tuple[bool, Any]:
+    """Stata's codes for no answer are letters, and come last."""
+    return isinstance(code, str), code
+
+
 def _from_frame(frame: pd.DataFrame, labels: Labels, kind: str) -> Sheet:
     """A column whose values all have labels holds codes. In any other, a label may mark a gap."""
     check_shape(*frame.shape)
@@ -43,6 +48,7 @@ def _from_frame(frame: pd.DataFrame, labels: Labels, kind: str) -> Sheet:
         own, values = labels.get(name, {}), frame[name].dropna().unique().tolist()
         if own and all(value in own for value in values):
             column.role, column.labels = None if _is_scale(own) else "codes", own
+            column.levels = list(dict.fromkeys(own[code] for code in sorted(own, key=_place)))
         elif named := [value for value in values if value in own and not isinstance(value, str)]:
             words = f"{named[0]:g} in '{name}' is labelled '{own[named[0]]}' ("
             remedy = Option("na", f"{name}={named[0]:g}")
@@ -80,7 +86,8 @@ def read_stata(content: bytes, encoding: str | None) -> Sheet:
             for code, label in zip(codes[name], cells, strict=True)
             if isinstance(label, str)
         }
-        for name, cells in named.select_dtypes("category").items()
+        for name, cells in named.items()
+        if not cells.equals(codes[name])
     }
     return _from_frame(codes, labels, "Stata")
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from outward.columns import _arrow
 from outward.tables._column import Column
 from outward.tables._sheet import Sheet, distinct_names
 from outward.tables._size_limits import as_kind, check_bytes, check_shape
@@ -18,10 +19,6 @@ from outward.tables._size_limits import as_kind, check_bytes, check_shape
 def typed_sheet(names: Sequence[Any], columns: list[Column], kind: str | None = None) -> Sheet:
     lines = np.arange(1, 1 + (len(columns[0]) if columns else 0))
     return Sheet(list(map(str, names)), columns, lines, [kind] if kind else [], place="row")
-
-
-def _has_fixed_width(kind: Any) -> bool:
-    return bool(pa.types.is_primitive(kind))
 
 
 def read_parquet(content: bytes) -> Sheet:
@@ -35,20 +32,24 @@ def read_parquet(content: bytes) -> Sheet:
     check_shape(about.num_rows, about.num_columns)
     check_bytes(sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups)))
     # That size is the encoded one, and a long text that repeats is encoded once.
-    if varying := [field.name for field in schema if not _has_fixed_width(field.type)]:
+    if varying := _arrow.varying_fields(schema):
         size, batches = 0, file.iter_batches(256, columns=varying, use_threads=False)
         while True:
             with as_kind("Parquet"):
                 batch = next(batches, None)
             if batch is None:
                 break
-            check_bytes(size := size + sum(map(_unpacked_size, batch.columns)))
+            check_bytes(size := size + sum(map(_arrow.unpacked_size, batch.columns)))
     with as_kind("Parquet"):
         table = file.read(use_threads=False)
         about = schema.pandas_metadata or {}
     table, index = _with_range_index(table, about)
     columns = [
-        Column(_plain_cells(cells), "index" if name in index else None)
+        Column(
+            _arrow.plain_array(cells),
+            "index" if name in index else None,
+            levels=_arrow.ordered_levels(cells),
+        )
         for name, cells in zip(table.column_names, table.columns, strict=True)
     ]
     sheet = typed_sheet(table.column_names, columns)
@@ -73,13 +74,6 @@ def _with_range_index(table: Any, about: Mapping[str, Any]) -> tuple[Any, list[s
     return table, index
 
 
-def _plain_cells(cells: Any) -> Any:
-    if getattr(cells.type, "extension_name", None) == "pandas.period":
-        return pa.chunked_array([pa.array(cells.to_pandas().dt.to_timestamp())])
-    larger = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
-    return next((cells.cast(kind) for view, kind in larger.items() if cells.type == view), cells)
-
-
 def _pandas_metadata(about: Mapping[str, Any], index: list[str]) -> bytes:
     """For a table that has gained columns, whose names are all plain text."""
     entries = {
@@ -97,31 +91,6 @@ def _pandas_metadata(about: Mapping[str, Any], index: list[str]) -> bytes:
     return json.dumps({**about, **changed, "columns": list(entries.values())}).encode()
 
 
-def _unpacked_size(array: Any) -> int:
-    array = array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
-    try:
-        return int(array.nbytes)
-    except pa.ArrowTypeError:  # older versions cannot measure views of strings
-        return int(array.get_total_buffer_size())
-
-
-def _arrow(values: Any) -> Any:
-    """One field of a NumPy array. What is no plain number or date becomes text."""
-    values = np.ascontiguousarray(values, values.dtype.newbyteorder("="))
-    kind = values.dtype.kind
-    if values.ndim == 1 and kind in "biuf":
-        return pa.array(values.astype(np.float64) if values.dtype.itemsize > 8 else values)
-    if values.ndim == 1 and kind == "M":
-        return pa.array(values.astype("datetime64[us]"))
-    if values.ndim == 1 and kind == "S":
-        return pa.array(
-            [cell.decode("utf-8", "backslashreplace") for cell in values.tolist()], pa.string()
-        )
-    return pa.array(
-        [str(cell.tolist() if values.ndim > 1 else cell) for cell in values], pa.string()
-    )
-
-
 def read_npy(content: bytes) -> Sheet:
     with as_kind("npy"):
         file, npy = io.BytesIO(content), np.lib.format
@@ -135,6 +104,5 @@ def read_npy(content: bytes) -> Sheet:
     check_bytes(math.prod(shape) * dtype.itemsize)
     with as_kind("npy"):
         array = np.load(io.BytesIO(content), allow_pickle=False)
-    fields = [array[name] for name in array.dtype.names] if dtype.names else np.atleast_2d(array.T)
-    names = array.dtype.names or [f"column_{k + 1}" for k in range(len(fields))]
-    return typed_sheet(names, [Column(_arrow(values)) for values in fields])
+    fields = _arrow.arrow_fields(array)
+    return typed_sheet(list(fields), list(map(Column, fields.values())))

@@ -37,7 +37,7 @@ def labels_of(
     """Each row's label or a gap, and the labels that were taken for gaps.
 
     Labels that are one number, such as 1 and 1.0, are one group. It is spelled as in `known`, or
-    else as it first stands. Numbers are sorted by their values.
+    else as it first stands. Numbers are sorted by their values, unless the file gives an order.
     """
     codes, distinct = column.distinct
     texts = [
@@ -53,9 +53,12 @@ def labels_of(
     names = sorted(spellings[key] for key in keys)
     if all(value_of(name) is not None for name in names):
         names.sort(key=lambda name: value_of(name) or 0)
+    order = {_key(tidy(str(level))): k for k, level in enumerate(column.levels)}
+    names.sort(key=lambda name: order.get(_key(name), len(order)))
     place = {_key(name): k for k, name in enumerate(names)}
     numbers = np.array([-1 if text in dropped else place[_key(text)] for text in texts])
-    return pd.Categorical.from_codes(numbers[codes], pd.Index(names)), sorted(dropped - {""})
+    labels = pd.Categorical.from_codes(numbers[codes], pd.Index(names), ordered=column.is_ordered)
+    return labels, sorted(dropped - {""})
 
 
 def _key(text: str) -> object:

@@ -10,14 +10,14 @@ import pandas as pd
 from outward._base.arrays import Booleans, Floats
 from outward._base.notes import Either, Note, Option, Part
 from outward._base.words import counted, listing
-from outward.columns._dates import days, moments
+from outward.columns._dates import could_be_codes, days, moments
 from outward.columns._gaps import is_missing
 from outward.columns.roles._fill_values import fill_value_hints
 from outward.columns.roles._kinds import Kind, reason_against
 from outward.columns.roles._names import INDEX_NAME
 from outward.tables._numbers import parse, value_of
 from outward.tables._options import ReadOptions
-from outward.tables._sheet import Sheet, tidy
+from outward.tables._sheet import Sheet, distinct_names, tidy
 from outward.tables.guessing import _cell_types
 from outward.tables.guessing._labels import Gaps, labels_of
 from outward.tables.guessing._values import Reading, decimal_evidence, read_values, with_limits
@@ -28,8 +28,6 @@ _OR_OTHERS = Either("", ", or choose other --columns")
 
 @dataclass
 class Reader:
-    """An error of the kind "bad cell" has the fault for its first part, and then the remedy."""
-
     sheet: Sheet
     options: ReadOptions
     tell: Callable[[Note], None]  # gets each note for the user
@@ -88,7 +86,8 @@ class Reader:
         return np.where(np.isin(values, list(self.gaps(column).values)), np.nan, values)
 
     def hint_at_fill_values(self, columns: dict[int, Floats]) -> None:
-        for hint in fill_value_hints({self.sheet.label(k): own for k, own in columns.items()}):
+        names = distinct_names(list(map(self.sheet.label, columns)))
+        for hint in fill_value_hints(dict(zip(names, columns.values(), strict=True))):
             self.tell(hint)
 
     def values(self, column: int) -> Floats:
@@ -238,7 +237,9 @@ class Reader:
 
     def is_dated(self, column: int) -> bool:
         cells = self.sheet.columns[column]
-        return not _cell_types.has_numbers(cells) and _cell_types.has_dates(cells)
+        if _cell_types.has_numbers(cells) or not _cell_types.has_dates(cells):
+            return False
+        return not could_be_codes(cells.sample, self.sheet.label(column))
 
     def moments(self, column: int) -> pd.DatetimeIndex:
         codes, distinct = self.sheet.columns[column].distinct

@@ -166,13 +166,18 @@ class Source(Reader):
     def groups(
         self, column: int | None, frame: pd.DataFrame, known: Sequence[str] = ()
     ) -> dict[str, Integers]:
-        """The complete rows of each group, in order of appearance. Without a column, of all."""
+        """The complete rows of each group, in order of appearance unless they are ordered.
+
+        Without a column, of all.
+        """
         complete = np.flatnonzero(frame.notna().all(axis=1))
         if column is None:
             return {"": complete}
-        labels = np.asarray(self.labels(column, known), dtype=object)
-        members = pd.Series(complete).groupby(labels[complete], sort=False)
+        labels = self.labels(column, known)
+        members = pd.Series(complete).groupby(np.asarray(labels, object)[complete], sort=False)
         groups = {str(name): rows.to_numpy() for name, rows in members}
+        if self.sheet.columns[column].levels:
+            groups = {name: groups[name] for name in labels.categories if name in groups}
         if not groups:
             raise ValueError(f"No complete row has a value in '{self.sheet.label(column)}'.")
         sizes = listing([f"{name} ({len(rows):,})" for name, rows in groups.items()], 8)

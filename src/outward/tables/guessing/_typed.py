@@ -1,5 +1,6 @@
 """A file's columns as the typed table that a frame gives."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,6 +18,8 @@ from outward.columns._typing import typed_column
 from outward.tables._sheet import distinct_names
 from outward.tables.guessing import _cell_types
 from outward.tables.guessing._reader import Reader
+
+_INTEGER = re.compile(r"[+-]?\d{1,40}", re.ASCII)
 
 
 def _distinct_texts(reader: Reader, column: int) -> list[Any]:
@@ -67,28 +70,43 @@ def _numbers(reader: Reader, column: int) -> Column:
     return Column(name, "number", pd.Series(values.astype(np.int64) if is_whole else values))
 
 
+def _category(reader: Reader, column: int) -> Column:
+    cells, labels = reader.sheet.columns[column], _as_labels(reader, column)
+    ordered = pd.Categorical(labels, cells.levels, ordered=cells.is_ordered)
+    return Column(reader.sheet.label(column), "category", pd.Series(ordered))
+
+
+def _long_integers(reader: Reader, column: int) -> Column | None:
+    """Exactly, if all cells are integers and some have more digits than a double."""
+    reading = reader.reading(column)
+    if not (np.abs(reading.values) >= 2**53).any() or reading.stray.any():
+        return None
+    codes, distinct = reader.sheet.columns[column].distinct
+    texts = np.array([str(cell).strip() for cell in distinct], object)[codes]
+    texts[np.isnan(reader.numbers_so_far(column))] = None
+    if not all(text is None or _INTEGER.fullmatch(text) for text in texts):
+        return None
+    exact = pd.Series([text and int(text) for text in texts], dtype=object)
+    return typed_column(reader.sheet.label(column), exact)
+
+
 def _typed(reader: Reader, column: int) -> Column:
     cells, name = reader.sheet.columns[column], reader.sheet.label(column)
-    if cells.labels and cells.role is None:
-        scale = list(dict.fromkeys(label for _, label in sorted(cells.labels.items())))
-        return Column(
-            name,
-            "category",
-            pd.Series(pd.Categorical(_as_labels(reader, column), scale, ordered=True)),
-        )
+    if cells.levels:
+        return _category(reader, column)
     if (truths := _cell_types.truth_values(cells)) is not None:
         return typed_column(name, pd.Series(pd.arrays.BooleanArray(truths > 0, np.isnan(truths))))
-    if cells.is_text and not cells.labels and reader.is_dated(column):
+    if cells.is_text and reader.is_dated(column):
         try:
             return Column(name, "time", pd.Series(reader.moments(column)))
         except ValueError as error:
             return _left_as_text(reader, column, error)
-    if cells.labels or not _cell_types.has_numbers(cells):
+    if not _cell_types.has_numbers(cells):
         return Column(name, "text", _as_labels(reader, column))
     is_written = cells.is_text or isinstance(cells.cells, list)
     if reader.reason_to_skip(column) in ("text", "codes") and is_written:
         return Column(name, "text", _as_labels(reader, column))
-    return _numbers(reader, column)
+    return _long_integers(reader, column) or _numbers(reader, column)
 
 
 def whole_table(reader: Reader) -> TypedTable:
@@ -107,7 +125,7 @@ def _as_time(reader: Reader, column: int, name: str, *, is_asked: bool) -> Colum
         return Column(name, "number", pd.Series(np.where(is_gap, np.nan, cells.plain_numbers)))
     if not cells.is_text and not isinstance(cells.cells, list) and reader.is_dated(column):
         return typed_column(name, as_series(cells.cells))
-    if reader.is_dated(column):
+    if _cell_types.has_dates(cells) and not _cell_types.has_numbers(cells):
         written = _as_text(reader, column)
         try:
             times = pd.Series(reader.moments(column))

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from outward._base.arrays import Floats, are_whole
+from outward.columns import _arrow
 from outward.columns._gaps import is_missing
 from outward.tables._column import Column
 from outward.tables._numbers import is_number
@@ -57,7 +58,7 @@ def _fields(column: Column, separator: str) -> Any:
         return _text_fields(column.cells, separator)
     if (
         not isinstance(column.cells, list)
-        and column.cells.type == pa.float64()
+        and _arrow.holds_doubles(column.cells)
         and not column.labels
     ):
         return number_fields(column.cells.to_numpy(zero_copy_only=False), False)
@@ -89,12 +90,12 @@ def write_csv(
 ) -> None:
     file.write((separator.join(_field(name, separator) for name in names) + "\n").encode())
     added = [cells.to_numpy() for _, cells in results.items()]
-    wholes = [cells.dtype.kind in "iuf" and are_whole(cells) for cells in added]
+    wholes = [_arrow.holds_numbers(cells) and are_whole(cells) for cells in added]
     size = 1 + _CELLS_PER_BATCH // len(names)
     for rows in np.split(np.arange(len(results)), range(size, len(results), size)):
         fields = [_fields(column.take(rows), separator) for column in columns]
         for cells, is_whole in zip(added, wholes, strict=True):
-            if cells.dtype.kind in "iuf":
+            if _arrow.holds_numbers(cells):
                 fields.append(number_fields(cells[rows].astype(float), is_whole))
             else:
                 fields.append(_fields(Column(cells[rows].tolist()), separator))

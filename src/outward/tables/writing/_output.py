@@ -17,6 +17,7 @@ import pyarrow as pa
 from outward._base.arrays import are_whole
 from outward._base.files import atomic_write, check_writable
 from outward._base.notes import Note
+from outward.columns import _arrow
 from outward.columns._gaps import is_missing
 from outward.tables._numbers import is_typed_number
 from outward.tables._sheet import distinct_names
@@ -95,7 +96,7 @@ def _typed_cells(source: Source, column: int, digits: int) -> list[Any]:
 
 def _result_cells(column: "pd.Series[Any]") -> list[Any]:
     values = column.to_numpy()
-    is_whole = values.dtype.kind == "f" and are_whole(values)
+    is_whole = _arrow.holds_numbers(values) and are_whole(values)
     return [None if pd.isna(v) else int(v) if is_whole else v for v in values.tolist()]
 
 
