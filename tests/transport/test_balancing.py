@@ -5,7 +5,7 @@ from scipy.special import logsumexp, softmax
 
 from outward._base import _core
 from outward.ranks._normal_points import weighted_points
-from outward.transport import _balancing
+from outward.transport.maps import _balancing
 from outward.transport.maps._balancing import TOLERANCE, Problem, balance
 from outward.transport.maps._soft_map import SoftMap
 

@@ -1,4 +1,4 @@
-"""Warnings, and the phrases that messages share."""
+"""The phrases that messages share."""
 
 import re
 import shlex
@@ -10,18 +10,6 @@ import numpy as np
 from outward._base.arrays import Floats
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
-
-
-class Advice(str):
-    """A message that names a Python call, with a twin that names the command."""
-
-    for_command: str
-
-    @classmethod
-    def of(cls, words: str, call: str, command: str) -> "Advice":
-        advice = cls(f"{words} {call}")
-        advice.for_command = f"{words} {command}"
-        return advice
 
 
 def command_line(words: Sequence[str]) -> str:

@@ -98,9 +98,13 @@ def plain_frame(data: Data) -> tuple[Floats, tuple[Hashable, ...]] | None:
     if has_numpy_numbers(data):
         names, cells = data.columns, data.to_numpy()
     elif hasattr(frame := other_frame(data), "columns") and not _was_pandas(data):
-        if not all(map(_fits_numpy, frame.schema.values())):
+        names, kinds = frame.columns, set(frame.schema.values())
+        if not all(map(_fits_numpy, kinds)):
             return None
-        names, cells = frame.columns, np.transpose([frame[c].to_numpy() for c in frame.columns])
+        if len(kinds) == 1:
+            cells = frame.to_numpy()
+        else:
+            cells = np.transpose([frame[name].to_numpy() for name in names])
     else:
         return None
     with np.errstate(over="ignore"):

@@ -8,7 +8,7 @@ import numpy as np
 from outward._base.arrays import Booleans, Floats, Integers
 from outward._base.notes import Either, Note
 from outward._base.validation import Columns, Data, check_choice
-from outward.columns._containers import is_labelled, is_pandas
+from outward.columns._containers import is_labelled, is_pandas, plain_frame
 from outward.columns._doubles import as_doubles, check_shape, column_name, plain_array, plain_cells
 from outward.columns._row_labels import check_same_rows
 
@@ -41,8 +41,8 @@ def as_table(data: Data, name: str = "x", *, allow_nan: bool = False, remedy: st
     shape = getattr(data, "shape", None)
     if isinstance(shape, tuple):
         check_shape(shape, name)
-    if _holds_only_doubles(data):
-        table = Table(np.array(data.to_numpy(), order="C"), tuple(data.columns), data.index, name)
+    if (plain := plain_frame(data)) is not None:
+        table = Table(*plain, data.index if is_pandas(data) else None, name)
     elif type(data).__name__ == "TypedTable" or is_labelled(data):
         table = _from_frame(data, name)
     else:
@@ -79,11 +79,6 @@ def _reject_non_finite(table: Table, name: str, allow_nan: bool, remedy: str) ->
         advice = remedy or " Fill it in, or drop the row."
         raise ValueError(f"{name} has a missing value (NaN) at {place}.{advice}")
     raise ValueError(f"{name} has an infinite value at {place}. Make it finite, or drop the row.")
-
-
-def _holds_only_doubles(data: Data) -> bool:
-    """The usual frame, which needs no look at each column."""
-    return is_pandas(data) and data.ndim == 2 and all(own == np.float64 for own in data.dtypes)
 
 
 def _from_frame(data: Data, name: str) -> Table:

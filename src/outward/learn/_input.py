@@ -7,7 +7,7 @@ from sklearn.utils.validation import check_array
 
 from outward._base.arrays import Floats
 from outward._base.validation import Columns, Data
-from outward.columns._containers import as_pandas, column_names, has_column_names, is_pandas
+from outward.columns._containers import as_pandas, column_names, is_frame_without_library, is_pandas
 from outward.columns._matrix import Table, check_lined_up
 from outward.columns._points import as_points
 from outward.columns._table import with_plain_numbers
@@ -24,9 +24,8 @@ def as_numbers(data: Data, name: str = "X") -> Data:
 
 
 def as_rows(X: Data) -> Data:
-    """For the user's own estimator, which gets the container it was given, if that has rows."""
-    is_dict = isinstance(X, dict) and has_column_names(X)
-    return as_pandas(X, "X") if is_dict else _unmasked(X)
+    """For the user's own estimator, which gets a frame of any library as it was given."""
+    return as_pandas(X, "X") if is_frame_without_library(X) else _unmasked(X)
 
 
 def check_same_order(X: Data, y: Data) -> None:

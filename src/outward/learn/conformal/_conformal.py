@@ -16,7 +16,7 @@ from outward._base.arrays import Booleans, Floats, Integers
 from outward._base.validation import Data, check_level
 from outward.distributions.regions._prediction import prediction_region
 from outward.distributions.regions._prediction_grid import fewest_rows_to_bound
-from outward.learn._input import as_rows, checked_targets, outcomes
+from outward.learn._input import as_numbers, as_rows, checked_targets, outcomes
 from outward.learn.conformal._subjects import (
     Split,
     numbered_subjects,
@@ -110,7 +110,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         count alike, so the guarantee stays, for rows drawn as they were, without the weights.
         """
         y, columns = checked_targets(y, self, X)
-        X, params = as_rows(X), given_params(fit_params, len(y))
+        X, params = self._covariates(X), given_params(fit_params, len(y))
         validate_data(self, X, skip_check_array=True)
         estimator = LinearRegression() if self.estimator is None else self.estimator
         check_consistent_length(X, y)
@@ -139,7 +139,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
     def predict(self, X: Data) -> Any:
         """The estimator's own predictions."""
         check_is_fitted(self)
-        return self.estimator_.predict(as_rows(X))
+        return self.estimator_.predict(self._covariates(X))
 
     def contains(self, X: Data, y: Data) -> Booleans:
         """Whether each row of y lies in the region for that row of X, shape (m,)."""
@@ -181,9 +181,13 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
             )
         return Split.of(subject, int(count), random)
 
+    def _covariates(self, X: Data) -> Data:
+        """The default, a linear model, reads no decimals."""
+        return as_numbers(X) if self.estimator is None else as_rows(X)
+
     def _centers(self, X: Data) -> Floats:
         check_is_fitted(self)
-        return predictions_of(self.estimator_, X, self.region_.columns)
+        return predictions_of(self.estimator_, self._covariates(X), self.region_.columns)
 
     def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:
         return outcomes(y, X, len(predictions), predictions.shape[1], self.region_.columns)
