@@ -187,7 +187,7 @@ def _tidied(given: GroupedRows, n_given: int, is_paired: bool) -> GroupedRows:
         )
     if len(given.names) > _MOST_GROUPS:
         words = f"There are {len(given.names):,} groups, and the limit is {_MOST_GROUPS}."
-        remedy = Either("relate", "outward test")
+        remedy = Either("relate", "outward test --versus")
         parts = words, " If the labels are measurements, test them with ", remedy, "."
         raise ValueError(Note("many groups", *parts))
     membership = given.membership.take(np.arange(len(group)))

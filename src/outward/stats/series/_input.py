@@ -39,11 +39,12 @@ def _times_of(axis: TimeAxis) -> Floats:
 
 
 def _labels_of(axis: TimeAxis, table: TypedTable) -> "pd.Index[Any]":
-    """As they were given, except for dates that had to be read from text or guessed."""
+    """As they were given, except for dates that had to be read from text, or found in numbers."""
     if not axis.names:
         return table.index
     given = table.column(axis.names[0])
-    is_read = given.is_from_text or given.kind == "category" or axis.is_guessed
+    is_read = given.is_from_text or given.kind == "category"
+    is_read |= axis.is_guessed and given.kind == "number"
     cells = axis.column.cells if is_read or len(axis.names) > 1 else given.labels
     return pd.Index(cells, name=given.name)
 
