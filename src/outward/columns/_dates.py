@@ -33,7 +33,7 @@ _FORMS = [
         rf"(?P<first>\d\d?)([./-])(?P<second>\d\d?)\2(?P<year>\d{{4}}){_CLOCK}",
         rf"(?P<first>\d\d?)/(?P<second>\d\d?)/(?P<year>\d\d){_CLOCK}",
         # With other marks, unpadded numbers are likelier a version or a score.
-        rf"(?P<first>[0-3]\d)([.-])(?P<second>0[1-9]|[1-3]\d)\2(?P<year>\d\d){_CLOCK}",
+        rf"(?P<first>\d\d)([.-])(?P<second>0[1-9]|[1-3]\d)\2(?P<year>\d\d){_CLOCK}",
         rf"{_WEEKDAY}{_DAY}\.?[-/ ]?{_MONTH},?[-/ ]?{_YEAR}{_CLOCK}",
         rf"{_WEEKDAY}{_MONTH}[-/ ]{_DAY}(?:, ?|[-/ ]){_YEAR}{_CLOCK}",
         rf"{_MONTH}[-/ ]?(?P<year>[12]\d{{3}})",

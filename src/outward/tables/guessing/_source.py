@@ -3,7 +3,6 @@
 import csv
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -185,17 +184,6 @@ class Source(Reader):
         rest = f"; {counted(ungrouped, 'row')} in none" if ungrouped else ""
         self.tell(self.note("groups", column, f"Groups: {sizes}{rest}."))
         return groups
-
-    def lone_dates(self) -> int | None:
-        """The column of dates, if there is just one, and it can be read."""
-        dated = list(filter(self.is_dated, range(len(self.sheet.names))))
-        with suppress(ValueError):
-            if len(dated) == 1 and not self.moments(dated[0]).hasnans:
-                return dated[0]
-        return None
-
-    def times(self, column: int) -> "Floats | pd.DatetimeIndex":
-        return self.moments(column) if self.is_dated(column) else self.values(column)
 
     def time_axis(self, along: Sequence[str] = ()) -> TimeAxis | None:
         """From the values of --along, or else from the file. `sheet.find` takes its names."""
