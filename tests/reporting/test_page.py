@@ -49,6 +49,7 @@ def test_the_page_names_the_odd_line_and_its_command_makes_it_again(run, birds):
 def test_a_column_of_fill_values_is_left_out_until_they_are_marked(run, birds):
     birds.assign(mass=birds.wing.where(birds.index % 4 > 0, -999)).to_csv("birds.csv", index=False)
     assert "mass (often -999" in run("report", "birds.csv").err
+    assert "Using: wing, tail." in Path("birds-report.html").read_text()
     assert "Using: wing, tail, mass." in run("report", "birds.csv", "--na", "-999").err
 
 

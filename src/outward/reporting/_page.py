@@ -3,7 +3,7 @@
 import base64
 import hashlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -34,6 +34,16 @@ _MARKERS = (
 
 def _asset(name: str) -> str:
     return files("outward.reporting").joinpath(name).read_text(encoding="utf-8")
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"printable": printable, "counted": counted}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.from_string(_asset("page.html"))
 
 
 def _cells(study: Study, picture: _picture.Picture, digits: list[int]) -> dict[str, Any]:
@@ -88,7 +98,7 @@ def render(study: Study, worded: Callable[[str], str] = str) -> str:
         picture = _picture.lay_out(study, unusual.scores, order)
         charts = _figures.chart_pictures(study, unusual.charts)
         figures = _figures_of(effects, pieces)
-    notes = [*study.notes, *(effects.notes if effects else ())]
+    notes = [*study.notes_on_reading(), *(effects.notes if effects else ())]
     decisions = [*filter(is_caution, notes), *cautions]
     remarks = [note for note in notes if not is_caution(note)]
     series = []
@@ -98,12 +108,7 @@ def render(study: Study, worded: Callable[[str], str] = str) -> str:
     groups = list(study.coloured.values()) if picture.has_colours else [np.arange(len(study.rows))]
     shown = order if len(order) > _strips.MOST_STRIPS else np.arange(len(order))
     script = _asset("page.js")
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {"printable": printable, "counted": counted}
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.from_string(_asset("page.html")).render(
+    return _template().render(
         study=study,
         data=_cells(study, picture, digits),
         decisions=list(dict.fromkeys(map(worded, decisions))),

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from outward._base.files import atomic_write
-from outward._base.notes import Note, Option
+from outward._base.notes import Option
 from outward._base.threads import thread_count
 from outward._base.validation import Data, check_count
-from outward._base.words import listing
 from outward.columns._table import TypedTable, combined_codes, typed_table
 from outward.columns._time_axis import TimeAxis, find_time_axis, named_time_axis
 from outward.columns.roles._choice import measurements
@@ -102,8 +101,6 @@ def _with_outcomes(
     if not roles.outcomes:
         roles, unused = worth_reporting(table, replace(roles, outcomes=chosen.names))
         notes += unused
-    using = f"Using: {listing(list(map(str, roles.outcomes)))}."
-    notes.append(Note("using", using, columns=roles.outcomes))
     return table, roles
 
 

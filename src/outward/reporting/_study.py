@@ -9,7 +9,7 @@ import numpy as np
 from outward._base.arrays import Floats, Integers
 from outward._base.caching import cached_property
 from outward._base.notes import Note, Option, joined
-from outward._base.words import printable
+from outward._base.words import listing, printable
 from outward.columns._matrix import as_table
 from outward.columns._table import TypedTable, combined_codes
 from outward.columns._time_axis import TimeAxis
@@ -136,6 +136,15 @@ class Study:
         for number, rows in enumerate(self.coloured.values()):
             numbers[rows] = number
         return numbers
+
+    def notes_on_reading(self) -> list[str]:
+        """The reader's list of the columns in use gives way, if some were left out after it."""
+        outcomes = self.roles.outcomes
+        lists = [note for note in self.notes if isinstance(note, Note) and note.kind == "using"]
+        if lists and lists[-1].columns == outcomes:
+            return list(self.notes)
+        using = Note("using", f"Using: {listing(self.names)}.", columns=outcomes)
+        return [*(note for note in self.notes if note not in lists), using]
 
     def cell_of(self, row: int) -> str:
         return next(name for name, rows in self.members.items() if row in rows)

@@ -78,7 +78,8 @@ def report(
 
     def tell(note: str) -> None:
         say(note)
-        if not has_kind([note], "doubtful measurements"):  # the page has "doubtful outcomes"
+        # The page has "doubtful outcomes" instead.
+        if not has_kind([note], "doubtful measurements"):
             notes.append(note)
 
     source = _samples.open_source(settings, tell)
