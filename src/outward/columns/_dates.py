@@ -163,7 +163,7 @@ def _offset(parts: dict[str, Any]) -> str:
 
 
 def _from_iso(texts: Sequence[str | None]) -> pd.DatetimeIndex:
-    cells = pd.Series(texts, dtype=object)
+    cells = pd.Series(np.array(texts, dtype=object), dtype=object)
     return pd.DatetimeIndex(pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce"))
 
 
@@ -180,11 +180,11 @@ def _readings(bare: list[dict[str, Any]]) -> dict[str, pd.DatetimeIndex]:
     """The orders under which most cells are dates, without one that only repeats another."""
     is_short = all(len(parts["year"]) == 2 == len(parts["first"]) for parts in bare)
     found = {order: _from_iso(_iso_texts(bare, order)) for order in ("dmy", "mdy")}
-    most = max(times.notna().sum() for times in found.values())
-    found = {order: times for order, times in found.items() if times.notna().sum() == most}
+    most = max(len(times.dropna()) for times in found.values())
+    found = {order: times for order, times in found.items() if len(times.dropna()) == most}
     if len(found) == 2 and (bare[0]["has_dots"] or found["dmy"].equals(found["mdy"])):
         del found["mdy"]
-    if is_short and (year_first := _from_iso(_iso_texts(bare, "ymd"))).notna().sum() >= most:
+    if is_short and len((year_first := _from_iso(_iso_texts(bare, "ymd"))).dropna()) >= most:
         # A slip such as 31/02/20 must not turn the whole column round.
         found = (found if 2 * most > len(bare) else {}) | {"ymd": year_first}
     return found
