@@ -46,7 +46,8 @@ def _labels_of(axis: TimeAxis, table: TypedTable) -> "pd.Index[Any]":
     is_read = given.is_from_text or given.kind == "category"
     is_read |= axis.is_guessed and given.kind == "number"
     cells = axis.column.cells if is_read or len(axis.names) > 1 else given.labels
-    return pd.Index(cells, name=given.name)
+    labels: pd.Index[Any] = pd.Index(cells, name=given.name)
+    return labels
 
 
 def _guessed_axis(table: TypedTable, outcomes: Sequence[Hashable]) -> TimeAxis | None:
