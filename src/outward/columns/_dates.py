@@ -190,6 +190,14 @@ def _readings(bare: list[dict[str, Any]]) -> dict[str, pd.DatetimeIndex]:
     return found
 
 
+def _is_year_last(last: pd.DatetimeIndex, first: pd.DatetimeIndex, example: str) -> bool:
+    """Days that are read as years scatter over decades. But 11-01-01, 12-01-01 may be years."""
+    steps = _steps(first)
+    if len(steps) == 0 or (example[2] == "-" and steps.max() <= _EVEN * steps.min()):
+        return False
+    return bool(1.1 * _steps(last).sum() < steps.sum())
+
+
 def _order_of(bare: list[dict[str, Any]], label: str) -> str:
     """Of several orders, the only one that spaces the dates evenly."""
     bare = list({(p["first"], p["second"], p["year"]): p for p in bare}.values())
@@ -202,8 +210,7 @@ def _order_of(bare: list[dict[str, Any]], label: str) -> str:
     if (own <= _EVEN and rival > _EVEN * own) or (own <= _WITH_HOLIDAYS and rival > 3 * own):
         return evenest
     first, *others = readings
-    # Days that are read as years scatter over decades.
-    if others == ["ymd"] and 1.1 * _steps(readings[first]).sum() < _steps(readings["ymd"]).sum():
+    if others == ["ymd"] and _is_year_last(readings[first], readings["ymd"], bare[0]["text"]):
         return first
     rival_part = "month" if {"dmy", "mdy"} <= readings.keys() else "year"
     raise ValueError(
