@@ -80,8 +80,9 @@ class Column:
         return floats(self.cells.to_numpy(dtype=float, na_value=np.nan))
 
     def times(self) -> pd.DatetimeIndex | pd.TimedeltaIndex:
-        index = pd.TimedeltaIndex if self.is_duration else pd.DatetimeIndex
-        return index(self.cells, name=self.name)
+        if self.is_duration:
+            return pd.TimedeltaIndex(self.cells).rename(self.name)
+        return pd.DatetimeIndex(self.cells).rename(self.name)
 
     def days(self) -> Floats:
         """Of a column of times: since 1970 began, for dates."""

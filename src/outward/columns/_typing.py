@@ -20,7 +20,7 @@ _OBJECT_NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "int
 
 def typed_column(name: Hashable, cells: "pd.Series[Any]") -> Column:
     if isinstance(cells.dtype, pd.SparseDtype):
-        cells = cells.sparse.to_dense()
+        cells = pd.Series(np.asarray(cells), cells.index)
     if isinstance(cells.dtype, pd.ArrowDtype):
         cells = _from_arrow(cells)
     dtype = cells.dtype
@@ -48,7 +48,7 @@ def _plain_numbers(cells: "pd.Series[Any]") -> "pd.Series[Any]":
 def _from_arrow(cells: "pd.Series[Any]") -> "pd.Series[Any]":
     import pyarrow as pa
 
-    array = pa.chunked_array(cells.array.__arrow_array__())  # type: ignore[attr-defined]
+    array = pa.chunked_array(cells.array.__arrow_array__())
     kind, types = array.type, pa.types
     if types.is_dictionary(kind):
         array = array.unify_dictionaries().combine_chunks()
