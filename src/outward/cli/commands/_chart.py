@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from outward._base.arrays import Floats
+from outward._base.arrays import Floats, Integers
 from outward._base.words import counted, listing
 from outward.cli import _options
 from outward.cli._messages import say
@@ -16,7 +16,6 @@ from outward.cli._options import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
-    from outward.distributions._by_group import Groups
     from outward.references._chart import GrowthChart
     from outward.tables.guessing._source import Source
 
@@ -27,7 +26,7 @@ _COLUMNS_UNASKED = 6
 
 def _open_new(
     settings: Settings, columns: list[str], by: str | None, charted: list[str]
-) -> tuple["Source", "pd.DataFrame", "Groups"]:
+) -> tuple["Source", "pd.DataFrame", dict[str, Integers]]:
     """The file of new rows, whose columns go by the names that they have in the first."""
     from outward.cli._samples import open_source
 
