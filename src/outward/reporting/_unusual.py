@@ -13,7 +13,7 @@ from outward._base.words import listing
 from outward.distributions._reasons import reason
 from outward.reporting._study import Study
 from outward.robust._scales import column_quantiles, robust_z
-from outward.robust._whitening import student_weights
+from outward.robust._student import student_weights
 
 if TYPE_CHECKING:  # scikit-learn takes as long to load as the rest of a page to make
     from outward.references._chart import GrowthChart

@@ -10,9 +10,7 @@ from outward._base.notes import Note, Option
 from outward._base.validation import check_choice
 from outward.columns._matrix import Table
 from outward.robust._scales import robust_scales
-from outward.robust._student import dependent_column as dependent_column
-from outward.robust._student import inverse_root as inverse_root
-from outward.robust._student import student_scatter
+from outward.robust._student import dependent_column, inverse_root, student_scatter
 
 Standardize: TypeAlias = Literal["scale", "whiten"] | None
 

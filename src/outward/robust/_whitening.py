@@ -11,8 +11,7 @@ import numpy as np
 from outward._base.arrays import Floats, floats
 from outward.robust._scales import robust_scales
 from outward.robust._standardize import Standardizer
-from outward.robust._student import STEPS, typical_size
-from outward.robust._student import student_weights as student_weights
+from outward.robust._student import STEPS, student_weights, typical_size
 
 _FAR = 1e4  # in robust standard deviations
 _FLAT = 1e-12  # a variance, beside the largest

@@ -37,8 +37,7 @@ class Column:
 
     @property
     def is_ordered(self) -> bool:
-        """Labelled codes have a sequence too, but it need not be one of size."""
-        return bool(self.levels) and self.role != "codes"
+        return bool(self.levels)
 
     def __len__(self) -> int:
         return len(self.cells)

@@ -31,7 +31,7 @@ def _with_undated_lines(
 ) -> "Segmentation":
     """The library counts such rows. In a file, they can be named."""
     lines = [str(line) for line in np.asarray(source.sheet.lines)[time.column.gaps]]
-    if not lines or result._step == "row":  # noqa: SLF001
+    if not lines or result._step == "row":
         return result
     place = source.sheet.place + "s" * (len(lines) > 1)
     words = f"Left out, with no time in '{printable(time.names[0])}': {place} {listing(lines, 6)}."

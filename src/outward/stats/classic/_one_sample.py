@@ -10,7 +10,8 @@ from outward.ranks._grids import GridLike
 from outward.ranks._options import RankOptions, Ties
 from outward.ranks._patches import Refine
 from outward.ranks._scores import Score
-from outward.robust._standardize import Standardize, dependent_column, inverse_root
+from outward.robust._standardize import Standardize
+from outward.robust._student import dependent_column, inverse_root
 from outward.stats._basis import basis
 from outward.stats._samples import Rows, check_no_overflow, pooled
 from outward.stats.classic._linear_statistics import kurtosis, limit_is_accurate

@@ -135,6 +135,6 @@ class Dependence:
 
 
 def is_constant_within(values: Integers, clusters: Clusters) -> bool:
-    one_of_each = np.empty(len(clusters.sizes), values.dtype)
+    one_of_each = np.empty_like(values, shape=len(clusters.sizes))
     one_of_each[clusters.label] = values
     return bool((one_of_each[clusters.label] == values).all())

@@ -10,7 +10,7 @@ from outward._base.arrays import Floats, floats
 from outward._base.notes import Note, Option
 from outward._base.validation import Data, NanPolicy, Seed, check_choice
 from outward.ranks._normal_points import mirrored_points
-from outward.robust._standardize import dependent_column
+from outward.robust._student import dependent_column
 from outward.stats._rounding import ROUNDED, spread_over_steps, step_of
 from outward.stats._samples import pooled
 from outward.stats.inference._evidence import ALPHA

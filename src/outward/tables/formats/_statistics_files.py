@@ -48,7 +48,8 @@ def _from_frame(frame: pd.DataFrame, labels: Labels, kind: str) -> Sheet:
         own, values = labels.get(name, {}), frame[name].dropna().unique().tolist()
         if own and all(value in own for value in values):
             column.role, column.labels = None if _is_scale(own) else "codes", own
-            column.levels = list(dict.fromkeys(own[code] for code in sorted(own, key=_place)))
+            if column.role is None:  # other labels sort as text, and released contrasts rest on it
+                column.levels = list(dict.fromkeys(own[code] for code in sorted(own, key=_place)))
         elif named := [value for value in values if value in own and not isinstance(value, str)]:
             words = f"{named[0]:g} in '{name}' is labelled '{own[named[0]]}' ("
             remedy = Option("na", f"{name}={named[0]:g}")
