@@ -6,7 +6,19 @@ from importlib.util import find_spec
 
 import numpy as np
 from joblib import Parallel, delayed
-from measuring import FIRST_SEED, duration, header, medians, ratio, row, run, simulated
+from measuring import (
+    FIRST_SEED,
+    duration,
+    few,
+    header,
+    medians,
+    ratio,
+    row,
+    run,
+    runs_of,
+    simulated,
+    sized,
+)
 from scipy.stats import chi
 from shapes import sample
 from sklearn import datasets
@@ -148,8 +160,8 @@ def table(problems, splits, first_seed=FIRST_SEED):
         "The ellipsoid's",
     )
     all_ratios = []
-    for name, draw in problems.items():
-        runs = (delayed(_compare)(draw, first_seed + seed) for seed in range(splits))
+    for name, draw in few(problems.items(), 3):
+        runs = (delayed(_compare)(draw, first_seed + seed) for seed in range(runs_of(splits)))
         volumes, shares, covered, held = np.mean(Parallel(n_jobs=-1)(runs), axis=0).T
         all_ratios.append(volumes[0] - volumes[1:])
         cells = (f"{value:.2f}" for value in np.exp(all_ratios[-1]))
@@ -183,7 +195,7 @@ def mapie(full):
     """It needs the packages mapie and torch."""
     header("Data", "Over MAPIE's local ellipsoid")
     logs = []
-    for name, draw in real_problems().items():
+    for name, draw in few(real_problems().items()):
         logs.append(simulated(_over_mapie, 10 if full else 4, draw))
         row(name, f"{np.exp(logs[-1]):.2f}")
     row("Geometric mean", f"{np.exp(np.mean(logs)):.2f}")
@@ -191,8 +203,8 @@ def mapie(full):
 
 def _radial_errors(weights, seed):
     rng = np.random.default_rng(seed)
-    X = rng.uniform(-1, 1, (3000, 2))
-    y = (0.4 + np.abs(X).sum(axis=1, keepdims=True)) * rng.normal(size=(3000, 2))
+    X = rng.uniform(-1, 1, (sized(3000), 2))
+    y = (0.4 + np.abs(X).sum(axis=1, keepdims=True)) * rng.normal(size=(sized(3000), 2))
     model = learn.QuantileRegressor(weights=weights, random_state=seed).fit(X, y)
     (dist,) = model.distributions([[0.7, 0.7]])
     return [
@@ -209,14 +221,21 @@ def quantiles(full):
 
 def speed(full):
     header("Regressor, d", "`contains`, 100,000 rows", "Over its `predict` calls")
-    for name, regressor, shape in [
-        ("forest, 2", RandomForestRegressor(min_samples_leaf=5, random_state=0), "banana"),
-        ("forest, 5", RandomForestRegressor(min_samples_leaf=5, random_state=0), "Gaussian, d = 5"),
-        ("default, 2", None, "banana"),
-        ("linear, 2", LinearRegression(), "banana"),
-    ]:
-        X, y, X_new, y_new = _simulated(shape, 2000, True)(np.random.default_rng(0))
-        X_new, y_new = np.tile(X_new, (25, 1)), np.tile(y_new, (25, 1))
+    for name, regressor, shape in few(
+        [
+            ("forest, 2", RandomForestRegressor(min_samples_leaf=5, random_state=0), "banana"),
+            (
+                "forest, 5",
+                RandomForestRegressor(min_samples_leaf=5, random_state=0),
+                "Gaussian, d = 5",
+            ),
+            ("default, 2", None, "banana"),
+            ("linear, 2", LinearRegression(), "banana"),
+        ],
+        2,
+    ):
+        X, y, X_new, y_new = _simulated(shape, sized(2000), True)(np.random.default_rng(0))
+        X_new, y_new = np.tile(X_new, (runs_of(25), 1)), np.tile(y_new, (runs_of(25), 1))
         model = learn.AdaptiveConformalRegressor(regressor, random_state=0).fit(X, y)
         scatter, covariates = model._scatter, model._place_of(X_new)[1]
         calls = [partial(model.predict, X_new)]

@@ -11,7 +11,19 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from measuring import duration, header, medians, once, peak_megabytes, ratio, row, run
+from measuring import (
+    TINY,
+    duration,
+    few,
+    header,
+    medians,
+    once,
+    peak_megabytes,
+    ratio,
+    row,
+    run,
+    sized,
+)
 from shapes import sample
 
 import outward as ow
@@ -23,7 +35,7 @@ from outward.tables.writing._output import write_table
 
 
 def files(full):
-    n, solves = 1_000_000 if full else 100_000, []
+    n, solves = sized(1_000_000 if full else 100_000), []
 
     def timed_rank(*arguments, **options):
         start = time.perf_counter()
@@ -44,7 +56,7 @@ def reading(full):
     import pandas as pd
 
     with tempfile.TemporaryDirectory() as folder:
-        path, n = Path(folder, "in.csv"), 1_000_000 if full else 100_000
+        path, n = Path(folder, "in.csv"), sized(1_000_000 if full else 100_000)
         np.savetxt(path, sample("banana", n), "%.6f", ",", header="a,b", comments="")
         times = medians(partial(ow.read_table, path), partial(pd.read_csv, path))
         programs = f"ow.read_table('{path}')", f"import pandas; pandas.read_csv('{path}')"
@@ -68,7 +80,9 @@ def growth(full):
         with tempfile.TemporaryDirectory() as folder:
             paths = [Path(folder, f"{rows}.{ending}") for rows in (n, 10 * n)]
             for path in paths:
-                frame = pd.DataFrame(sample("banana", int(path.stem)).round(6), columns=["a", "b"])
+                frame = pd.DataFrame(
+                    sample("banana", sized(int(path.stem))).round(6), columns=["a", "b"]
+                )
                 getattr(frame, writers[ending])(path, index=False)
             times = medians(*(partial(read_and_write, path) for path in paths), repeats=3)
         row(ending, f"{n:,}", *map(duration, times), ratio(times[1] / times[0]))
@@ -84,7 +98,7 @@ def report(full):
 
     header("Three groups", "`outward report`", "`outward compare`", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
-        for n, d in [(100, 4), (500, 10)]:
+        for n, d in few([(100, 4), (500, 10)]):
             table(n, d).to_csv(Path(folder, "t.csv"), index=False)
             words = (
                 [sys.executable, "-m", "outward", name, "t.csv", "--by", "g"]
@@ -94,7 +108,7 @@ def report(full):
             cached = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": f"{folder}/cache"}
             options = {
                 "cwd": folder,
-                "env": os.environ | cached,
+                "env": os.environ | ({} if TINY else cached),
                 "capture_output": True,
                 "check": True,
             }
@@ -102,19 +116,20 @@ def report(full):
             row(f"{n} rows, {d} columns", *map(duration, times), ratio(times[0] / times[1]))
     header("`ow.report`, three groups", "Time", "Page")
     ow.report(table(50, 2), by="g")  # loads what it needs
-    for n, d in [(500, 10), (5000, 10), (50_000, 10), (500, 100), (500, 1000)]:
-        frame, pages = table(n, d), []
+    for n, d in few([(500, 10), (5000, 10), (50_000, 10), (500, 100), (500, 1000)]):
+        frame, pages = table(sized(n), d), []
         seconds = once(lambda frame=frame, pages=pages: pages.append(ow.report(frame, by="g")))
         row(f"{n:,} rows, {d:,} columns", duration(seconds), f"{len(pages[0].html) / 1e6:.2f} MB")
 
 
 def interruption(full):
     program = (
-        "import outward as ow, os\nx = ow.datasets.banana(1_000_000, rng=0)\nprint(flush=True)\n"
-        "try: ow.rank(x)\nexcept KeyboardInterrupt: os._exit(130)"
+        "import outward as ow, os, signal\nx = ow.datasets.banana(1_000_000, rng=0)\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"  # background jobs ignore it
+        "try: print(flush=True); ow.rank(x)\nexcept KeyboardInterrupt: os._exit(130)"
     )
     waits = []
-    for delay in (0.3, 1, 2, 3, 4.5, 6, 7.5, 9):
+    for delay in few((0.3, 1, 2, 3, 4.5, 6, 7.5, 9)):
         with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as child:
             child.stdout.readline()
             time.sleep(delay)

@@ -5,7 +5,7 @@ from functools import partial
 import classical
 import numpy as np
 import scipy.stats
-from measuring import duration, header, medians, ratio, row, run, simulated
+from measuring import duration, few, header, medians, ratio, row, run, simulated, sized
 from scipy.optimize import brentq
 from shapes import sample
 
@@ -85,7 +85,7 @@ def power(full):
     classical.energy(*groups("t3", 9, 12, 3, rng := np.random.default_rng(0))[:2], rng, check=True)
     peers = "Hotelling", "Spatial ranks", "Column ranks", "PERMANOVA", "Energy"
     header("Law", "Rows, columns", "`center`", "`pvalue`", *peers, "`spread`", "`shape`", "Covered")
-    for law, m, n, d, factor in SHIFTS:
+    for law, m, n, d, factor in few(SHIFTS, 0, 8, 11):
         length = factor * length_of_shift(m, n, d)
         *rates, covered = simulated(_shifted, 1000 if full else 100, law, m, n, d, length)
         row(law, f"{m} + {n}, {d}", *percents(rates), *percents([covered], 1))
@@ -192,7 +192,7 @@ def every_pvalue(x, y):
 
 def speed(full):
     header("Work", "Time", "Beside", "Its time", "Ratio")
-    small, large = ow.datasets.gaussian(100, 10, rng=0), sample("banana", 100_000)
+    small, large = ow.datasets.gaussian(100, 10, rng=0), sample("banana", sized(100_000))
     halves, rank = np.split(large, 2), partial(ow.rank, large)
     released = partial(stats.two_sample, *np.split(small, 2), rng=0)
     for name, ours, peer_name, peer, repeats in [

@@ -8,6 +8,7 @@ from joblib import Parallel, delayed
 from measuring import (
     FIRST_SEED,
     duration,
+    few,
     header,
     medians,
     once,
@@ -15,7 +16,9 @@ from measuring import (
     ratio,
     row,
     run,
+    runs_of,
     simulated,
+    sized,
 )
 from scipy.stats import vonmises_fisher
 
@@ -66,8 +69,8 @@ def efficiency(full):
     ]
     for name, trial, laws in models:
         for law in laws:
-            for d in (2, 5):
-                seeds = range(FIRST_SEED, FIRST_SEED + (800 if full else 200) // d)
+            for d in few((2, 5)):
+                seeds = range(FIRST_SEED, FIRST_SEED + runs_of((800 if full else 200) // d))
                 runs = Parallel(n_jobs=-1)(delayed(trial)(law, d, seed) for seed in seeds)
                 ours, theirs, truth, low, high, pvalues = map(np.array, zip(*runs, strict=True))
                 gains = np.square(theirs - truth).mean(axis=0) / np.square(ours - truth).mean(
@@ -99,7 +102,7 @@ def _normality(law, n, d, seed):
 
 
 def normality(full):
-    sizes = (50, 2), (100, 5)
+    sizes = few([(50, 2), (100, 5)])
     header("Law", *(f"n = {n}, d = {d}: any, transport, Henze-Zirkler" for n, d in sizes))
     for law in LAWS:
         shares = (simulated(_normality, 400 if full else 100, law, n, d) for n, d in sizes)
@@ -131,7 +134,7 @@ def size(full):
 def speed(full):
     header("Work", "Time", "Beside", "Its time", "Ratio")
     rng = np.random.default_rng(FIRST_SEED)
-    X, y = rng.normal(size=(10_000, 5)), _errors("t3", 10_000, 3, rng)
+    X, y = rng.normal(size=(sized(10_000), 5)), _errors("t3", sized(10_000), 3, rng)
     ours, ranking = medians(
         partial(learn.RankRegressor().fit, X, y + X[:, :3]), partial(ow.rank, y), repeats=1
     )
@@ -143,7 +146,7 @@ def speed(full):
         ratio(ours / ranking),
     )
 
-    n = 10_000 if full else 2000
+    n = sized(10_000 if full else 2000)
     z = vonmises_fisher([0, 0, 1], 10).rvs(n, random_state=rng)
     grid, plans = spheres.rank(z).values, []
 

@@ -6,19 +6,18 @@ import re
 import tempfile
 import warnings
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measuring import FIRST_SEED, header, row, run, simulated
+from measuring import FIRST_SEED, few, header, output_folder, row, run, simulated, sized
+from outward.learn._chart import fit_chart
 from sklearn.metrics import roc_auc_score
 
 import outward as ow
 from outward import learn, spheres, stats
 from outward._base.words import collected_warnings
 from outward.cli import main
-from outward.learn._chart import fit_chart
 
 CURVES = {
     "flat": lambda x: 0 * x,
@@ -77,7 +76,7 @@ def one_table(package, item):
 def tables(full):
     """It also writes what each table's report took for outcomes, to be read."""
     runs = Parallel(n_jobs=-1)(
-        delayed(one_table)(*own) for own in drawn_tables(300 if full else 20)
+        delayed(one_table)(*own) for own in few(drawn_tables(300 if full else 20), 0, 1, 2)
     )
     runs, lines = [one for own in runs for one in own], []
     header("Command", "Done", "Refused", "Traceback")
@@ -91,7 +90,8 @@ def tables(full):
             lines.append(
                 f"{table}: " + " ".join(re.findall("^(?:Using|Skipped|Check).*", err, re.M))
             )
-    (path := Path(tempfile.gettempdir(), "outward-outcomes.txt")).write_text("\n".join(lines))
+    with output_folder(tempfile.gettempdir()) as folder:
+        (path := folder / "outward-outcomes.txt").write_text("\n".join(lines))
     print(f"The outcomes are listed in {path}.")
 
 
@@ -117,8 +117,10 @@ def chart_by_fifths(curve, covariate, noise, seed):
 
 def charts(full):
     header("Curve", "Coverage in the fifths, %", "Largest mean error, in noise deviations")
-    for curve in CURVES:
-        cases = [(covariate, noise) for covariate in COVARIATES for noise in (0.003, 0.03, 0.3)]
+    for curve in few(CURVES, 3):
+        cases = few(
+            [(covariate, noise) for covariate in COVARIATES for noise in (0.003, 0.03, 0.3)]
+        )
         found = np.hstack([simulated(chart_by_fifths, 20 if full else 2, curve, *c) for c in cases])
         covered, errors = found[1:, found[0] >= 0.5] / found[0, found[0] >= 0.5]
         row(curve, f"{100 * covered.min():.0f} to {100 * covered.max():.0f}", f"{errors.max():.2f}")
@@ -143,7 +145,9 @@ def wild(full):
     header("Wild rows", "Power of `compare`, %", "Of `anova`", "AUC of `soft_fit`, %")
     for kind in ("scattered", "one cluster"):
         runs = 40 if full else 10
-        rates = [simulated(with_wild_rows, runs, kind, share) for share in (0, 0.08, 0.16, 0.24)]
+        rates = [
+            simulated(with_wild_rows, runs, kind, share) for share in few((0, 0.08, 0.16, 0.24), 1)
+        ]
         cells = (", ".join(f"{100 * rate:.0f}" for rate in own) for own in np.transpose(rates))
         row(f"0, 8, 16 and 24%, {kind}", *cells)
 
@@ -203,7 +207,7 @@ def covered(kind, noise, seed):
         y = X[:, :2] + rng.normal(size=(count, 2))[subject] + noise * rng.normal(size=(len(X), 2))
         return X, y, subject
 
-    (X, y, subject), new = rows(60, 10), rows(500, 1)[:2]
+    (X, y, subject), new = rows(60, 10), rows(sized(500), 1)[:2]
     with warnings.catch_warnings(action="ignore"):
         return kind(random_state=seed, workers=1).fit(X, y, groups=subject).contains(*new).mean()
 

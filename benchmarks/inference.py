@@ -6,7 +6,19 @@ import numpy as np
 import scipy.stats
 from classical import pillai
 from joblib import Parallel, delayed
-from measuring import duration, header, medians, once, peak_megabytes, ratio, row, run
+from measuring import (
+    duration,
+    few,
+    header,
+    medians,
+    once,
+    peak_megabytes,
+    ratio,
+    row,
+    run,
+    runs_of,
+    sized,
+)
 from shapes import sample
 
 import outward as ow
@@ -37,33 +49,34 @@ def speed(full):
         row(name, duration(times[0]), peer_name, duration(times[1]), ratio(times[0] / times[1]))
 
     header("Work, on the banana", "Time", "Beside", "Its time", "Ratio")
-    x = sample("banana", 1000)
-    ours = partial(stats.two_sample, x[:500], x[500:], n_resamples=9999, rng=0)
+    x = sample("banana", sized(1000))
+    ours = partial(stats.two_sample, *np.split(x, 2), n_resamples=9999, rng=0)
     peer = partial(scipy_permutations, ow.rank(x).scores())
     compare("location, n = 1,000, 9,999 draws", ours, "SciPy, on ready scores", peer, 9)
-    x = sample("banana", 100_000)
-    ours = partial(stats.two_sample, x[:50_000], x[50_000:])
+    x = sample("banana", sized(100_000))
+    ours = partial(stats.two_sample, *np.split(x, 2))
     compare("location, n = 100,000, default", ours, "`rank`", partial(ow.rank, x), 3)
 
-    x, y = sample("banana", 2000), sample("banana", 2000, seed=1)
+    x, y = sample("banana", sized(2000)), sample("banana", sized(2000), seed=1)
     a, b, options = ow.rank(x).scores(), ow.rank(y).scores(), {"alternative": "any", "rng": 0}
-    ours = partial(stats.two_sample, x[:1000], x[1000:], n_resamples=199, **options)
-    peer = partial(dcor.homogeneity.energy_test, a[:1000], a[1000:], num_resamples=199)
+    ours = partial(stats.two_sample, *np.split(x, 2), n_resamples=199, **options)
+    peer = partial(dcor.homogeneity.energy_test, *np.split(a, 2), num_resamples=199)
     compare("any difference, n = 2,000, 199 draws", ours, "dcor, on ready scores", peer, 3)
     ours = partial(stats.independence, x, y, n_resamples=199, **options)
     peer = partial(dcor.independence.distance_covariance_test, a, b, num_resamples=199)
     compare("any dependence, n = 2,000, 199 draws", ours, "dcor, on ready scores", peer, 3)
 
     header("n = 20,000", "Time, by default", "With 199 draws", "Peak memory")
-    data = "x, y = ow.datasets.banana(20_000, rng=0), ow.datasets.banana(20_000, rng=1)"
+    n = sized(20_000)
+    data = f"n = {n}; x, y = ow.datasets.banana(n, rng=0), ow.datasets.banana(n, rng=1)"
     for name, call in {
-        "any difference": "ow.stats.two_sample(x[:10_000], x[10_000:], alternative='any'{})",
+        "any difference": "ow.stats.two_sample(x[:n // 2], x[n // 2:], alternative='any'{})",
         "any dependence": "ow.stats.independence(x, y, alternative='any'{})",
         "goodness of fit": "ow.stats.goodness_of_fit(x, ow.datasets.banana{})",
     }.items():
         programs = [f"{data}\n{call.format(more)}" for more in ("", ", n_resamples=199")]
         times = [duration(once(partial(exec, code, {"ow": ow}))) for code in programs[: 1 + full]]
-        memory = max(map(peak_megabytes, programs[: 1 + full]))
+        memory = max(map(peak_megabytes, few(programs[: 1 + full])))
         row(name, *times, *[""] * (not full), f"{memory:.0f} MB")
 
 
@@ -102,7 +115,7 @@ def _verdicts(law, shift, sizes, seed):
 
 
 def power(full):
-    repeats = 1000 if full else 200
+    repeats = runs_of(1000 if full else 200)
     for sizes, classical in (((50, 50), "Hotelling"), ((40, 40, 40), "Pillai")):
         header(f"Groups of {', '.join(map(str, sizes))}", "Shift", classical, *RIVALS)
         for name, (law, shift) in LAWS.items():

@@ -4,7 +4,7 @@ import io
 from functools import partial
 
 import matplotlib.pyplot as plt
-from measuring import duration, header, medians, peak_megabytes, ratio, row, run
+from measuring import duration, header, medians, peak_megabytes, ratio, row, run, sized
 from shapes import sample
 
 import outward as ow
@@ -18,9 +18,9 @@ def draw(dist):
 
 def costs(full):
     header("Work, on the banana", "n", "Time", "Over `rank`")
-    z = sample("banana", 100_000, seed=1)
+    z = sample("banana", sized(100_000), seed=1)
     for n, repeats in ((20_000, 7), (1_000_000, 1)) if full else ((20_000, 7),):
-        x, fitted = sample("banana", n), []
+        x, fitted = sample("banana", sized(n)), []
         works = {
             "`fit` and one contour": lambda x=x, fitted=fitted: (
                 fitted.append(ow.fit(x)) or fitted[-1].contour(0.5)
@@ -33,14 +33,16 @@ def costs(full):
         for name, seconds in zip(works, times, strict=True):
             row(name, f"{n:,}", duration(seconds), ratio(seconds / base))
     if full:
-        memory = peak_megabytes("ow.fit(ow.datasets.banana(1_000_000, rng=0)).contour(0.5)")
+        memory = peak_megabytes(
+            f"ow.fit(ow.datasets.banana({sized(1_000_000)}, rng=0)).contour(0.5)"
+        )
         print(f"\n`fit` and one contour of 1,000,000 rows peak at {memory:.0f} MB.")
 
 
 def smoothness(full):
     header("Banana, n", "Sharp ε", "The paper's ε", "Ratio")
     for n in (200, 2000, 20_000):
-        x = sample("banana", n)
+        x = sample("banana", sized(n))
         sharp, margin = (ow.fit(x, interpolation=method).epsilon for method in ("sharp", "margin"))
         row(f"{n:,}", f"{sharp:.2g}", f"{margin:.2g}", ratio(sharp / margin))
 

@@ -3,18 +3,43 @@
 import argparse
 import subprocess
 import sys
+import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, parallel_config
 
 from outward.transport._solver import Solution
 
 FIRST_SEED = 100_000  # the constants of the methods were tuned on lower ones
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
+TINY = "--tiny" in sys.argv
+
+
+def sized(n):
+    """So many rows. A tiny run takes far fewer, and an even number."""
+    return min(n, 2 * round(10 + n**0.5 / 2)) if TINY else n
+
+
+def runs_of(count):
+    """So many repeats. A tiny run makes one."""
+    return 1 if TINY else count
+
+
+def few(cases, *kept):
+    """Cases that run the same code. A tiny run takes those at the places kept, or the first."""
+    return [list(cases)[place] for place in kept or [0]] if TINY else cases
+
+
+@contextmanager
+def output_folder(usual):
+    """A tiny run must not write over what a real one made."""
+    with tempfile.TemporaryDirectory() as scratch:
+        yield Path(scratch if TINY else usual)
 
 
 def once(work):
@@ -36,7 +61,7 @@ def once(work):
 
 def medians(*works, repeats=5):
     """Each work's median time. They take turns, so that a noisy spell falls on all alike."""
-    rounds = [[once(work) for work in works] for _ in range(repeats)]
+    rounds = [[once(work) for work in works] for _ in range(runs_of(repeats))]
     return [median(times) for times in zip(*rounds, strict=True)]
 
 
@@ -50,7 +75,7 @@ def peak_megabytes(code):
 
 def simulated(trial, repeats, *arguments):
     """The mean of trial(*arguments, seed) over so many seeds, on every core."""
-    runs = (delayed(trial)(*arguments, FIRST_SEED + seed) for seed in range(repeats))
+    runs = (delayed(trial)(*arguments, FIRST_SEED + seed) for seed in range(runs_of(repeats)))
     return np.mean(Parallel(n_jobs=-1)(runs), axis=0)
 
 
@@ -75,11 +100,21 @@ def row(*cells):
 def run(description, *parts):
     """Runs the parts that the command line names, or all of them."""
     by_name = {part.__name__: part for part in parts}
-    parser = argparse.ArgumentParser(description=description)
+    parser = argparse.ArgumentParser(description=description, allow_abbrev=False)
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(by_name)}")
     parser.add_argument("--full", action="store_true", help="add the runs that take minutes")
+    parser.add_argument(
+        "--tiny", action="store_true", help="only check that the code of --full runs, in seconds"
+    )
     options = parser.parse_args()
     if unknown := set(options.parts) - set(by_name):
         parser.error(f"no such part: {', '.join(unknown)}")
+    if TINY:
+        print("A tiny run: its figures mean nothing, and its sizes are not those of its labels.")
     for name in options.parts or by_name:
-        by_name[name](options.full)
+        if TINY:
+            print(f"\n## {name}")
+            with parallel_config(backend="sequential"):  # workers take longer to start than this
+                by_name[name](True)
+        else:
+            by_name[name](options.full)

@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 import ot
-from measuring import duration, header, medians, peak_megabytes, ratio, row, run, simulated
+from measuring import duration, header, medians, peak_megabytes, ratio, row, run, simulated, sized
 
 import outward as ow
 from outward.stats.groups._quantile_pairs import quantile_pairs
 
 
 def problem(n, m, d):
-    rng = np.random.default_rng(0)
+    rng, n, m = np.random.default_rng(0), sized(n), sized(m)
     a, b = rng.lognormal(size=n), rng.lognormal(size=m)
     return rng.normal(size=(n, d)), 0.3 + 1.2 * rng.normal(size=(m, d)), a / a.sum(), b / b.sum()
 
@@ -49,7 +49,7 @@ def matching(full):
 
 
 def memory(full):
-    n = 1_000_000 if full else 100_000
+    n = sized(1_000_000 if full else 100_000)
     code = f"""import numpy as np, sys, time
 rng, n, m, start = np.random.default_rng(0), {n}, {7 * n // 10}, time.perf_counter()
 x, y = rng.normal(size=(n, 2)), rng.normal(size=(m, 2))

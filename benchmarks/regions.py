@@ -5,7 +5,18 @@ from functools import partial
 
 import numpy as np
 from joblib import Parallel, delayed
-from measuring import duration, header, medians, peak_megabytes, ratio, row, run
+from measuring import (
+    duration,
+    few,
+    header,
+    medians,
+    peak_megabytes,
+    ratio,
+    row,
+    run,
+    runs_of,
+    sized,
+)
 from shapes import sample
 from sklearn import datasets
 from sklearn.covariance import EllipticEnvelope
@@ -22,7 +33,7 @@ COVERAGE = 0.9
 
 def cost(full):
     header("Banana, n", "`prediction_region`", "Over `rank`", "Peak memory")
-    for n in (20_000, 100_000):
+    for n in map(sized, few((20_000, 100_000))):
         x = sample("banana", n)
         base, seconds = medians(partial(ow.rank, x), partial(ow.prediction_region, x))
         memory = peak_megabytes(f"ow.prediction_region(ow.datasets.banana({n}, rng=0))")
@@ -86,8 +97,10 @@ def coverage(full):
         "tumours: area error, concavity error; 200": tumours(["area error", "concavity error"]),
     }
     header("Outputs, calibration rows", "outward", "Intervals", "Ellipsoid")
-    for name, draw in problems.items():
-        splits = (delayed(_compare)(*draw(seed), seed) for seed in range(100 if full else 20))
+    for name, draw in few(problems.items(), 0, 4, 6):
+        splits = (
+            delayed(_compare)(*draw(seed), seed) for seed in range(runs_of(100 if full else 20))
+        )
         results = np.array(Parallel(n_jobs=-1)(splits))
         shares, volumes = results[..., 0].mean(axis=0), np.median(results[..., 1], axis=0)
         row(name, *(f"{s:.1%}, {v / volumes[0]:.2f}" for s, v in zip(shares, volumes, strict=True)))
@@ -95,7 +108,7 @@ def coverage(full):
 
 def _scattered(shape):
     def draw(rng):
-        bulk = sample(shape, 950, rng)
+        bulk = sample(shape, sized(950), rng)
         low, high = np.quantile(bulk, [0.01, 0.99], axis=0)
         return bulk, rng.uniform(
             1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low, (50, bulk.shape[1])
@@ -127,16 +140,16 @@ def outliers(full):
             for shape in ("banana", "lognormal", "Cauchy", "clusters", "ring")
         },
         "banana, with a tight cluster of strays": lambda rng: (
-            sample("banana", 900, rng),
+            sample("banana", sized(900), rng),
             rng.normal([0, -9], 0.3, (100, 2)),
         ),
         "tumours, 4 columns": _tumours(4),
         "tumours, 30 columns": _tumours(30),
     }
     header("Data", "density", "rank", "IsolationForest", "EllipticEnvelope", "LocalOutlierFactor")
-    for name, draw in problems.items():
+    for name, draw in few(problems.items(), 0, 5, 6):
         areas = Parallel(n_jobs=-1)(
-            delayed(_areas)(draw, seed) for seed in range(20 if full else 4)
+            delayed(_areas)(draw, seed) for seed in range(runs_of(20 if full else 4))
         )
         row(name, *(f"{area:.3f}" for area in np.mean(areas, axis=0)))
 

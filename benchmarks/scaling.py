@@ -7,7 +7,19 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measuring import FIRST_SEED, duration, header, medians, once, ratio, row, run
+from measuring import (
+    FIRST_SEED,
+    duration,
+    few,
+    header,
+    medians,
+    once,
+    ratio,
+    row,
+    run,
+    runs_of,
+    sized,
+)
 from shapes import THIN, sample
 
 import outward as ow
@@ -26,7 +38,7 @@ print(time.perf_counter() - start, open("/proc/self/status").read().split("VmHWM
 
 
 def _ranking(shape, n):
-    return partial(ow.rank, sample(shape, n, FIRST_SEED))
+    return partial(ow.rank, sample(shape, sized(n), FIRST_SEED))
 
 
 def _usual(d):
@@ -58,7 +70,7 @@ def million(full):
 def built_on_ranks(full):
     header("Shape, n = 50,000", "`fit` over `rank`", "`prediction_region`", "`compare`")
     for name in ("banana", "5 values, turned", "70% zeros"):
-        x = sample(name, 50_000, FIRST_SEED)
+        x = sample(name, sized(50_000), FIRST_SEED)
         works = [partial(f, x) for f in (ow.rank, ow.fit, ow.prediction_region)]
         works.append(partial(ow.stats.compare, x[::2], x[1::2], rng=0))
         ranking, *others = medians(*works, repeats=1)
@@ -70,7 +82,7 @@ def _in_new_processes(x, repeats):
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder) / "x.npy", x)
         command = [sys.executable, "-c", TIMED, path]
-        outputs = [subprocess.check_output(command).split() for _ in range(repeats)]
+        outputs = [subprocess.check_output(command).split() for _ in range(runs_of(repeats))]
     return np.median(np.array(outputs, dtype=float), axis=0) * [1, 1024 / 1e6]
 
 
@@ -87,12 +99,16 @@ def size(full):
         *[(shape, 1_000_000, 3) for shape in ("banana", "Gaussian", "t₃") if full],
         *[("banana", 3_000_000, 1)] * full,
     ]
-    for shape, n, repeats in [
-        *cases,
-        ("Gaussian, d = 10", 10_000, 3),
-        ("Gaussian, d = 30", 10_000, 3),
-    ]:
-        x = sample(shape, n, FIRST_SEED)
+    for shape, n, repeats in few(
+        [
+            *cases,
+            ("Gaussian, d = 10", 10_000, 3),
+            ("Gaussian, d = 30", 10_000, 3),
+        ],
+        0,
+        -1,
+    ):
+        x = sample(shape, sized(n), FIRST_SEED)
         ours, memory = _in_new_processes(x, repeats)
         passes = (
             ratio(ours / medians(partial(_one_pass, x, x), repeats=3)[0]) if n <= 10_000 else ""
@@ -102,7 +118,7 @@ def size(full):
 
 def refined(full):
     header("n, d", "Grid points", "Time", "NumPy passes")
-    for n, d in ((12, 2), (100, 2), (1000, 2), (100, 10), (1000, 10), (100, 30), (1000, 30)):
+    for n, d in few(((12, 2), (100, 2), (1000, 2), (100, 10), (1000, 10), (100, 30), (1000, 30))):
         x = np.random.default_rng(FIRST_SEED).normal(size=(n, d))
         grid, _ = _grid(n, d, is_fine=True)
         solve = partial(match, x, grid, workers=None, progress=False)

@@ -7,6 +7,7 @@ with a list of changes for each person. The peers are `pip install ruptures chan
 
 import json
 import sys
+import tempfile
 import tracemalloc
 from functools import partial
 from importlib.util import find_spec
@@ -15,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import duration, header, medians, ratio, row, run, simulated
+from measuring import TINY, duration, header, medians, ratio, row, run, simulated, sized
 from scipy.signal import lfilter
 
 import outward as ow
@@ -77,12 +78,25 @@ def methods():
     return found
 
 
+def read_series(folder):
+    marks = json.loads((folder / "marks.json").read_text())
+    return marks, {n: pd.read_csv(folder / f"{n}.csv").interpolate().to_numpy(float) for n in marks}
+
+
+def made_up_series():
+    """One step, which stands in for the data set in a tiny run."""
+    x = ow.datasets.gaussian(60, rng=0) + 5 * (np.arange(60) >= 30)[:, None]
+    with tempfile.TemporaryDirectory() as folder:
+        pd.DataFrame(x).to_csv(Path(folder, "step.csv"), index=False)
+        Path(folder, "marks.json").write_text(json.dumps({"step": [[30], [29, 45]]}))
+        return read_series(Path(folder))
+
+
 def marked(full):
-    if FOLDER is None:
+    if FOLDER is None and not TINY:
         print("\nThe marked series are left out: give --series FOLDER.")
         return
-    marks = json.loads((FOLDER / "marks.json").read_text())
-    series = {n: pd.read_csv(FOLDER / f"{n}.csv").interpolate().to_numpy(float) for n in marks}
+    marks, series = made_up_series() if FOLDER is None else read_series(FOLDER)
     header(f"On {len(marks)} series", "F1", "Cover", "Cuts")
     for name, method in methods().items():
         cuts = {n: list(method(x)) for n, x in series.items()}
@@ -141,7 +155,7 @@ def changes(full):
 
 def speed(full):
     header("Two columns", "No change", "Ten steps", "Peak memory", "`rank`", "Ratio")
-    for n in (100_000, 1_000_000) if full else (10_000, 100_000):
+    for n in map(sized, (100_000, 1_000_000) if full else (10_000, 100_000)):
         x = ow.datasets.gaussian(n, rng=0)
         steps = x + (np.arange(n) * 11 // n % 2)[:, None]
         works = partial(stats.segment, x), partial(stats.segment, steps), partial(ow.rank, x)

@@ -4,13 +4,24 @@ from functools import partial
 
 import numpy as np
 from compare import draw, mixing, percents
-from measuring import duration, header, medians, peak_megabytes, ratio, row, run, simulated
+from measuring import (
+    duration,
+    few,
+    header,
+    medians,
+    peak_megabytes,
+    ratio,
+    row,
+    run,
+    simulated,
+    sized,
+)
+from outward.transport._balancing import TOLERANCE, Problem, balance
 from shapes import sample
 
 import outward as ow
 from outward import learn
 from outward.ranks._normal_points import weighted_points
-from outward.transport._balancing import TOLERANCE, Problem, balance
 
 LEVELS = np.array([0.5, 0.9, 0.95])
 LAWS = "Gaussian", "lognormal", "Cauchy", "rounded"
@@ -24,7 +35,7 @@ def _held(law, n, d, seed):
 
 def coverage(full):
     header("Rows, columns", *LAWS)
-    for n, d, repeats in [(50, 2, 200), (50, 10, 200), (200, 5, 60), (1000, 2, 20)]:
+    for n, d, repeats in few([(50, 2, 200), (50, 10, 200), (200, 5, 60), (1000, 2, 20)]):
         held = (simulated(_held, repeats if full else repeats // 5, law, n, d) for law in LAWS)
         row(f"{n:,}, {d}", *(", ".join(percents(shares, 1)) for shares in held))
 
@@ -37,7 +48,7 @@ def _flagged(method, n, d, seed):
 
 def false_flags(full):
     header("Lognormal rows, columns", "rank", "density")
-    for n, d in [(60, 2), (200, 5)]:
+    for n, d in few([(60, 2), (200, 5)]):
         rates = (simulated(_flagged, 100 if full else 20, m, n, d) for m in ("rank", "density"))
         row(f"{n}, {d}", *percents(rates, 1))
 
@@ -63,7 +74,7 @@ def speed(full):
         row(name, duration(times[0]), peer_name, duration(times[1]), ratio(times[0] / times[1]))
 
     header("Work, on the banana", "Time", "Beside", "Its time", "Ratio")
-    x = sample("banana", 20_000)
+    x = sample("banana", sized(20_000))
     problem = Problem(
         x / x.std(axis=0), np.full(len(x), 1 / len(x)), *weighted_points(512, 2), 0.06, 2
     )
@@ -75,7 +86,7 @@ def speed(full):
         3,
     )
     for n, repeats in [(200, 21), (1_000_000 if full else 100_000, 1)]:
-        x = sample("banana", n)
+        x = sample("banana", sized(n))
         compare(
             f"`soft_fit`, n = {n:,}",
             partial(ow.soft_fit, x),
@@ -83,7 +94,7 @@ def speed(full):
             partial(ow.rank, x),
             repeats,
         )
-    memory = peak_megabytes(f"ow.soft_fit(ow.datasets.banana({n}, rng=0))")
+    memory = peak_megabytes(f"ow.soft_fit(ow.datasets.banana({sized(n)}, rng=0))")
     print(f"\nPeak memory of that fit: {memory:.0f} MB")
 
 

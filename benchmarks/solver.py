@@ -6,7 +6,19 @@ from itertools import cycle
 import matplotlib.pyplot as plt
 import numpy as np
 import ot
-from measuring import FIGURES, duration, header, medians, once, ratio, row, run
+from measuring import (
+    FIGURES,
+    duration,
+    header,
+    medians,
+    once,
+    output_folder,
+    ratio,
+    row,
+    run,
+    runs_of,
+    sized,
+)
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from shapes import HARD, sample
@@ -37,7 +49,7 @@ def scipy_dense(x, grid):
 def race(x, peer, repeats):
     """The peer's median time and ours, after checking that both give every row the same point."""
     grid, answers, theirs, ours = ow.spherical_grid(*x.shape).points, [], [], []
-    for _ in range(repeats):
+    for _ in range(runs_of(repeats)):
         ours += medians(partial(ow.rank, x))
         theirs.append(once(lambda: answers.append(peer(x, grid))))
         ours += medians(partial(ow.rank, x))
@@ -50,7 +62,7 @@ def peers(full):
     limits = (20_000, 10_000, 5000) if full else (5000, 5000, 2000)
     header("Banana, n", "outward", *(f"{name} (ratio)" for name in list(curves)[:3]))
     for n in (500, 2000, 5000, 10_000, 20_000):
-        x, cells, ours = sample("banana", n), [], []
+        x, cells, ours = sample("banana", sized(n)), [], []
         for name, peer, limit in zip(
             curves, (pot_dense, pot_lazy, scipy_dense), limits, strict=False
         ):
@@ -67,7 +79,7 @@ def peers(full):
     if not full:
         return  # the manual's figure is of the full run
     for n in (100_000, 1_000_000):
-        curves["outward"][n] = once(partial(ow.rank, sample("banana", n)))
+        curves["outward"][n] = once(partial(ow.rank, sample("banana", sized(n))))
 
     ax = plt.figure(figsize=(6.4, 4.4), layout="constrained").add_subplot()
     styles = zip(("#D55E00", "#E69F00", "#009E73", "#0072B2"), "s^Do", strict=True)
@@ -76,13 +88,14 @@ def peers(full):
     ax.set(xlabel="rows", ylabel="seconds", title="Exact ranks of the banana mixture")
     ax.grid(color="0.9")
     ax.legend(frameon=False)
-    ax.figure.savefig(FIGURES / "speed.png", dpi=130)
+    with output_folder(FIGURES) as folder:
+        ax.figure.savefig(folder / "speed.png", dpi=130)
 
 
 def dimensions(full):
     header("Data", "n", "outward", "POT, dense", "Ratio")
     for shape, n in (("Gaussian, d = 5", 4000), ("Gaussian, d = 30", 3000)):
-        theirs, ours = race(sample(shape, n), pot_dense, 3)
+        theirs, ours = race(sample(shape, sized(n)), pot_dense, 3)
         row(shape, f"{n:,}", duration(ours), duration(theirs), ratio(theirs / ours))
 
 
@@ -90,8 +103,8 @@ def small(full):
     header("Banana, n", "outward", "POT, dense", "SciPy", "Best peer over outward")
     for n, count in ((50, 1001), (200, 101), (1000, 11)):
         samples, grid = (
-            [sample("banana", n, seed) for seed in range(count)],
-            ow.spherical_grid(n, 2),
+            [sample("banana", sized(n), seed) for seed in range(runs_of(count))],
+            ow.spherical_grid(sized(n), 2),
         )
         methods = [ow.rank, *(partial(peer, grid=grid.points) for peer in (pot_dense, scipy_dense))]
         draws = [cycle(samples) for _ in methods]
@@ -103,7 +116,7 @@ def small(full):
 def shapes(full):
     header("Shape, n = 20,000", "Time", "Over the banana")
     names = ["banana", *HARD]
-    times = medians(*(partial(ow.rank, sample(name, 20_000)) for name in names))
+    times = medians(*(partial(ow.rank, sample(name, sized(20_000))) for name in names))
     for name, seconds in zip(names, times, strict=True):
         row(name, duration(seconds), ratio(seconds / times[0]))
 
@@ -111,14 +124,14 @@ def shapes(full):
 def threads(full):
     header("Work", "One thread", "Two", "Ratio")
     for shape, n in (("banana", 20_000), ("banana", 200_000), ("Gaussian, d = 5", 20_000)):
-        x = sample(shape, n)
+        x = sample(shape, sized(n))
         one, two = medians(*(partial(ow.rank, x, workers=w) for w in (1, 2)))
         row(f"`rank`, {shape}, n = {n:,}", duration(one), duration(two), ratio(one / two))
     if full:
-        x = sample("banana", 1_000_000)
+        x = sample("banana", sized(1_000_000))
         one, two = medians(*(partial(ow.rank, x, workers=w) for w in (1, 2)), repeats=3)
         row("`rank`, banana, n = 1,000,000", duration(one), duration(two), ratio(one / two))
-    x, z = sample("banana", 20_000), sample("banana", 1_000_000, seed=1)
+    x, z = sample("banana", sized(20_000)), sample("banana", sized(1_000_000), seed=1)
     one, two = medians(*(partial(ow.fit(x, workers=w).cdf, z) for w in (1, 2)))
     row("`cdf` of 1,000,000 points", duration(one), duration(two), ratio(one / two))
 
