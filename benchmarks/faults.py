@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from measuring import FIRST_SEED, few, header, output_folder, row, run, simulated, sized
-from outward.learn._chart import fit_chart
 from sklearn.metrics import roc_auc_score
 
 import outward as ow
 from outward import learn, spheres, stats
-from outward._base.words import collected_warnings
+from outward._base.notes import collected_warnings
 from outward.cli import main
+from outward.references._chart import fit_chart
 
 CURVES = {
     "flat": lambda x: 0 * x,

@@ -16,12 +16,12 @@ from measuring import (
     simulated,
     sized,
 )
-from outward.transport._balancing import TOLERANCE, Problem, balance
 from shapes import sample
 
 import outward as ow
 from outward import learn
 from outward.ranks._normal_points import weighted_points
+from outward.transport.maps._balancing import TOLERANCE, Problem, balance
 
 LEVELS = np.array([0.5, 0.9, 0.95])
 LAWS = "Gaussian", "lognormal", "Cauchy", "rounded"
@@ -62,7 +62,7 @@ def _by_pot(problem):
         problem.weights,
         problem.masses,
         costs,
-        problem.heat,
+        problem.bandwidth,
         numItermax=100_000,
         stopThr=TOLERANCE * length,
     )
