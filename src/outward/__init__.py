@@ -8,7 +8,6 @@ from outward import _old_pickles, datasets
 from outward._base import version as _version
 from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
-from outward.distributions._loading import load
 from outward.distributions.exact._smooth import SmoothDistribution
 from outward.distributions.regions._prediction import PredictionRegion, prediction_region
 from outward.distributions.soft._distribution import SoftDistribution
@@ -16,11 +15,14 @@ from outward.ranks._grids import Grid, cube_grid, gaussian_grid, spherical_grid
 from outward.ranks._mahalanobis import mahalanobis_rank
 from outward.ranks._ranking import rank
 from outward.ranks._result import Ranks
+from outward.references._loading import load
 from outward.transport._assignment import Assignment, assign
 from outward.transport._plan import TransportPlan, transport_plan, wasserstein
 from outward.transport.maps._interpolation import MonotoneMap, interpolate
 
 if _TYPE_CHECKING:
+    from outward.references._fit import reference
+    from outward.references._reference import Reference
     from outward.reporting._report import Report, report
     from outward.tables._frames import read_table
 
@@ -35,6 +37,7 @@ __all__ = [
     "MonotoneMap",
     "PredictionRegion",
     "Ranks",
+    "Reference",
     "Report",
     "SmoothDistribution",
     "SoftDistribution",
@@ -50,6 +53,7 @@ __all__ = [
     "prediction_region",
     "rank",
     "read_table",
+    "reference",
     "report",
     "soft_fit",
     "spherical_grid",
@@ -58,12 +62,19 @@ __all__ = [
 ]
 
 
+# These load on first use: pandas and scikit-learn take seconds to import.
+_LAZY = {
+    "Reference": "references._reference",
+    "Report": "reporting._report",
+    "read_table": "tables._frames",
+    "reference": "references._fit",
+    "report": "reporting._report",
+}
+
+
 def __getattr__(name: str) -> _Any:
-    # These load on first use: pandas and scikit-learn take seconds to import.
     if name in ("learn", "spheres", "stats"):
         return _import_module(f"outward.{name}")
-    if name == "read_table":
-        return _import_module("outward.tables._frames").read_table
-    if name in ("Report", "report"):
-        return getattr(_import_module("outward.reporting._report"), name)
+    if name in _LAZY:
+        return getattr(_import_module(f"outward.{_LAZY[name]}"), name)
     raise AttributeError(f"module 'outward' has no attribute {name!r}")

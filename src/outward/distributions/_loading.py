@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from outward.distributions._interface import Distribution
 from outward.distributions.exact._interpolating import InterpolatingDistribution
 from outward.distributions.exact._matching import Matching
 from outward.distributions.exact._smooth import smoothed
 from outward.distributions.soft._distribution import stored_soft_distribution
-from outward.distributions.storage._archive import Record, joined, parted, read_model, write_model
+from outward.distributions.storage._archive import Record, joined, parted, write_model
 
 
 def _distribution(record: Record) -> Distribution:
@@ -21,22 +20,11 @@ def _distribution(record: Record) -> Distribution:
     )
 
 
-def load(path: str | os.PathLike[str]) -> Distribution | Any:
-    """Read a model that `Distribution.save` or `outward fit` wrote, in this or any earlier release.
-
-    A file from `outward fit --by` gives a dict of models, by the names of the groups. The file
-    holds no pickle, so reading it runs no code.
-    """
-    by, groups = load_groups(path)
-    return groups[""] if by is None else groups
-
-
-def load_groups(path: str | os.PathLike[str]) -> tuple[str | None, dict[str, Distribution]]:
+def stored_groups(record: Record) -> tuple[str | None, dict[str, Distribution]]:
     """The grouping column and each group's model; or None, and one model named ""."""
-    with read_model(path) as record:
-        if "groups" not in record.header:
-            return None, {"": _distribution(record)}
-        return record.header["by"], {g: _distribution(own) for g, own in parted(record).items()}
+    if "groups" not in record.header:
+        return None, {"": _distribution(record)}
+    return record.header["by"], {g: _distribution(own) for g, own in parted(record).items()}
 
 
 def save_groups(by: str, groups: Mapping[str, Distribution], path: str | os.PathLike[str]) -> None:

@@ -8,11 +8,12 @@ import numpy as np
 
 from outward._base.arrays import Floats, Integers
 from outward._base.caching import cached_property
-from outward._base.notes import Note, Option, joined
+from outward._base.notes import Note, Option
 from outward._base.words import listing, printable
 from outward.columns._matrix import as_table
 from outward.columns._table import TypedTable, combined_codes
 from outward.columns._time_axis import TimeAxis
+from outward.columns.roles._choice import without_idle_columns
 from outward.columns.roles._kinds import Kind, reason_against
 from outward.plot._colours import GROUP_COLOURS
 from outward.robust._scales import robust_z
@@ -153,18 +154,11 @@ class Study:
         return printable(self.table.index[int(self.rows[row])])[:60]
 
 
-def worth_reporting(table: TypedTable, roles: Roles) -> tuple[Roles, list[Note]]:
+def worth_reporting(table: TypedTable, roles: Roles) -> tuple[Roles, list[str]]:
     """Without the outcomes that nobody named and that would only mislead, and a note of them."""
-    reasons = {}
-    for column in table.select(roles.outcomes):
-        if why := reason_against(column.name, column.numbers("frame"), ("constant", "filled")):
-            reasons[column.name] = why
-    kept = tuple(name for name in roles.outcomes if name not in reasons)
-    if not kept or not reasons:
-        return roles, []
-    items = [Note("not reported", printable(name), " (", why, ")") for name, why in reasons.items()]
-    note = Note("not reported", "Left out: ", joined(", ", items, 20), ".", columns=reasons)
-    return replace(roles, outcomes=kept), [note]
+    notes: list[str] = []
+    kept = without_idle_columns(table.select(roles.outcomes), ("constant", "filled"), notes)
+    return replace(roles, outcomes=kept.names), notes
 
 
 def is_series(

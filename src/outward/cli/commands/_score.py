@@ -8,7 +8,7 @@ from outward._base.words import counted, listing
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
-from outward.distributions._loading import load_groups
+from outward.references._loading import load_model
 
 
 @click.command()
@@ -42,7 +42,7 @@ def score(model: str, output: str, **options: Any) -> None:
 
     settings = Settings.take(options)
     check_output(output, [settings.file, model], TABLE_FORMATS)
-    by, models = load_groups(model)
+    by, models = load_model(model)
     first = next(iter(models.values()))
     source = _samples.open_source(settings)
     if settings.columns or first.columns is None:

@@ -1,17 +1,18 @@
 """Picking outcomes, labels and counts from a typed table, with notes of what was decided."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from outward._base.arrays import Integers, are_whole
-from outward._base.notes import Note, Option, Part
+from outward._base.notes import Note, Option, Part, joined
 from outward._base.words import listing, printable
 from outward.columns._table import TypedTable, is_name
 from outward.columns._typing import typed_column
 from outward.columns.roles._fill_values import fill_value_hints
+from outward.columns.roles._kinds import Kind, reason_against
 from outward.columns.roles._outcomes import judge_outcomes
 
 _MOST_SEARCHED = 100
@@ -97,3 +98,18 @@ def other_labels(
             if (codes >= 0).all():
                 found[column.name] = np.asarray(pd.factorize(codes)[0], np.intp)
     return found
+
+
+def without_idle_columns(
+    table: TypedTable, kinds: Collection[Kind], notes: list[str]
+) -> TypedTable:
+    """Without the outcomes that are of these kinds and would only mislead, unless all are."""
+    reasons = {}
+    for column in table:
+        if why := reason_against(column.name, column.numbers("frame"), kinds):
+            reasons[column.name] = why
+    if len(reasons) in (0, len(table.names)):
+        return table
+    items = [Note("not reported", printable(name), " (", why, ")") for name, why in reasons.items()]
+    notes.append(Note("not reported", "Left out: ", joined(", ", items, 20), ".", columns=reasons))
+    return table.without(reasons)

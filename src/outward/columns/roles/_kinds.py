@@ -19,6 +19,7 @@ Kind: TypeAlias = Literal[
     "id name",
     "gaps",
     "constant",
+    "two values",
     "few values",
     "filled",
     "years",
@@ -56,6 +57,8 @@ def _findings(name: str, column: Floats, wanted: Collection[Kind]) -> Iterator[F
         yield Finding("gaps", "mostly gaps")
     if len(values) > 0 and values.min() == values.max():
         yield Finding("constant", "1 value")
+    if distinct == 2:
+        yield Finding("two values", "2 values")
     if distinct <= min(_FEW_VALUES, max(1, len(values) // 3)):
         yield Finding("few values", counted(distinct, "value"))
     if "filled" in wanted and (fill := frequent_fill_value(values)) is not None:

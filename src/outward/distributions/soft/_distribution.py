@@ -3,43 +3,35 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Literal, NoReturn
+from typing import Literal
 
 import numpy as np
 
 from outward._base.arrays import Floats, floats, lengths, unit_vectors
-from outward._base.caching import cached_property
 from outward._base.progress import progress_bar
 from outward._base.rows import equal_rows
 from outward._base.threads import thread_count
 from outward._base.validation import Columns, Data, check_choice
 from outward.columns._stored_labels import decode_columns, encode_label
 from outward.distributions._interface import Distribution
-from outward.distributions._risk import check_off_center
 from outward.distributions.soft._levels import HIGHEST, Levels
 from outward.distributions.soft._model import SoftModel, fit_soft_model
 from outward.distributions.soft._trials import SoftOptions, log_density, within_reach
+from outward.distributions.soft._without_grid import WithoutGrid
 from outward.distributions.storage._archive import (
     Record,
     standardizer_arrays,
     stored_standardizer,
     write_model,
 )
-from outward.ranks._directions import halton_points, regular_directions
 from outward.robust._standardize import Standardizer
 from outward.transport.maps._soft_map import SoftMap
 
 _OUTSKIRTS = 0.95
-_NODES = 200
-_PROBES = 8192
-
-
-def _lacking(what: str, error: type[Exception] = TypeError) -> NoReturn:
-    raise error(f"A soft distribution has no {what}: that takes the exact matching of `fit`.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SoftDistribution(Distribution):
+class SoftDistribution(WithoutGrid):
     """What `soft_fit` returns. **It is regularized, and not the paper's exact map.**
 
     A smooth map T, the gradient of `potential`, sends the standardized rows close to a normal law.
@@ -127,30 +119,12 @@ class SoftDistribution(Distribution):
         return self._columns
 
     @property
-    def _grid_center(self) -> Floats:
-        return np.zeros(self.data.shape[1])
-
-    @property
     def _top_level(self) -> float:
         return HIGHEST
 
     @property
-    def ranks(self) -> NoReturn:
-        _lacking("ranks", AttributeError)
-
-    @property
-    def interpolation(self) -> NoReturn:
-        _lacking("interpolation", AttributeError)
-
-    @property
-    def epsilon(self) -> NoReturn:
-        _lacking("epsilon", AttributeError)
-
-    def _level_of_cdf(self, values: Floats) -> Floats:
-        return floats(np.minimum(lengths(values), HIGHEST))
-
-    def _radius_of_level(self, levels: Floats) -> Floats:
-        return levels
+    def _last_level(self) -> float:
+        return float(self._model.levels.levels[-1])
 
     def _refit(self, positions: Sequence[int]) -> Distribution:
         if len(self.data) == 0:
@@ -161,11 +135,6 @@ class SoftDistribution(Distribution):
         return soft_distribution(
             self.data[:, list(positions)], self.weights, names, self._options, False
         )
-
-    def sign_curves(self, n_curves: int | None = None, *, level: float | None = None) -> Floats:
-        """As for `Distribution`. By default there are 24, out to the level of the last rows."""
-        last = float(self._model.levels.levels[-1])
-        return super().sign_curves(n_curves, level=min(last, 0.99) if level is None else level)
 
     def __repr__(self) -> str:
         names = (
@@ -217,45 +186,6 @@ class SoftDistribution(Distribution):
     def _log_density(self, points: Floats) -> Floats:
         images, logs = self._model.transport.with_log_jacobian(within_reach(points))
         return log_density(images, logs, self._median_radius, self._standardizer)
-
-    @cached_property
-    def _potential_range(self) -> tuple[float, float]:
-        """The lowest potential, and the mean rise from there to the contour of level one half."""
-        u = np.vstack([self._grid_center, regular_directions(64, len(self._grid_center)) / 2])
-        values = self._forward_potential(self._backward(u))
-        return float(values[0]), float(values[1:].mean() - values[0]) or 1.0
-
-    def _outlyingness(self, points: Floats) -> Floats:
-        lowest, typical = self._potential_range
-        return floats(np.maximum(self._forward_potential(points) - lowest, 0) / typical)
-
-    def _ray_means(self, u: Floats, outwards: bool) -> Floats:
-        own, nodes = lengths(u)[:, None], (np.arange(_NODES) + 0.5) / _NODES
-        if outwards:
-            check_off_center(u)
-        levels = own + (1 - own) * nodes if outwards else own * nodes
-        along = levels[..., None] * unit_vectors(u)[:, None]
-        return floats(
-            self._backward(along.reshape(-1, u.shape[1])).reshape(along.shape).mean(axis=1)
-        )
-
-    def _maximal_correlation(self) -> float:
-        directions = np.resize(
-            regular_directions(_PROBES, self.data.shape[1]), (_PROBES, self.data.shape[1])
-        )
-        u = halton_points(_PROBES, 2)[:, 1:] * directions
-        return float(np.vdot(u, self.quantile(u) - self.median)) / _PROBES
-
-    def _draw(self, count: int, rng: np.random.Generator) -> Floats:
-        return rng.random((count, 1)) * unit_vectors(
-            rng.standard_normal((count, self.data.shape[1]))
-        )
-
-    def _round_down(self, values: Floats) -> NoReturn:
-        _lacking("step function")
-
-    def _smoothed(self, bandwidth: float | None) -> NoReturn:
-        _lacking("smoothed version")
 
     def _remedy(self, level: float) -> str:
         return "Use a lower level."

@@ -22,7 +22,7 @@ from outward._base.arrays import Floats
 from outward._base.files import atomic_write
 from outward.robust._standardize import Standardizer
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _HEADER = "outward.json"
 _DAMAGE = (
     zipfile.BadZipFile,

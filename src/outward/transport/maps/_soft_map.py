@@ -45,6 +45,9 @@ class SoftMap(Frozen):
             logs[some] = np.linalg.slogdet(hessians.reshape(-1, d, d))[1]
         return images, logs
 
+    def jacobians(self, points: Floats) -> Floats:
+        return self._derivatives(points)[2].reshape(*points.shape, -1)
+
     def invert(self, images: Floats) -> Floats:
         # Beyond the sites, only the slope is left to reach an image with.
         reach = lengths(self.sites).max()

@@ -1,0 +1,202 @@
+"""From a table to its reference."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from outward._base.arrays import Floats, Integers
+from outward._base.notes import Note, Option
+from outward._base.validation import Data, check_level
+from outward._base.words import counted, listing, printable
+from outward.columns._matrix import Table
+from outward.columns._table import TypedTable, combined_codes, is_name, typed_table
+from outward.columns._weights import checked_weights
+from outward.columns.roles._choice import measurements, without_idle_columns
+from outward.references._layout import Cases, Group, Layout, layout_of
+from outward.references._notes import notes_on_models
+from outward.references._reasons import group_in_words
+from outward.references._reference import Reference
+from outward.references.model._group_fit import FEWEST_VALUES, fit_group, usable_columns
+from outward.references.model._group_model import GroupModel
+
+_MOST_COLUMNS = 100
+_MOST_GROUPS = 200
+
+
+def _outcomes(
+    table: TypedTable, columns: Any, by: Sequence[Hashable], others: list[Any], notes: list[str]
+) -> tuple[Hashable, ...]:
+    design = [*by, *filter(is_name, others)]
+    named = table.listed(columns, "columns")
+    for name in (*design, *named):
+        if [*design, *named].count(name) > 1:
+            raise ValueError(f"The column {name!r} is given twice. Give it in one place.")
+    groups = combined_codes(list(table.select(by)))
+    chosen = measurements(table, named or None, design, notes, groups)
+    if not named:
+        chosen = without_idle_columns(chosen, ("constant", "filled", "two values"), notes)
+    if not 0 < len(chosen.names) <= _MOST_COLUMNS:
+        words = f"A reference takes 1 to {_MOST_COLUMNS} columns, not {len(chosen.names):,}. "
+        raise ValueError(Note("too many columns", words, "Choose with ", Option("columns"), "."))
+    return chosen.names
+
+
+def _weights(table: TypedTable, weights: Any) -> Floats:
+    if weights is None:
+        return np.ones(len(table))
+    rows = Table(np.empty((len(table), 0)), index=table.index if table.has_index else None)
+    if not is_name(weights):
+        return checked_weights(weights, rows)
+    column = table.select([weights], Option("weights"))
+    return checked_weights(column, rows, f"The weights in '{printable(weights)}'")
+
+
+def _rows_to_fit(layout: Layout, cases: Cases, weights: Floats, notes: list[str]) -> Cases:
+    is_lost = (cases.group < 0) | np.isnan(cases.along)
+    if (count := int((is_lost & (weights > 0)).sum())) > 0:
+        lacking = [name for name in layout.by if (cases.group < 0).any()]
+        lacking += [layout.along] if np.isnan(cases.along).any() else []
+        words = f"Left out, for a gap in {' or '.join(map(printable, lacking))}"
+        notes.append(Note("left out", f"{words}: {counted(count, 'row')}.", columns=lacking))
+    is_fitted = ~is_lost & (weights > 0) & ~np.isnan(cases.x).all(axis=1)
+    return replace(
+        cases, is_fitted=is_fitted & ~_has_stray_covariate(layout, cases, is_fitted, notes)
+    )
+
+
+def _has_stray_covariate(layout: Layout, cases: Cases, is_fitted: Any, notes: list[str]) -> Any:
+    """A few rows far beyond all others, such as an age of 455, would stretch every curve."""
+    along, is_stray = cases.along[is_fitted], np.zeros(len(cases.along), dtype=bool)
+    if len(along) < 30 or np.ptp(along) == 0:
+        return is_stray
+    most = min(len(along) // 30, 3 + len(along) // 1000)
+    for way in (1, -1):
+        rising = np.sort(way * along)
+        inner, outer = rising[-most - 1 : -1], rising[-most:]
+        is_jump = outer - inner > 1.5 * (inner - rising[most])
+        if is_jump.any() and inner[0] > rising[most]:
+            is_stray |= is_fitted & (way * cases.along >= outer[is_jump.argmax()])
+    if is_stray.any():
+        values = listing([f"{value:.7g}" for value in np.unique(cases.along[is_stray])], 3)
+        shown = "" if layout.along_is_time else f" ({values})"
+        words = f"Left out, with '{printable(layout.along)}' far from all others{shown}"
+        note = f"{words}: {counted(int(is_stray.sum()), 'row')}."
+        notes.append(Note("stray covariate", note, columns=[layout.along], is_caution=True))
+    return is_stray
+
+
+def _check_columns(layout: Layout, cases: Cases, are_named: bool, notes: list[str]) -> list[int]:
+    """The columns to keep. One that the user named must be usable."""
+    x = cases.x[cases.is_fitted]
+    usable = usable_columns(x) if len(x) else []
+    for k in sorted({*range(x.shape[1])} - {*usable}):
+        name, count = layout.outcomes[k], int((~np.isnan(x[:, k])).sum())
+        why = f"{counted(count, 'value')}, and a reference needs {FEWEST_VALUES}"
+        words = f"'{printable(name)}' has {'one value only' if count >= FEWEST_VALUES else why}"
+        if are_named or not usable:
+            remedy = ". Give more rows, or choose others with ", Option("columns"), "."
+            raise ValueError(Note("unusable column", words, *remedy, columns=[name]))
+        notes.append(Note("not reported", f"Left out: {words}.", columns=[name]))
+    if layout.along is not None and np.ptp(cases.along[cases.is_fitted]) == 0:
+        words = f"'{printable(layout.along)}' has one value, so nothing changes along it. Leave "
+        raise ValueError(Note("constant covariate", words, Option("along"), " out."))
+    return usable
+
+
+def _groups_to_fit(layout: Layout, cases: Cases, notes: list[str]) -> dict[Group, Integers]:
+    members = {
+        group: rows[cases.is_fitted[rows]]
+        for group, rows in zip(cases.groups, cases.members(), strict=True)
+    }
+    fitted = {g: rows for g, rows in members.items() if len(rows) and usable_columns(cases.x[rows])}
+    by = listing(list(map(printable, layout.by)))
+    if not 0 < len(fitted) <= _MOST_GROUPS:
+        words = (
+            f"Of {counted(len(members), 'group')} by {by}, {len(fitted):,} have {FEWEST_VALUES} "
+            f"values that vary, and a reference takes 1 to {_MOST_GROUPS} such groups. Merge them, "
+            "or give a measurement as "
+        )
+        raise ValueError(Note("too many groups", words, Option("along"), ".", columns=layout.by))
+    if small := [group_in_words(layout, group) for group in members if group not in fitted]:
+        words = f"No reference, for want of {FEWEST_VALUES} values that vary: {listing(small, 8)}."
+        notes.append(Note("no reference", words, columns=layout.by, is_caution=True))
+    return fitted
+
+
+def reference(
+    data: Data,
+    *,
+    columns: Sequence[Hashable] | None = None,
+    by: Hashable | Sequence[Hashable] | None = None,
+    along: Hashable | None = None,
+    weights: Data | None = None,
+    confidence: float | None = None,
+) -> Reference:
+    """Find what is usual for each group and age: centiles of each column, and a joint region.
+
+    Each column goes to a z-score by a smooth, rising map that follows the covariate, with its skew,
+    its bounds, and any mass at a floor or a ceiling. Soft transport of the z-scores gives regions
+    that leave out the same share in every direction. Rows may have gaps. Nothing depends on a seed,
+    on the order of rows or columns, or on the size of a unit.
+
+    This call chooses its own method. It promises the form of its results, and that regions and
+    centiles hold about their shares of new rows. A later version may give other digits.
+
+    Parameters
+    ----------
+    data : data frame, dict of columns or array_like
+        The reference sample, such as healthy people.
+    columns : sequence of names, optional
+        The outcomes, up to 100. By default, all measurements.
+    by : column name or list of them, optional
+        Each group gets a reference of its own. 120 rows are advised for it, and 10 needed.
+    along : column name, optional
+        The covariate, such as age: numbers or dates.
+    weights : column name or array_like, optional
+        How much each row counts, as in a survey. Only their ratios matter.
+    confidence : float, optional
+        Widens each region until it holds at least its level, on average over the covariate, in this
+        share of samples. By default a region holds its level on average. Centiles do not change.
+
+    Examples
+    --------
+    Is a ferritin of 4 usual for a woman of 60?
+
+    >>> import numpy as np, pandas as pd, outward as ow
+    >>> rng = np.random.default_rng(0)
+    >>> healthy = pd.DataFrame({"age": rng.uniform(20, 80, 2000), "sex": ["F", "M"] * 1000})
+    >>> healthy["ferritin"] = rng.lognormal(3 + healthy.age / 60, 0.7)
+    >>> ref = ow.reference(healthy, by="sex", along="age")
+    >>> ref.score({"age": 60, "sex": "F", "ferritin": 4}).reason[0]  # doctest: +ELLIPSIS
+    'ferritin 4 is low: 95% of those with sex F and age 60 have 1... to 2...'
+    """
+    if confidence is not None and not 0.5 <= (confidence := check_level(confidence, "confidence")):
+        raise ValueError(f"confidence must be from 0.5 up to 1, such as 0.95, not {confidence}.")
+    table = typed_table(data)
+    if len(table) == 0:
+        raise ValueError("The table has no rows.")
+    notes: list[str] = []
+    groups, covariates = table.listed(by, "by"), table.listed(along, "along")
+    if len(covariates) > 1:
+        words = " takes one covariate. Cut the others into bands, and give those as "
+        raise ValueError(Note("several covariates", Option("along"), words, Option("by"), "."))
+    along = covariates[0] if covariates else None
+    shares = _weights(table, weights)
+    outcomes = _outcomes(table, columns, groups, [along, weights], notes)
+
+    layout = layout_of(table, outcomes, groups, along)
+    cases = _rows_to_fit(layout, layout.cases(table), shares, notes)
+    kept = _check_columns(layout, cases, columns is not None, notes)
+    layout = layout_of(table, tuple(outcomes[k] for k in kept), groups, along)
+    cases = replace(cases, x=cases.x[:, kept])
+
+    models: dict[Group, GroupModel] = {}
+    repeated = []
+    for group, rows in _groups_to_fit(layout, cases, notes).items():
+        own = cases.along[rows], cases.x[rows], shares[rows]
+        models[group], has_repeats = fit_group(*own, confidence)
+        repeated += [group] if has_repeats else []
+    notes += notes_on_models(layout, models, cases, repeated)
+    return Reference(tuple(notes), confidence, layout, models, cases)
