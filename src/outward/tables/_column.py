@@ -37,7 +37,8 @@ class Column:
 
     @property
     def is_ordered(self) -> bool:
-        return bool(self.levels)
+        """Grades have a sequence too, but do not count as numbers."""
+        return bool(self.levels) and self.role != "codes"
 
     def __len__(self) -> int:
         return len(self.cells)

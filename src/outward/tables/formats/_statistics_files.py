@@ -23,6 +23,8 @@ _SCALE_WORD = re.compile(
     r"|not at all|poor|excellent|mild|moderate|severe",
     re.IGNORECASE,
 )
+_LOWEST_GRADE = re.compile(r"(low|lowest|none|mild|small|slight|light)\b", re.IGNORECASE)
+_HIGHEST_GRADE = re.compile(r"(high|highest|severe|large|heavy)\b", re.IGNORECASE)
 
 
 def _is_scale(labels: Mapping[Any, str]) -> bool:
@@ -32,6 +34,12 @@ def _is_scale(labels: Mapping[Any, str]) -> bool:
     codes = sorted(labels)
     has_scaled_ends = all(_SCALE_WORD.search(labels[code]) for code in (codes[0], codes[-1]))
     return has_scaled_ends and codes[-1] - codes[0] == len(codes) - 1
+
+
+def _are_grades(labels: Mapping[Any, str]) -> bool:
+    """Such as low, medium and high, which have an order and no distances."""
+    first, last = (labels[end(labels, key=_place)] for end in (min, max))
+    return bool(_LOWEST_GRADE.match(first) and _HIGHEST_GRADE.match(last))
 
 
 def _place(code: Any) -> tuple[bool, Any]:
@@ -48,7 +56,7 @@ def _from_frame(frame: pd.DataFrame, labels: Labels, kind: str) -> Sheet:
         own, values = labels.get(name, {}), frame[name].dropna().unique().tolist()
         if own and all(value in own for value in values):
             column.role, column.labels = None if _is_scale(own) else "codes", own
-            if column.role is None:  # other labels sort as text, and released contrasts rest on it
+            if column.role is None or _are_grades(own):  # released contrasts sort others as text
                 column.levels = list(dict.fromkeys(own[code] for code in sorted(own, key=_place)))
         elif named := [value for value in values if value in own and not isinstance(value, str)]:
             words = f"{named[0]:g} in '{name}' is labelled '{own[named[0]]}' ("

@@ -101,7 +101,7 @@ def _typed(reader: Reader, column: int) -> Column:
             return Column(name, "time", pd.Series(reader.moments(column)))
         except ValueError as error:
             return _left_as_text(reader, column, error)
-    if not _cell_types.has_numbers(cells):
+    if cells.labels or not _cell_types.has_numbers(cells):
         return Column(name, "text", _as_labels(reader, column))
     is_written = cells.is_text or isinstance(cells.cells, list)
     if reader.reason_to_skip(column) in ("text", "codes") and is_written:
