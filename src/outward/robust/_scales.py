@@ -4,7 +4,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 
-_ROUNDED_MAD = 0.6745  # the estimates of stored analyses rest on it
+ROUNDED_MAD = 0.6745  # the estimates of stored analyses rest on it
 EXACT_FIT = 1e-9  # in robust units: a smaller residual is rounding
 MAD_OF_NORMAL = 0.6744897501960817
 _FARTHEST = 1e60  # in robust units: fourth powers still fit a double
@@ -62,10 +62,10 @@ def column_quantiles(values: Floats, shares: Floats | float) -> Floats:
 def spreads(residuals: Floats) -> Floats:
     """Robust standard deviations about 0. Where most residuals are 0, the others set them."""
     sizes = np.abs(residuals)
-    scales = column_quantiles(sizes, 0.5)[0] / _ROUNDED_MAD
+    scales = column_quantiles(sizes, 0.5)[0] / ROUNDED_MAD
     if (flat := scales <= EXACT_FIT).any():
         others = np.where(sizes[:, flat] > EXACT_FIT, sizes[:, flat], np.nan)
-        scales[flat] = column_quantiles(others, 0.5)[0] / _ROUNDED_MAD
+        scales[flat] = column_quantiles(others, 0.5)[0] / ROUNDED_MAD
     return floats(np.where(scales > 0, scales, 1.0))
 
 

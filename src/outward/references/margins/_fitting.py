@@ -22,7 +22,7 @@ _WILD = 12.0  # in robust standard deviations: a row beyond it counts by its ran
 _FEWEST_FOR_A_LAW = 6
 _LAST_STRETCH = 0.7  # in z-scores
 _COARSE = 0.4  # a step of so many standard deviations matters
-_RECALIBRATION_SHARE = 0.3  # of its variance: the law's own errors count the rest already
+_RECALIBRATION_SHARE = 0.5  # of its variance: the law's own errors count the rest already
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from outward.robust._student import inverse_root
 from outward.transport.maps._soft_map import SoftMap
 
 # The z-scores are nearly normal, and a narrower one would only draw their noise into far contours.
-_LEAST_BANDWIDTH = 0.6
+_BANDWIDTH_PER_COLUMN = 0.3
 _MOST_COLUMNS_FOLLOWED = 8  # of more, the correlations are the same all along the covariate
 _WILD = 4.0  # a z-score
 _ROWS_FOR_GAPS = 3000
@@ -184,7 +184,7 @@ def fit_joint(z: Floats, weights: Floats, places: Places, knot_count: int) -> Jo
 
     center, whitening, points = _whitened(points, weights)
     usual = bandwidths(n, d, site_count(n, d))[0]
-    options = SoftOptions(bandwidth=max(usual, _LEAST_BANDWIDTH), standardize=None)
+    options = SoftOptions(bandwidth=max(usual, _BANDWIDTH_PER_COLUMN * d), standardize=None)
     soft = fit_soft_model(points, weights, options, lambda share: None)
     for location, matrix in (
         (center, whitening),

@@ -7,7 +7,14 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, floats
 from outward.robust._losses import pseudo_huber_weights
-from outward.robust._scales import EXACT_FIT, medians_and_scales, robust_z, spreads
+from outward.robust._scales import (
+    EXACT_FIT,
+    MAD_OF_NORMAL,
+    ROUNDED_MAD,
+    medians_and_scales,
+    robust_z,
+    spreads,
+)
 from outward.stats.designs._nuisance import Nuisance
 
 BEND = 1.5  # in robust standard deviations: beyond it, a row's pull levels off
@@ -29,6 +36,7 @@ class Outcomes:
     @classmethod
     def of(cls, y: Floats) -> Self:
         medians, units = medians_and_scales(y)
+        units = units * (MAD_OF_NORMAL / ROUNDED_MAD)
         z = robust_z(y, (medians, units))
         rising, rows = np.sort(z.round(9), axis=0), np.arange(len(y))[:, None]
         is_new = np.vstack([np.ones((1, y.shape[1]), bool), rising[1:] != rising[:-1]])
