@@ -17,7 +17,7 @@ import outward as ow
 from outward import learn, spheres, stats
 from outward._base.notes import collected_warnings
 from outward.cli import main
-from outward.references._chart import fit_chart
+from outward.references.charts._fit import fit_chart
 
 CURVES = {
     "flat": lambda x: 0 * x,

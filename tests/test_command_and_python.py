@@ -18,7 +18,7 @@ import outward as ow
 from outward import stats
 from outward._base.notes import Note, collected_warnings
 from outward.cli import _messages
-from outward.references._chart import fit_chart
+from outward.references.charts._fit import fit_chart
 from outward.reporting import _report
 
 N = 48

@@ -13,7 +13,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 
 from outward import learn
-from outward.references._chart import fit_chart
+from outward.references.charts._fit import fit_chart
 
 CONFORMAL = learn.ConformalRegressor, learn.AdaptiveConformalRegressor
 

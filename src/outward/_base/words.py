@@ -30,6 +30,12 @@ def listing(names: Sequence[str], most: int = 20) -> str:
     return ", ".join(names[:most]) + more
 
 
+def percent(share: float) -> str:
+    """With enough digits that a share below 1 does not read as 100%."""
+    digits = max(4, 4 + int(-np.log10(1 - share)) - 1) if 0 < share < 1 else 4
+    return f"{100 * share:.{min(digits, 16)}g}%"
+
+
 def printable(name: object) -> str:
     """A user's text with its control characters spelled out, so that no terminal obeys them."""
     return _CONTROL.sub(lambda mark: mark[0].encode("unicode_escape").decode(), str(name))

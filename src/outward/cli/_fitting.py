@@ -1,13 +1,14 @@
 """From the flags to a fit for each group, and a line on what was fitted."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from outward._base.words import counted, listing
+from outward._base.words import counted, listing, printable
 from outward.cli._messages import say
 from outward.cli._options import Settings
 from outward.cli._workers import run_calls
@@ -54,6 +55,29 @@ def fit_groups(
     if smooth:
         return {name: in_group(name, model.smooth) for name, model in models.items()}
     return models
+
+
+def fit_contours(sample: GroupedSample, settings: Settings) -> Mapping[str, Distribution]:
+    """Soft fits; but a reference for each group that has a skewed or bounded column."""
+    from outward.references.charts._rule import skewed_or_bounded
+
+    x, names = sample.frame.to_numpy(), tuple(sample.frame.columns)
+    weights = np.ones(len(x)) if sample.weights is None else sample.weights
+    models, skewed = dict[str, Distribution](), set[int]()
+    for name, rows in sample.groups.items():
+        rows = rows[weights[rows] > 0]
+        if (own := skewed_or_bounded(x[rows])) and np.ptp(x[rows], axis=0).all():
+            from outward.references.charts._skewed import fit_section
+
+            models[name] = in_group(name, fit_section, x[rows], weights[rows], names)
+            skewed.update(own)
+    if models:
+        listed = listing([printable(names[k]) for k in sorted(skewed)])
+        whose = f" for {listing(list(models))}" if len(models) < len(sample.groups) else ""
+        say(f"Fit{whose}: a reference, which follows the skew or the bounds of {listed}.")
+    if others := {name: rows for name, rows in sample.groups.items() if name not in models}:
+        models.update(fit_groups(replace(sample, groups=others), settings, is_soft=True))
+    return {name: models[name] for name in sample.groups}
 
 
 def _on_grids(

@@ -31,6 +31,8 @@ class Drawable(Protocol):
     def _grid_center(self) -> Floats: ...
     @property
     def _top_level(self) -> float: ...
+    @property
+    def _has_pairs(self) -> bool: ...
     def cdf(self, z: Any) -> Floats: ...
     def contour(self, level: float, *, n_points: int | None = None) -> Floats: ...
     def sign_curves(self, n_curves: int, *, level: float | None) -> Floats: ...
@@ -68,7 +70,11 @@ def draw_alone(dist: Drawable, levels: Levels, sign_curves: bool | int, ax: Any)
         curves = _SIGN_CURVES if sign_curves else 0
     else:
         curves = check_count("sign_curves", sign_curves, 0)
-    if (d := dist.data.shape[1]) > 3:
+    if dist.data.shape == (0, 3) and ax is None and not dist._has_pairs:
+        from outward.plot._style import new_axes
+
+        ax = new_axes(None, 3)
+    if (d := dist.data.shape[1]) > (3 if hasattr(ax, "plot_trisurf") else 2):
         return draw_together({"": dist}, levels, ax)
     sketch = sketch_of(dist, levels)
     if d == 1:
@@ -89,7 +95,9 @@ def draw_together(groups: Mapping[str, Drawable], levels: Levels, ax: Any = None
     if d > MOST_COLUMNS:
         raise ValueError(f"{d} columns make too many pairs to draw. Choose up to {MOST_COLUMNS}.")
     if ax is not None and np.shape(ax) != (d - 1, d - 1):
-        raise ValueError(f"For {d} columns, ax must be an array of shape {(d - 1, d - 1)}.")
+        other = ", or 3-D axes: figure.add_subplot(projection='3d')" * (d == 3 and "" in groups)
+        error = TypeError if other else ValueError
+        raise error(f"For {d} columns, ax must be an array of shape {(d - 1, d - 1)}{other}.")
     panels = {
         (row, column): {
             name: sketch_of(dist._refit([column, row + 1]), levels) for name, dist in groups.items()

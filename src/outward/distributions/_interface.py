@@ -201,7 +201,7 @@ class Distribution(Frozen, ABC):
         """The mean of Q along each ray, from u outwards: the average of the tail beyond Q(u).
 
         In finance this is the expected shortfall. `u` is a level times a direction, as for
-        `quantile`, and the result has its shape.
+        `quantile`, and the result has its shape. A level beyond the outer ring is refused.
         """
         return self._mean_along_rays(u, outwards=True)
 
@@ -238,6 +238,11 @@ class Distribution(Frozen, ABC):
     def _refit(self, positions: Sequence[int]) -> "Distribution":
         """The same kind of fit, of the columns at these positions alone. It is no projection."""
 
+    @property
+    def _has_pairs(self) -> bool:
+        """Whether `_refit` can answer."""
+        return True
+
     def plot(
         self,
         levels: float | Sequence[float] = DEFAULT_LEVELS,
@@ -247,8 +252,8 @@ class Distribution(Frozen, ABC):
     ) -> Any:
         """Draw the data, contours, sign curves and median, and return the matplotlib axes.
 
-        For d = 1 it draws F; for d = 3, surfaces; and above that, an array of axes in which each
-        pair of columns is fitted alone.
+        For d = 1 it draws F; and above d = 2, an array of axes in which each pair of columns is
+        fitted alone.
 
         Parameters
         ----------
@@ -257,7 +262,7 @@ class Distribution(Frozen, ABC):
         sign_curves : bool or int
             Whether to draw sign curves in the plane, or how many.
         ax : matplotlib axes, optional
-            Three-dimensional for d = 3, and a (d - 1, d - 1) array for d > 3.
+            Above d = 2, a (d - 1, d - 1) array. For d = 3, three-dimensional axes give surfaces.
         """
         return draw_alone(self, levels, sign_curves, ax)
 

@@ -9,6 +9,7 @@ from outward._base.validation import Columns
 
 _MOST_NAMED = 3
 _OFF_CENTER, _FAR = 0.25, 2.5  # in a column's spreads
+_QUARTILE, _OUTSKIRTS = 0.6745, 1.5  # likewise
 _STEP = 0.2  # of a column's spread, or of the point's distance along it
 
 
@@ -50,6 +51,9 @@ def reason(change: Floats, offset: Floats, names: Sequence[Hashable]) -> str:
     if abs(offset[furthest]) > _FAR and is_misleading:
         named, change, contrary = _strongest(offset, 1 / 2), offset, []
     words = {k: f"{names[k]} {'high' if change[k] > 0 else 'low'}" for k in named}
+    if abs(offset[furthest]) > _OUTSKIRTS:
+        for k in set(named) - set(contrary):
+            words[k] += " given the others" * bool(abs(offset[k]) < _QUARTILE)
     own = [words[k] for k in named if k not in contrary]
     if own and abs(offset[furthest]) > _FAR:
         return ", ".join(own)

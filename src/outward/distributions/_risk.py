@@ -19,6 +19,16 @@ def check_off_center(offsets: Floats) -> None:
         )
 
 
+def _check_within_rings(radii: Floats, grid: Grid) -> None:
+    """Beyond the outer ring Q is flat, so the mean would be that of a lower level."""
+    if radii.max() > (last := grid._ring_table.radii[-1]) + 1e-9:
+        raise ValueError(
+            f"Row {radii.argmax()} of u lies {radii.max():.6g} from the center, where this fit knows "
+            f"no tail: its levels end at {grid._ring_table.levels[-1]:.4g}, at a distance of "
+            f"{last:.4g}. Use a lower level, a grid with more rings, or `reference`."
+        )
+
+
 def ray_means(quantile: MoreauMap, grid: Grid, u: Floats, outwards: bool) -> Floats:
     """The mean of Q over the levels above or below each u, on its ray, by the midpoint rule."""
     directions, radii, levels = (
@@ -28,6 +38,7 @@ def ray_means(quantile: MoreauMap, grid: Grid, u: Floats, outwards: bool) -> Flo
     )
     if outwards:
         check_off_center(u - grid.center)
+        _check_within_rings(lengths(u - grid.center), grid)
     own = lengths(u - grid.center)[:, None]
     if grid.kind != "spherical":
         own = floats(np.interp(own, radii, levels))

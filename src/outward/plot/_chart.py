@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import matplotlib as mpl
 import numpy as np
 
-from outward._base.arrays import Floats
+from outward._base.arrays import Booleans, Floats
 from outward._base.validation import Columns
 from outward.plot import _style
 from outward.plot._sketch import Sketch
@@ -16,6 +16,7 @@ _BAND = _style.GROUP_COLOURS[0]
 
 
 class Chart(Protocol):
+    def interpolates(self, along: Floats) -> Booleans: ...
     def medians(self, along: Floats) -> Floats: ...
     def contours(self, along: Floats, level: float) -> Floats: ...
     def extents(self, along: Floats, level: float) -> tuple[Floats, Floats]: ...
@@ -77,7 +78,7 @@ def _draw_rows(ax: Any, panel: Panel, columns: list[int], outlines: list[Floats]
 
 
 def _draw_plane(ax: Any, panel: Panel, names: Sequence[str], levels: Sequence[float]) -> None:
-    along = np.unique(np.quantile(panel.rows[:, 0], [0.05, 0.35, 0.65, 0.95]))
+    along = np.unique(np.quantile(panel.rows[:, 0], [0.05, 0.35, 0.65, 0.95], method="nearest"))
     lines = {level: panel.chart.contours(along, level) for level in levels}
     contours = [{level: lines[level][k] for level in levels} for k in range(len(along))]
     _draw_contours(ax, contours, panel.chart.medians(along), along, names[0])
@@ -91,7 +92,12 @@ def _draw_sides(
 ) -> None:
     """Each column along the covariate, with the shadows of the joint regions."""
     first, last = np.quantile(panel.rows[:, 0], [0.002, 0.998])
-    along = np.linspace(first, last, 80)
+    along = np.linspace(first, last, 160)
+    # A stretch with rows may be too short for the even steps to meet.
+    own = np.quantile(panel.rows[:, 0], np.linspace(0.002, 0.998, 40), method="nearest")
+    near = np.clip(np.add.outer(own, (last - first) * np.array([-0.004, 0, 0.004])), first, last)
+    along = np.union1d(along, near)
+    known = np.where(panel.chart.interpolates(along), np.nan, along)
     medians = panel.chart.medians(along)
     extents = {level: panel.chart.extents(along, level) for level in sorted(levels)}
     for k, ax in enumerate(axes):
@@ -100,8 +106,10 @@ def _draw_sides(
         ):
             colours = {"facecolor": (_BAND, 0.12), "edgecolor": _BAND, "linestyle": dash}
             label = f"reach of the joint {_style.percent(level)}"
-            ax.fill_between(along, low[:, k], high[:, k], label=label, zorder=2, **colours)
-        ax.plot(along, medians[:, k], color="black", linewidth=1.3, label="median")
+            ax.fill_between(known, low[:, k], high[:, k], label=label, zorder=2, **colours)
+        ax.plot(known, medians[:, k], color="black", linewidth=1.3, label="median")
+        if np.isnan(known).any():
+            ax.plot(along, medians[:, k], ":", color="0.5", label="no rows here: interpolated")
         outlines = [np.column_stack([along, side[:, k]]) for side in extents[max(levels)]]
         _draw_rows(ax, panel, [0, k + 1], outlines)
         _style.label_axes(ax, (names[0], names[k + 1]), 2)

@@ -46,7 +46,7 @@ def draw_directions(rows: Floats, contours: Mapping[float, Floats], pole: Floats
     if remark := _style.draw_points(ax, points):
         _style.note(ax, remark)
     for level, line, colour in zip(contours, lines, _style.level_colours(len(lines)), strict=True):
-        ax.plot(*line.T, color=colour, linestyle=dashes[level], label=f"{level:.0%}")
+        ax.plot(*line.T, color=colour, linestyle=dashes[level], label=_style.percent(level))
     ax.plot(
         *(0.5 * pole if d == 2 else _on_map(pole[None])[0]),
         linestyle="",

@@ -11,6 +11,7 @@ import numpy as np
 from outward._base.arrays import Floats
 from outward._base.validation import Columns
 from outward._base.words import counted, printable
+from outward._base.words import percent as percent
 from outward.plot._colours import GROUP_COLOURS as GROUP_COLOURS
 from outward.ranks._directions import regular_directions
 
@@ -55,10 +56,6 @@ def level_dashes(levels: Iterable[float]) -> dict[float, Any]:
 def plain(text: Hashable) -> str:
     """Text that matplotlib will not read as mathematics."""
     return printable(text).replace("$", r"\$")
-
-
-def percent(level: float) -> str:
-    return f"{100 * level:.4g}%"
 
 
 def axis_names(columns: Columns, d: int) -> list[str]:

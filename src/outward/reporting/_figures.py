@@ -14,7 +14,7 @@ from outward.reporting._picture import LEVELS
 from outward.reporting._study import Study
 
 if TYPE_CHECKING:
-    from outward.references._chart import GrowthChart
+    from outward.references.charts._chart import GrowthChart
 
 MOST_CHARTS = 6
 

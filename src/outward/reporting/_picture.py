@@ -8,7 +8,9 @@ import numpy as np
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import thinned
 from outward.distributions._fit import soft_fit
+from outward.distributions._interface import Distribution
 from outward.plot._colours import GROUP_COLOURS
+from outward.references.charts._rule import skewed_or_bounded
 from outward.reporting._study import Study
 from outward.reporting._unusual import FEWEST_TO_FIT
 
@@ -85,12 +87,32 @@ def _path(shares: Floats) -> str:
     return "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in places) + "Z"
 
 
-def _contours(x: Floats, axes: list[Axis]) -> dict[float, str]:
+def _can_be_outlined(x: Floats) -> bool:
+    return len(x) >= FEWEST_TO_FIT and min(len(np.unique(own)) for own in x.T) >= _FEWEST_VALUES
+
+
+def _references(x: Floats) -> dict[tuple[int, ...], Distribution]:
+    """For each pair that has a skewed or bounded column, or for a lone one. One fit serves all."""
+    columns = [k for k, own in enumerate(x.T) if _can_be_outlined(own[~np.isnan(own), None])]
+    x = x[:, columns][~np.isnan(x[:, columns]).all(axis=1)]
+    if not (skewed := skewed_or_bounded(x)):
+        return {}
+    from outward.references.charts._skewed import fit_section
+
+    section = fit_section(x, np.ones(len(x)), tuple(columns))
+    return {
+        tuple(columns[k] for k in pair): section._refit(pair)
+        for pair in combinations(range(len(columns)), min(2, len(columns)))
+        if set(pair) & set(skewed)
+    }
+
+
+def _contours(x: Floats, axes: list[Axis], reference: Distribution | None) -> dict[float, str]:
     """For one column, a contour is two upright lines."""
     x = x[~np.isnan(x).any(axis=1)]
-    if len(x) < FEWEST_TO_FIT or min(len(np.unique(column)) for column in x.T) < _FEWEST_VALUES:
+    if not _can_be_outlined(x):
         return {}
-    dist, paths = soft_fit(x, workers=1, progress=False), {}
+    dist, paths = reference or soft_fit(x, workers=1, progress=False), {}
     for level in LEVELS:
         line = dist.contour(level) if len(axes) == 1 else dist.contour(level, n_points=120)
         shares = np.column_stack([axis.shares(v) for axis, v in zip(axes, line.T, strict=True)])
@@ -148,12 +170,15 @@ def lay_out(study: Study, scores: Floats, order: Integers) -> Picture:
     if x.shape[1] == 1:
         x, names = np.column_stack([x, study.rows + 1]), [*names, "place in the table"]
     axes, pairs = list(map(axis_of, names, x.T)), []
+    references = list(map(_references, samples))
     for both in combinations(range(len(axes)), 2):
         fitted = list(both[: samples[0].shape[1]])
         contours = [
             Contour(group, level, path)
             for group, sample in enumerate(samples)
-            for level, path in _contours(sample[:, fitted], [axes[k] for k in fitted]).items()
+            for level, path in _contours(
+                sample[:, fitted], [axes[k] for k in fitted], references[group].get(tuple(fitted))
+            ).items()
         ]
         pairs.append(Pair(*both, contours))
     shares = floats([axis.shares(column[rows]) for axis, column in zip(axes, x.T, strict=True)])

@@ -16,7 +16,7 @@ from outward.robust._scales import column_quantiles, robust_z
 from outward.robust._student import student_weights
 
 if TYPE_CHECKING:  # scikit-learn takes as long to load as the rest of a page to make
-    from outward.references._chart import GrowthChart
+    from outward.references.charts._chart import GrowthChart
 
 FEWEST_TO_FIT = 10
 _LISTED = 20
@@ -81,7 +81,7 @@ def _scores(z: Floats, pulls: Floats) -> Floats:
 
 def _for_covariate(along: Floats, x: Floats) -> Floats:
     """Each column less its curve, and over its spread there."""
-    from outward.references._chart import less_curve
+    from outward.references.charts._symmetric import less_curve
 
     rest = np.full_like(x, np.nan)
     for k, column in enumerate(x.T):
@@ -91,7 +91,7 @@ def _for_covariate(along: Floats, x: Floats) -> Floats:
 
 
 def _chart(study: Study, rows: Integers, along: Floats) -> "GrowthChart":
-    from outward.references._chart import fit_chart
+    from outward.references.charts._fit import fit_chart
 
     x = study.values[rows][:, study.charted]
     complete = ~np.isnan(x).any(axis=1)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from outward._base.arrays import Floats, Integers
-from outward._base.words import counted, listing
+from outward._base.words import counted, listing, percent
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
@@ -16,7 +16,7 @@ from outward.cli._options import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
-    from outward.references._chart import GrowthChart
+    from outward.references.charts._chart import GrowthChart
     from outward.tables.guessing._source import Source
 
 _MOST_GROUPS = 8
@@ -47,10 +47,23 @@ def _open_new(
 def _describe_reach(
     charts: dict[str, "GrowthChart"], scored: dict[str, Floats], along: str
 ) -> None:
-    beyond = extrapolated = 0
+    beyond = extrapolated = between = 0
+    stretches: list[str] = []
     for name, rows in scored.items():
         beyond += int((~charts[name].reaches(rows[:, 0])).sum())
         extrapolated += int(charts[name].extrapolates(rows[:, 0]).sum())
+        between += int(charts[name].interpolates(rows[:, 0]).sum())
+        stretches += [
+            f"{low:.7g} and {high:.7g}"
+            for low, high in charts[name].stretches_without_rows
+            if ((low < rows[:, 0]) & (rows[:, 0] < high)).any()
+        ]
+    if between:
+        say(
+            f"Note: no reference row has '{along}' between "
+            f"{listing(list(dict.fromkeys(stretches)), 4)}. For {counted(between, 'row')} there the "
+            "chart is interpolated, so their levels may be far off."
+        )
     if beyond:
         say(f"No result for {counted(beyond, 'row')} whose '{along}' lies beyond the chart.")
     if extrapolated:
@@ -123,7 +136,7 @@ def chart(
     check_output(table, [settings.file, new or settings.file], TABLE_FORMATS)
     from outward.distributions._by_group import in_group, in_place
     from outward.plot._chart import Panel, draw_charts
-    from outward.references._chart import fit_chart
+    from outward.references.charts._fit import fit_chart
 
     source = _samples.open_source(settings)
     covariate, *by = (source.sheet.find(n) for n in (along, settings.by) if n is not None)
@@ -161,7 +174,7 @@ def chart(
     if new is not None:
         found = results["level"].dropna()
         say(
-            f"Outside the {100 * max(levels):.4g}% region for their '{names[0]}': "
+            f"Outside the {percent(max(levels))} region for their '{names[0]}': "
             f"{(found > max(levels)).sum():,} of {counted(len(found), 'new row')}."
         )
     panels = {

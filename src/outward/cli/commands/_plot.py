@@ -44,8 +44,9 @@ def plot(
 ) -> None:
     """Draw the rows, and contours around the central ones.
 
-    The contours are those of the soft fit, unless you give --exact or one of its options:
-    --smooth, --standardize, --ties, or any about the grid.
+    The contours are those of the soft fit, or of a reference if a column is skewed or bounded.
+    For exact ones, give --exact or one of its options: --smooth, --standardize, --ties, or any
+    about the grid.
 
     \b
     Examples:
@@ -72,13 +73,15 @@ def plot(
     if len(groups) > _MOST_GROUPS_DRAWN:
         raise ValueError(f"A plot can tell {_MOST_GROUPS_DRAWN} groups apart, not {len(groups):,}.")
     sample = _fitting.grouped(source, frame, groups, settings)
-    models = _fitting.fit_groups(sample, settings, is_soft=is_soft, smooth=smooth)
     if is_soft:
+        models = _fitting.fit_contours(sample, settings)
         say("For the paper's exact contours, add --exact.")
+    else:
+        models = _fitting.fit_groups(sample, settings, is_soft=False, smooth=smooth)
     for name, model in models.items():
-        if levels and d <= (2 if settings.by else 3):
+        if levels and d <= 2:
             in_group(name, model._check_level, max(levels))
-    if settings.by or (is_soft and d > 2):  # on paper, pairs are easier to read than surfaces
+    if settings.by:
         axes = draw_together(models, levels or DEFAULT_LEVELS)
     else:
         axes = models[""].plot(levels or DEFAULT_LEVELS, sign_curves=sign_curves)

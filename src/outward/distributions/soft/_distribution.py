@@ -7,15 +7,21 @@ from typing import Literal
 
 import numpy as np
 
-from outward._base.arrays import Floats, floats, lengths, unit_vectors
+from outward._base.arrays import Floats, Integers, floats, lengths, unit_vectors
+from outward._base.caching import cached_property
 from outward._base.progress import progress_bar
 from outward._base.rows import equal_rows
 from outward._base.threads import thread_count
 from outward._base.validation import Columns, Data, check_choice
+from outward._base.weights import effective_size
+from outward.columns._containers import is_lazy
+from outward.columns._points import as_points
 from outward.columns._stored_labels import decode_columns, encode_label
 from outward.distributions._interface import Distribution
+from outward.distributions.soft import _skew
 from outward.distributions.soft._levels import HIGHEST, Levels
 from outward.distributions.soft._model import SoftModel, fit_soft_model
+from outward.distributions.soft._repeats import are_repeated
 from outward.distributions.soft._trials import SoftOptions, log_density, within_reach
 from outward.distributions.soft._without_grid import WithoutGrid
 from outward.distributions.storage._archive import (
@@ -28,6 +34,7 @@ from outward.robust._standardize import Standardizer
 from outward.transport.maps._soft_map import SoftMap
 
 _OUTSKIRTS = 0.95
+_FEWEST_DISTINCT = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +71,32 @@ class SoftDistribution(WithoutGrid):
     def effective_rows(self) -> float:
         """The number of fitted rows, or with weights, of equal ones that would be as precise."""
         return self._model.effective_rows
+
+    def level(self, z: Data) -> Floats:
+        """As for `Distribution`, but it keeps growing. It warns where skew makes one too low."""
+        levels = super().level(z)
+        if not is_lazy(z) and _skew.is_asked_by_user() and self._short_sides:
+            points = as_points(z, self.data.shape[1], self.columns)[0]
+            self._check_skew(_skew.understated(points, np.ravel(levels), self.effective_rows))
+        return levels
+
+    def contour(self, level: float, *, n_points: int | None = None) -> Floats:
+        """As for `Distribution`. It warns if it leaves the rows on a skewed column's short side."""
+        points = super().contour(level, n_points=n_points)
+        if _skew.is_asked_by_user() and self._short_sides:
+            if points.shape[1] == 1 and _skew.has_uneven_tails(self.data, points):
+                _skew.warn_of_skew(self._short_sides[0], self.columns)
+            else:
+                self._check_skew(points)
+        return points
+
+    @cached_property
+    def _short_sides(self) -> list[_skew.ShortSide]:
+        return _skew.short_sides(self.data, self.weights)
+
+    def _check_skew(self, points: Floats) -> None:
+        if passed := [side for side in self._short_sides if side.is_passed(points)]:
+            _skew.warn_of_skew(passed[0], self.columns)
 
     def logpdf(self, z: Data) -> Floats:
         """The logarithm of the density at each point, in the data's units. Shape (m,).
@@ -125,6 +158,10 @@ class SoftDistribution(WithoutGrid):
     @property
     def _last_level(self) -> float:
         return float(self._model.levels.levels[-1])
+
+    @property
+    def _has_pairs(self) -> bool:
+        return len(self.data) > 0
 
     def _refit(self, positions: Sequence[int]) -> Distribution:
         if len(self.data) == 0:
@@ -191,14 +228,25 @@ class SoftDistribution(WithoutGrid):
         return "Use a lower level."
 
 
+def _without_repeats(x: Floats, weights: Floats, numbers: Integers) -> tuple[Floats, Floats]:
+    """Repeated rows become one heavier row, so that no fold is tried on a row that it has seen."""
+    sums = floats(np.bincount(numbers, weights))
+    if effective_size(sums) < _FEWEST_DISTINCT or not are_repeated(x, numbers):
+        return x, weights
+    return x[np.diff(numbers, prepend=-1) > 0], sums / sums.max()
+
+
 def soft_distribution(
     x: Floats, weights: Floats, columns: Columns, options: SoftOptions, progress: bool | None
 ) -> SoftDistribution:
     """Of checked rows with positive weights. Sorting them first makes their order irrelevant."""
-    order = np.lexsort((weights, equal_rows(x, thread_count(options.workers))))
+    numbers = equal_rows(x, thread_count(options.workers))
+    order = np.lexsort((weights, numbers))
     x, weights = np.ascontiguousarray(x[order]), weights[order] / weights.max()
     with progress_bar(progress, "fitting") as report:
-        model = fit_soft_model(x, weights, options, report or (lambda share: None))
+        model = fit_soft_model(
+            *_without_repeats(x, weights, numbers[order]), options, report or (lambda share: None)
+        )
     return SoftDistribution(weights, x, columns, model, options)
 
 

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import equal_rows, inverse, lots, midranks, thinned
 from outward._base.weights import effective_size, quantiles
+from outward.distributions.soft._repeats import are_repeated
 from outward.references.margins._fitting import fit_margin
 from outward.references.margins._knots import Places, knots_of
 from outward.references.margins._margin import Margin
@@ -18,7 +19,6 @@ from outward.references.model._joint import fit_joint
 
 FEWEST_VALUES = 10
 _MOST_ROWS = 20_000
-_MOST_COMPARED = 5000
 _ROWS_FOR_TIES = 1500
 _KNOTS_FOR_TIES = 9
 _OVERHANG = 0.05  # of the covariate's range: so far, a reference is extrapolated
@@ -39,22 +39,12 @@ def _row_numbers(rows: Floats) -> Integers:
     return equal_rows(np.nan_to_num(rows, nan=np.finfo(float).max))
 
 
-def _are_repeated(rows: Floats, numbers: Integers) -> bool:
-    """Whether whole rows recur far more often than rounding would make them."""
-    rows = rows[numbers < _MOST_COMPARED]
-    distinct = min(numbers.max() + 1, _MOST_COMPARED)
-    if distinct > 0.8 * len(rows):
-        return False
-    shuffled = np.random.default_rng(0).permuted(rows, axis=0)
-    return bool(_row_numbers(shuffled).max() + 1 > max(0.8 * len(rows), distinct / 0.8))
-
-
 def _own_rows(rows: Floats, weights: Floats) -> tuple[Floats, Floats, bool]:
     """Sorted; and if they repeat, each once with the sum of its weights."""
     numbers = _row_numbers(rows)
     order = np.lexsort((weights, numbers))
     rows, weights, numbers = rows[order], weights[order], numbers[order]
-    if not _are_repeated(rows, numbers):
+    if not are_repeated(rows, numbers):
         return rows, weights, False
     return rows[np.diff(numbers, prepend=-1) > 0], floats(np.bincount(numbers, weights)), True
 
@@ -147,7 +137,7 @@ def fit_group(
     """
     usable = np.array(usable_columns(x))
     positions = usable[_own_column_order(along, x[:, usable])]
-    rows, weights, are_repeated = _own_rows(np.column_stack([along, x[:, positions]]), weights)
+    rows, weights, has_repeats = _own_rows(np.column_stack([along, x[:, positions]]), weights)
     weights = weights / weights.max()
     knots = knots_of(rows[:, 0])
     # Bounds come from all the rows, and curves from no more than they need.
@@ -197,4 +187,4 @@ def fit_group(
     )
     if joint and any(margin.has_ties for margin in margins):
         model = replace(model, tie_levels=_tie_levels(model, z, their_weights))
-    return _with_overhang(model) if len(knots) > 1 else model, are_repeated
+    return _with_overhang(model) if len(knots) > 1 else model, has_repeats

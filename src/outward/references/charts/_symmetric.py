@@ -1,35 +1,34 @@
-"""A growth chart: a center and a scatter that change smoothly with one covariate, and one shape.
+"""A chart of symmetric columns: a center and a scatter that follow the covariate, and one shape.
 
 Unlike a conformal region it uses every row, and nothing in it is random. Its levels come from
 held-out rows, and have no guarantee.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from outward._base.arrays import Booleans, Floats, floats, unit_vectors
-from outward._base.rows import equal_rows, midranks, thinned
+from outward._base.arrays import Floats, floats, unit_vectors
+from outward._base.rows import equal_rows, thinned
 from outward._base.validation import Columns
 from outward.distributions._fit import soft_fit
 from outward.distributions._reasons import reasons
 from outward.distributions.regions._level_set import furthest
 from outward.distributions.soft._distribution import SoftDistribution
-from outward.references._adaptive_spline import fit_spline
 from outward.references._curves import CurveFit, Curves, Smoother
 from outward.references._scatter import LocalScatter, curve_learner, fit_scatter
+from outward.references.charts._adaptive_spline import fit_spline
+from outward.references.charts._chart import GrowthChart
 from outward.robust._losses import student_loss
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_FEWEST_ROWS = 20
+FEWEST_ROWS = 20
 _MOST_ROWS = 20_000
 _LAST_STRETCH = 0.1
 _GAIN_NEEDED = 5.0  # in the held-out log likelihood
-_MARGIN = 0.05  # of the covariate's range
+_WIDE_STRETCH = 0.1  # of the covariate's range
+_LONG_MOVE = 1.5  # of a median, in spreads
 
 
 @dataclass(frozen=True)
@@ -54,36 +53,18 @@ class Middles:
 
 
 @dataclass(frozen=True, eq=False)
-class GrowthChart:
-    """Covariates have shape (m,), and points (m, d)."""
-
-    columns: Columns
-    span: tuple[float, float]
+class SymmetricChart(GrowthChart):
     middles: Middles
     scatter: LocalScatter
     shape: SoftDistribution
 
-    def reaches(self, along: Floats) -> Booleans:
-        """Whether the fitted rows' covariate comes near each of these."""
-        low, high = self.span
-        margin = _MARGIN * (high - low)
-        return (low - margin <= along) & (along <= high + margin)
-
-    def extrapolates(self, along: Floats) -> Booleans:
-        return self.reaches(along) & ((along < self.span[0]) | (along > self.span[1]))
-
     def levels(self, along: Floats, points: Floats) -> Floats:
         return self.shape.level(self._standardized(along, points))
-
-    def own_levels(self, along: Floats, points: Floats) -> Floats:
-        """For all the fitted rows. They lie further in than new ones, so they are ranked."""
-        return midranks(self.levels(along, points)) / (len(along) + 1)
 
     def outlyingness(self, along: Floats, points: Floats) -> Floats:
         return self.shape.outlyingness(self._standardized(along, points))
 
     def signs(self, along: Floats, points: Floats) -> Floats:
-        """Unit vectors from the median towards each point, in the local spreads of the columns."""
         medians, spreads = self._medians_and_spreads(along)
         return unit_vectors((points - medians) / spreads)
 
@@ -93,38 +74,14 @@ class GrowthChart:
             lambda z: self.outlyingness(along, z), points, medians, spreads, self.columns
         )
 
-    def score_table(
-        self, along: Floats, points: Floats, outer_level: float, *, is_new: bool
-    ) -> "pd.DataFrame":
-        """Rows outside the region of `outer_level` get reasons. Rows beyond the chart get gaps."""
-        import pandas as pd
-
-        n, reached = len(along), self.reaches(along)
-        along, points = along[reached], points[reached]
-        signs = [f"sign_{name}" for name in self.columns or range(points.shape[1])]
-        table = pd.DataFrame(index=np.flatnonzero(reached))
-        if reached.any():
-            levels = self.levels(along, points) if is_new else self.own_levels(along, points)
-            outside = levels > outer_level
-            why = np.full(len(points), None)
-            if outside.any():
-                why[outside] = self.unusual_columns(along[outside], points[outside])
-            table["level"] = levels
-            table[signs] = self.signs(along, points)
-            table["unusual_columns"] = why
-            table["outlyingness"] = self.outlyingness(along, points)
-        return table.reindex(range(n), columns=["level", *signs, "unusual_columns", "outlyingness"])
-
     def medians(self, along: Floats) -> Floats:
         return self._medians_and_spreads(along)[0]
 
     def contours(self, along: Floats, level: float) -> Floats:
-        """Shape (m, k, d)."""
         origins, matrices = self._frames(along)
         return floats(origins[:, None] + self.shape.contour(level) @ matrices)
 
     def extents(self, along: Floats, level: float) -> tuple[Floats, Floats]:
-        """How low and how high the region of this level reaches in each column, each (m, d)."""
         (origins, matrices), border = self._frames(along), self.shape.contour(level)
         axes = matrices.swapaxes(1, 2).reshape(-1, origins.shape[1])
         below, above = (furthest(border, sign * axes).reshape(origins.shape) for sign in (-1, 1))
@@ -171,31 +128,32 @@ def _fit_middles(features: Floats, points: Floats) -> tuple[Middles, Floats]:
     return Middles(fit.curves, splines), held_out
 
 
-def fit_chart(
-    along: Floats, points: Floats, columns: Columns, workers: int | None = None
-) -> GrowthChart:
-    """Of complete rows, whose order does not matter."""
-    n, d = points.shape
-    if n < (needed := max(_FEWEST_ROWS, 5 * d)):
-        raise ValueError(f"A chart needs {needed} complete rows or more, and has {n}.")
-    span = float(along.min()), float(along.max())
-    if span[0] == span[1]:
-        raise ValueError(f"The covariate is {span[0]:g} in every row, so nothing changes along it.")
-    if len(constant := np.flatnonzero(np.ptp(points, axis=0) == 0)):
-        name = columns[constant[0]] if columns else constant[0]
-        raise ValueError(f"The column '{name}' has one value only, so it has no regions.")
+def _stretches_without_rows(chart: SymmetricChart, along: Floats) -> Floats:
+    """Those that are long, or over which a median moves by much of the spread."""
+    places = np.unique(along)
+    medians, spreads = chart._medians_and_spreads(places)
+    is_wide = np.diff(places) > _WIDE_STRETCH * np.ptp(places)
+    is_wide |= (np.abs(np.diff(medians, axis=0)) > _LONG_MOVE * spreads[:-1]).any(axis=1)
+    return floats(np.column_stack([places[:-1], places[1:]])[is_wide])
+
+
+def fit_symmetric_chart(
+    along: Floats, points: Floats, columns: Columns, workers: int | None
+) -> SymmetricChart:
+    n, span = len(along), (float(along.min()), float(along.max()))
     rows = np.argsort(equal_rows(np.column_stack([along, points])), kind="stable")
     rows = rows[thinned(np.ones(n), _MOST_ROWS)[0]]
     features, points = _feature(along[rows], span), points[rows]
     middles, held_out = _fit_middles(features, points)
     scatter, standardized = fit_scatter(features, points - held_out, curve_learner)
     shape = soft_fit(standardized, workers=workers, progress=False)
-    return GrowthChart(columns, span, middles, scatter, shape)
+    chart = SymmetricChart(columns, span, np.empty((0, 2)), middles, scatter, shape)
+    return replace(chart, stretches_without_rows=_stretches_without_rows(chart, along[rows]))
 
 
 def less_curve(along: Floats, column: Floats) -> Floats:
     """One column's distances from its curve, in its spread there. Too few rows have no curve."""
-    if len(column) < _FEWEST_ROWS or np.ptp(column) == 0 or np.ptp(along) == 0:
+    if len(column) < FEWEST_ROWS or np.ptp(column) == 0 or np.ptp(along) == 0:
         return column
     features = _feature(along, (along.min(), along.max()))
     rows = np.argsort(along, kind="stable")[:: 1 + len(along) // _MOST_ROWS]

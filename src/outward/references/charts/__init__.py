@@ -1,0 +1,1 @@
+"""What `outward chart` and the report score and draw, and when that takes a reference."""
