@@ -4,7 +4,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 
-ROUNDED_MAD = 0.6745  # the estimates of stored analyses rest on it
+_ROUNDED_MAD = 0.6745  # the estimates of stored analyses rest on it
 EXACT_FIT = 1e-9  # in robust units: a smaller residual is rounding
 MAD_OF_NORMAL = 0.6744897501960817
 _FARTHEST = 1e60  # in robust units: fourth powers still fit a double
@@ -39,6 +39,15 @@ def medians_and_scales(x: Floats) -> tuple[Floats, Floats]:
     return floats(2 * medians), floats(np.where(scales > 0, scales, 1.0))
 
 
+def medians_and_untied_scales(x: Floats) -> tuple[Floats, Floats]:
+    """Values at the median never count here. The digits of stored analyses rest on that."""
+    middles = column_quantiles(x / 2, 0.5)[0]
+    sizes = np.abs(x / 2 - middles)
+    scales = column_quantiles(np.where(sizes == 0, np.nan, sizes), 0.5)[0]
+    scales = np.minimum(np.where(scales > 0, scales, 1.0), np.finfo(float).max / 4)
+    return 2 * middles, floats(2 * scales / _ROUNDED_MAD)
+
+
 def robust_z(x: Floats, about: tuple[Floats, Floats] | None = None) -> Floats:
     """Columns about their medians, in robust standard deviations. NaN is a gap, and stays one.
 
@@ -62,10 +71,10 @@ def column_quantiles(values: Floats, shares: Floats | float) -> Floats:
 def spreads(residuals: Floats) -> Floats:
     """Robust standard deviations about 0. Where most residuals are 0, the others set them."""
     sizes = np.abs(residuals)
-    scales = column_quantiles(sizes, 0.5)[0] / ROUNDED_MAD
+    scales = column_quantiles(sizes, 0.5)[0] / _ROUNDED_MAD
     if (flat := scales <= EXACT_FIT).any():
         others = np.where(sizes[:, flat] > EXACT_FIT, sizes[:, flat], np.nan)
-        scales[flat] = column_quantiles(others, 0.5)[0] / ROUNDED_MAD
+        scales[flat] = column_quantiles(others, 0.5)[0] / _ROUNDED_MAD
     return floats(np.where(scales > 0, scales, 1.0))
 
 

@@ -9,9 +9,7 @@ from outward._base.arrays import Booleans, Floats, floats
 from outward.robust._losses import pseudo_huber_weights
 from outward.robust._scales import (
     EXACT_FIT,
-    MAD_OF_NORMAL,
-    ROUNDED_MAD,
-    medians_and_scales,
+    medians_and_untied_scales,
     robust_z,
     spreads,
 )
@@ -35,8 +33,7 @@ class Outcomes:
 
     @classmethod
     def of(cls, y: Floats) -> Self:
-        medians, units = medians_and_scales(y)
-        units = units * (MAD_OF_NORMAL / ROUNDED_MAD)
+        medians, units = medians_and_untied_scales(y)
         z = robust_z(y, (medians, units))
         rising, rows = np.sort(z.round(9), axis=0), np.arange(len(y))[:, None]
         is_new = np.vstack([np.ones((1, y.shape[1]), bool), rising[1:] != rising[:-1]])
