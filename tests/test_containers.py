@@ -167,6 +167,7 @@ CALLS = {
     "regression": lambda t: stats.regression(t(Y), t(X), **DRAWS).statistic,
     "spheres.from_angles": lambda t: spheres.from_angles(t("a")),
     "report": lambda t: in_words(outward.report(t("b dose day"), by="dose", rng=0).html),
+    "reference": lambda t: outward.reference(t("a day"), along="day").score(t("day a")).to_dict(),
     "RankTransformer": lambda t: fitted(learn.RankTransformer(), "transform", t),
     "OutlierDetector": lambda t: learn.OutlierDetector().fit_predict(t(X)),
     "RankRegressor": lambda t: fitted(learn.RankRegressor(), "predict", t),

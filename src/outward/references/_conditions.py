@@ -12,7 +12,8 @@ from outward._base.notes import Note, warn
 from outward._base.validation import Data
 from outward._base.words import listing, printable
 from outward.columns._containers import has_column_names
-from outward.references._layout import Group, Layout, group_key
+from outward.columns._table import TypedTable
+from outward.references._layout import Cases, Group, Layout, matched_groups
 from outward.references._reasons import along_in_words
 from outward.references._scoring import is_within, span_in_words, stretch_in_words, unknown_group
 from outward.references.model._group_model import GroupModel
@@ -69,34 +70,61 @@ def _check_reach(layout: Layout, model: GroupModel, along: Floats) -> None:
             warn(Note("between", words, columns=[layout.along], is_caution=True))
 
 
-def conditions(layout: Layout, models: Mapping[Group, GroupModel], at: Data) -> Conditions:
-    """Bare numbers are values of the covariate. Where `at` names no group, each is meant; and
-    where it has no covariate, a round grid."""
+def _asked(layout: Layout, at: Data) -> tuple[Layout, TypedTable] | None:
+    """The conditions that `at` names, and its table. None if it asks for nothing."""
     if at is not None and not has_column_names(at) and not isinstance(at, pd.Series):
         if not layout.conditions:
             raise ValueError("This reference has no groups and no covariate. Leave at out.")
         at = {layout.conditions[-1]: at}
-    table = None if at is None or not layout.conditions else layout.table(at, "at")
-    has_by = table is not None and any(layout.find(table, n) is not None for n in layout.by)
-    has_along = table is not None and layout.along is not None
-    has_along = has_along and layout.find(table, layout.along) is not None  # type: ignore[arg-type]
-    if table is not None and len(table.names) and not (has_by or has_along):
+    if at is None or not layout.conditions:
+        return None
+    table = layout.table(at, "at")
+    if not table.names:
+        return None
+    has_by = any(layout.find(table, name) is not None for name in layout.by)
+    has_along = layout.along is not None and layout.find(table, layout.along) is not None
+    if not (has_by or has_along):
         needed = listing(list(map(printable, layout.conditions)))
         raise ValueError(f"at has none of the reference's columns {needed}. Name them.")
-    if table is None or not (has_by or has_along):
-        pairs = [(group, along) for group, own in models.items() for along in round_grid(own)]
-        return Conditions([pair[0] for pair in pairs], floats([pair[1] for pair in pairs]))
+    if len(table) == 0:
+        raise ValueError("at has no rows. Give at least one, or leave it out.")
+    return layout.only(by=has_by, along=has_along), table
 
-    given = layout.only(by=has_by, along=has_along).cases(table, needs_outcomes=False)
+
+def _groups_meant(asked: Layout, given: Cases, known: list[Group]) -> list[list[Group]]:
+    """For each row of `at`."""
+    if not asked.by:
+        return [known] * len(given.group)
     if (given.group < 0).any():
         raise ValueError("at has a gap in the groups. Give a label in each row.")
-    by_key, pairs = {group_key(group): group for group in models}, []
-    for number, value in zip(given.group, given.along, strict=True):
-        if has_by and group_key(given.groups[number]) not in by_key:
-            words = unknown_group(layout, given.groups[number], list(models))
+    meant = []
+    for own, group in zip(given.groups, matched_groups(given.groups, known), strict=True):
+        if group is None:
+            words = unknown_group(asked, own, known)
             raise ValueError(f"{words[0].upper()}{words[1:]}.")
-        for group in [by_key[group_key(given.groups[number])]] if has_by else models:
-            pairs += [(group, own) for own in ([value] if has_along else round_grid(models[group]))]
-    for group in dict.fromkeys(pair[0] for pair in pairs) if has_along else ():
-        _check_reach(layout, models[group], floats([v for own, v in pairs if own == group]))
-    return Conditions([pair[0] for pair in pairs], floats([pair[1] for pair in pairs]))
+        meant.append([group])
+    return [meant[number] for number in given.group]
+
+
+def conditions(layout: Layout, models: Mapping[Group, GroupModel], at: Data) -> Conditions:
+    """Bare numbers are values of the covariate. Where `at` names no group, each is meant; and
+    where it has no covariate, a round grid."""
+    request = _asked(layout, at)
+    if request is None:
+        return _on_grids(models, list(models))
+    asked, table = request
+    given = asked.cases(table, needs_outcomes=False)
+    meant = _groups_meant(asked, given, list(models))
+    groups = [group for own in meant for group in own]
+    if asked.along is None:
+        return _on_grids(models, groups)
+    along = np.repeat(given.along, [len(own) for own in meant])
+    for group in dict.fromkeys(groups):
+        _check_reach(layout, models[group], along[[own == group for own in groups]])
+    return Conditions(groups, along)
+
+
+def _on_grids(models: Mapping[Group, GroupModel], groups: list[Group]) -> Conditions:
+    grids = [round_grid(models[group]) for group in groups]
+    repeated = [group for group, grid in zip(groups, grids, strict=True) for _ in grid]
+    return Conditions(repeated, np.concatenate(grids))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from outward._base.arrays import Floats, Integers
+from outward._base.arrays import Booleans, Floats, Integers
 from outward._base.notes import Note, Option
 from outward._base.validation import Data, check_level
 from outward._base.words import counted, listing, printable
@@ -14,15 +14,37 @@ from outward.columns._matrix import Table
 from outward.columns._table import TypedTable, combined_codes, is_name, typed_table
 from outward.columns._weights import checked_weights
 from outward.columns.roles._choice import measurements, without_idle_columns
+from outward.columns.roles._kinds import reason_against
 from outward.references._layout import Cases, Group, Layout, layout_of
 from outward.references._notes import notes_on_models
-from outward.references._reasons import group_in_words
+from outward.references._reasons import along_in_words, group_in_words
 from outward.references._reference import Reference
 from outward.references.model._group_fit import FEWEST_VALUES, fit_group, usable_columns
 from outward.references.model._group_model import GroupModel
 
 _MOST_COLUMNS = 100
 _MOST_GROUPS = 200
+
+
+def _measurements(
+    table: TypedTable, design: list[Hashable], groups: Integers | None, notes: list[str]
+) -> TypedTable:
+    """Without flags and constants, unless there is nothing else. No note doubts those."""
+    first_notes: list[str] = []
+    chosen = measurements(table, None, design, first_notes, groups)
+    idle = [
+        column.name
+        for column in chosen
+        if reason_against(column.name, column.numbers("The table"), ("constant", "two values"))
+    ]
+    if 0 < len(idle) < len(chosen.names):
+        chosen = measurements(table, None, [*design, *idle], notes, groups)
+        words = f"Left out, with only one or two values: {listing(list(map(printable, idle)), 5)}."
+        remedy = " To have them, name them in ", Option("columns"), " or ", Option("by"), "."
+        notes.append(Note("not reported", words, *remedy, columns=idle))
+    else:
+        notes += first_notes
+    return without_idle_columns(chosen, ["filled"], notes)
 
 
 def _outcomes(
@@ -34,9 +56,10 @@ def _outcomes(
         if [*design, *named].count(name) > 1:
             raise ValueError(f"The column {name!r} is given twice. Give it in one place.")
     groups = combined_codes(list(table.select(by)))
-    chosen = measurements(table, named or None, design, notes, groups)
-    if not named:
-        chosen = without_idle_columns(chosen, ("constant", "filled", "two values"), notes)
+    if named:
+        chosen = measurements(table, named, design, notes, groups)
+    else:
+        chosen = _measurements(table, design, groups, notes)
     if not 0 < len(chosen.names) <= _MOST_COLUMNS:
         words = f"A reference takes 1 to {_MOST_COLUMNS} columns, not {len(chosen.names):,}. "
         raise ValueError(Note("too many columns", words, "Choose with ", Option("columns"), "."))
@@ -61,12 +84,13 @@ def _rows_to_fit(layout: Layout, cases: Cases, weights: Floats, notes: list[str]
         words = f"Left out, for a gap in {' or '.join(map(printable, lacking))}"
         notes.append(Note("left out", f"{words}: {counted(count, 'row')}.", columns=lacking))
     is_fitted = ~is_lost & (weights > 0) & ~np.isnan(cases.x).all(axis=1)
-    return replace(
-        cases, is_fitted=is_fitted & ~_has_stray_covariate(layout, cases, is_fitted, notes)
-    )
+    is_stray = _has_stray_covariate(layout, cases, is_fitted, notes)
+    return replace(cases, is_fitted=is_fitted & ~is_stray)
 
 
-def _has_stray_covariate(layout: Layout, cases: Cases, is_fitted: Any, notes: list[str]) -> Any:
+def _has_stray_covariate(
+    layout: Layout, cases: Cases, is_fitted: Booleans, notes: list[str]
+) -> Booleans:
     """A few rows far beyond all others, such as an age of 455, would stretch every curve."""
     along, is_stray = cases.along[is_fitted], np.zeros(len(cases.along), dtype=bool)
     if len(along) < 30 or np.ptp(along) == 0:
@@ -79,9 +103,9 @@ def _has_stray_covariate(layout: Layout, cases: Cases, is_fitted: Any, notes: li
         if is_jump.any() and inner[0] > rising[most]:
             is_stray |= is_fitted & (way * cases.along >= outer[is_jump.argmax()])
     if is_stray.any():
-        values = listing([f"{value:.7g}" for value in np.unique(cases.along[is_stray])], 3)
-        shown = "" if layout.along_is_time else f" ({values})"
-        words = f"Left out, with '{printable(layout.along)}' far from all others{shown}"
+        values = [along_in_words(layout, value) for value in np.unique(cases.along[is_stray])]
+        words = f"Left out, with '{printable(layout.along)}' far from all others"
+        words += f" ({listing(values, 3)})"
         note = f"{words}: {counted(int(is_stray.sum()), 'row')}."
         notes.append(Note("stray covariate", note, columns=[layout.along], is_caution=True))
     return is_stray
@@ -113,11 +137,12 @@ def _groups_to_fit(layout: Layout, cases: Cases, notes: list[str]) -> dict[Group
     fitted = {g: rows for g, rows in members.items() if len(rows) and usable_columns(cases.x[rows])}
     by = listing(list(map(printable, layout.by)))
     if not 0 < len(fitted) <= _MOST_GROUPS:
-        words = (
-            f"Of {counted(len(members), 'group')} by {by}, {len(fitted):,} have {FEWEST_VALUES} "
-            f"values that vary, and a reference takes 1 to {_MOST_GROUPS} such groups. Merge them, "
-            "or give a measurement as "
-        )
+        words = f"There are {counted(len(members), 'group')} by {by}, and "
+        if fitted:
+            words += f"a reference takes up to {_MOST_GROUPS}."
+        else:
+            words += f"none has the {FEWEST_VALUES} values, not all equal, that a reference needs."
+        words += " Merge them, or give a measurement as "
         raise ValueError(Note("too many groups", words, Option("along"), ".", columns=layout.by))
     if small := [group_in_words(layout, group) for group in members if group not in fitted]:
         words = f"No reference, for want of {FEWEST_VALUES} values that vary: {listing(small, 8)}."
@@ -172,7 +197,7 @@ def reference(
     >>> ref.score({"age": 60, "sex": "F", "ferritin": 4}).reason[0]  # doctest: +ELLIPSIS
     'ferritin 4 is low: 95% of those with sex F and age 60 have 1... to 2...'
     """
-    if confidence is not None and not 0.5 <= (confidence := check_level(confidence, "confidence")):
+    if confidence is not None and not (confidence := check_level(confidence, "confidence")) >= 0.5:
         raise ValueError(f"confidence must be from 0.5 up to 1, such as 0.95, not {confidence}.")
     table = typed_table(data)
     if len(table) == 0:
@@ -184,13 +209,15 @@ def reference(
         raise ValueError(Note("several covariates", Option("along"), words, Option("by"), "."))
     along = covariates[0] if covariates else None
     shares = _weights(table, weights)
-    outcomes = _outcomes(table, columns, groups, [along, weights], notes)
+    counting = table if shares.all() else table.take(np.flatnonzero(shares))
+    outcomes = _outcomes(counting, columns, groups, [along, weights], notes)
 
     layout = layout_of(table, outcomes, groups, along)
     cases = _rows_to_fit(layout, layout.cases(table), shares, notes)
     kept = _check_columns(layout, cases, columns is not None, notes)
     layout = layout_of(table, tuple(outcomes[k] for k in kept), groups, along)
-    cases = replace(cases, x=cases.x[:, kept])
+    x = cases.x[:, kept]
+    cases = replace(cases, x=x, is_fitted=cases.is_fitted & ~np.isnan(x).all(axis=1))
 
     models: dict[Group, GroupModel] = {}
     repeated = []

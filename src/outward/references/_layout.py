@@ -1,6 +1,6 @@
 """Which columns a reference reads, and any table's rows in those terms."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from numbers import Real
@@ -14,6 +14,7 @@ from outward._base.notes import Note, Option
 from outward._base.validation import Data
 from outward._base.words import listing, printable
 from outward.columns._column import Column
+from outward.columns._dates import days
 from outward.columns._table import TypedTable, combined_codes, typed_table
 from outward.columns._time_axis import as_times
 
@@ -38,9 +39,16 @@ def group_key(group: Group) -> tuple[str, ...]:
     return tuple(map(label_key, group))
 
 
+def matched_groups(given: Iterable[Group], known: Iterable[Group]) -> list[Group | None]:
+    """The known group that each one means. An equal one goes before one that only reads alike."""
+    equal = {group: group for group in known}
+    alike = {group_key(group): group for group in equal}
+    return [equal.get(group, alike.get(group_key(group))) for group in given]
+
+
 @dataclass(frozen=True)
 class Cases:
-    """Rows as a reference sees them. `group` numbers each among the `groups`, and is -1 at a gap."""
+    """Rows as a reference sees them. `group` numbers each among the `groups`: -1 at a gap."""
 
     x: Floats
     along: Floats  # 0 if there is no covariate
@@ -65,6 +73,7 @@ class Layout:
     along: Hashable | None
     along_is_time: bool
     ratings: tuple[tuple[Hashable, ...], ...]
+    time_zone: str | None = None  # of the covariate
 
     @property
     def conditions(self) -> tuple[Hashable, ...]:
@@ -100,7 +109,8 @@ class Layout:
         """A model file, and a table from a file, hold a name such as 2020 as text."""
         if name in table:
             return name
-        return next((own for own in table.names if str(own) == str(name)), None)
+        others = (own for own in table.names if own not in (*self.outcomes, *self.conditions))
+        return next((own for own in others if str(own) == str(name)), None)
 
     def _column(self, table: TypedTable, name: Hashable) -> Column:
         found = self.find(table, name)
@@ -112,33 +122,53 @@ class Layout:
         given = [k for k, name in enumerate(self.outcomes) if self.find(table, name) is not None]
         for k in (given or [0]) if needs_outcomes else ():
             x[:, k] = _numbers(self._column(table, self.outcomes[k]), self.ratings[k])
-        along, none = np.zeros(len(table)), np.zeros(len(table), dtype=bool)
+        along = np.zeros(len(table))
         if self.along is not None:
             along = self._covariate(self._column(table, self.along))
-        columns = [self._column(table, name) for name in self.by]
-        if (group := combined_codes(columns)) is None:
-            return Cases(x, along, np.zeros(len(table), np.intp), [()], table.index, none)
-        first = np.unique(group, return_index=True)[1][int((group < 0).any()) :]
-        labels = [
-            [levels[code] for code in codes[first]] for codes, levels in map(Column.codes, columns)
-        ]
-        return Cases(x, along, group, list(zip(*labels, strict=True)), table.index, none)
+        group, groups = _groups([self._column(table, name) for name in self.by], len(table))
+        return Cases(x, along, group, groups, table.index, np.zeros(len(table), dtype=bool))
 
     def _covariate(self, column: Column) -> Floats:
         if not self.along_is_time or column.gaps.all():
             return _numbers(column, ())
-        if (column := as_times(column)).kind != "time":
+        column = as_times(column)
+        if column.kind != "time" or column.is_duration:
             words = f"'{printable(column.name)}' must hold dates, as it did in the reference."
             raise ValueError(column.doubt or words)
-        return column.days()
+        times = pd.DatetimeIndex(column.times())
+        if self.time_zone is not None and times.tz is None:
+            is_summer = np.ones(len(times), dtype=bool)
+            times = times.tz_localize(self.time_zone, is_summer, "shift_forward")
+        return days(times)
 
     def shown_along(self, along: Floats) -> Any:
         """The covariate as the user has it."""
-        return pd.to_datetime(along, unit="D").round("s") if self.along_is_time else along
+        if not self.along_is_time:
+            return along
+        times = pd.to_datetime(along, unit="D").round("s").as_unit("us")
+        if self.time_zone is None:
+            return times
+        return times.tz_localize("UTC").tz_convert(self.time_zone)
+
+
+def _groups(columns: list[Column], rows: int) -> tuple[Integers, list[Group]]:
+    """Each row's number among the groups, and their labels."""
+    numbers = combined_codes(columns)
+    if numbers is None:
+        return np.zeros(rows, np.intp), [()]
+    distinct, first_rows = np.unique(numbers, return_index=True)
+    first_rows = first_rows[distinct >= 0]
+    labels = []
+    for column in columns:
+        codes, levels = column.codes()
+        labels.append([levels[code] for code in codes[first_rows]])
+    return numbers, list(zip(*labels, strict=True))
 
 
 def _numbers(column: Column, levels: tuple[Hashable, ...]) -> Floats:
     name = printable(column.name)
+    if column.gaps.all():  # such a column may have any type
+        return np.full(len(column), np.nan)
     if levels and column.kind != "number":
         codes, labels = column.codes()
         places = {label_key(level): k for k, level in enumerate(levels)}
@@ -155,22 +185,39 @@ def _numbers(column: Column, levels: tuple[Hashable, ...]) -> Floats:
     return values
 
 
+def _checked_covariate(column: Column) -> Column:
+    name = printable(column.name)
+    if column.is_duration:
+        raise ValueError(f"'{name}' holds durations. Give them as numbers, such as days or years.")
+    if column.kind not in ("time", "number") and not column.has_numeric_levels:
+        words = f"'{name}' holds neither numbers nor dates. If it names groups, use "
+        raise ValueError(column.doubt or Note("not a covariate", words, Option("by"), "."))
+    return column
+
+
+def _time_zone(column: Column) -> str | None:
+    """By a name that a model file can hold."""
+    zone = pd.DatetimeIndex(column.times()).tz
+    if zone is None:
+        return None
+    try:
+        pd.Timestamp(0, tz=str(zone))
+    except (KeyError, ValueError):
+        return "UTC"
+    return str(zone)
+
+
+def _rating_levels(column: Column) -> tuple[Hashable, ...]:
+    is_rating = column.is_ordered and not column.has_numeric_levels
+    return tuple(column.cells.cat.categories) if is_rating else ()
+
+
 def layout_of(
     table: TypedTable, outcomes: tuple[Hashable, ...], by: tuple[Hashable, ...], along: Hashable
 ) -> Layout:
-    is_time = False
-    if along is not None:
-        column = as_times(table.column(along, Option("along")))
-        is_time = column.kind == "time" and not column.is_duration
-        if not is_time and column.kind != "number" and not column.has_numeric_levels:
-            words = (
-                f"'{printable(along)}' holds neither numbers nor dates. If it names groups, use "
-            )
-            raise ValueError(column.doubt or Note("not a covariate", words, Option("by"), "."))
-    ratings = (
-        tuple(column.cells.cat.categories)
-        if column.is_ordered and not column.has_numeric_levels
-        else ()
-        for column in table.select(outcomes)
-    )
-    return Layout(outcomes, by, along, is_time, tuple(ratings))
+    ratings = tuple(map(_rating_levels, table.select(outcomes)))
+    if along is None:
+        return Layout(outcomes, by, None, False, ratings)
+    column = _checked_covariate(as_times(table.column(along, Option("along"))))
+    is_time = column.kind == "time"
+    return Layout(outcomes, by, along, is_time, ratings, _time_zone(column) if is_time else None)

@@ -69,7 +69,7 @@ class Reference(Frozen):
         if new is None:
             cases = self._fitted_rows("Give the rows to score")
         elif is_lazy_frame(new):
-            return self._lazy_scores(new)
+            return self._lazy_scores(new)  # type: ignore[no-any-return]
         else:
             table = self._layout.table(new, "new")
             cases = self._layout.cases(table)

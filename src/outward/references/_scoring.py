@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 from outward._base.arrays import Booleans, Floats, Integers
 from outward._base.words import listing, printable
-from outward.references._layout import Cases, Group, Layout, group_key
+from outward.references._layout import Cases, Group, Layout, matched_groups
 from outward.references._reasons import (
     ENOUGH_ROWS,
     along_in_words,
     group_in_words,
     reasons,
+    rows_in_words,
 )
 from outward.references.model._group_model import GroupModel
+from outward.tables._sheet import distinct_names
 
 _ROWS_PER_BATCH = 50_000
 
@@ -40,7 +42,10 @@ class Scores:
         return sum(map(len, self.cautions.get(kind, ())))
 
     def to_frame(self, layout: Layout, index: "pd.Index[int]") -> pd.DataFrame:
-        frame = pd.DataFrame(self.z, index, [f"z_{name}" for name in layout.outcomes])
+        names = [f"z_{name}" for name in layout.outcomes]
+        if len(set(names)) < len(names):  # as for 1 and "1"
+            names = distinct_names(names)
+        frame = pd.DataFrame(self.z, index, names)
         frame.insert(0, "level", self.levels)
         return frame.assign(reason=pd.array(self.reasons, dtype="str"))
 
@@ -52,7 +57,8 @@ def unknown_group(layout: Layout, group: Group, known: list[Group]) -> str:
 
 def span_in_words(layout: Layout, model: GroupModel) -> str:
     low, high = (along_in_words(layout, end) for end in model.span)
-    return f"the reference's {printable(layout.along)} of {low} to {high}"
+    span = low if low == high else f"{low} to {high}"
+    return f"the reference's {printable(layout.along)} of {span}"
 
 
 def stretch_in_words(layout: Layout, stretch: Floats) -> str:
@@ -83,11 +89,11 @@ def _tell_of_covariate(
 def _place(
     scores: Scores, layout: Layout, group: Group, model: GroupModel, cases: Cases, rows: Integers
 ) -> None:
-    along, x = cases.along[rows], cases.x[np.ix_(rows, model.positions)]
+    along, x = cases.along[rows], cases.x[np.ix_(rows, np.array(model.positions))]
     places = model.places(along)
     middles, central = model.z_scores(places, x)
     levels = model.levels(places, x, central)
-    scores.levels[rows], scores.z[np.ix_(rows, model.positions)] = levels, middles
+    scores.levels[rows], scores.z[np.ix_(rows, np.array(model.positions))] = levels, middles
     scores.reasons[rows] = reasons(layout, group, model, along, x, central, levels)
 
     scores.tell("no values", rows[np.isnan(levels)], "it has no value to score")
@@ -96,26 +102,30 @@ def _place(
         scores.tell("no margin", rows[~np.isnan(cases.x[rows, k])], words)
     if layout.along is not None:
         _tell_of_covariate(scores, layout, model, rows, along)
-    counts = np.where(np.isnan(x), np.inf, model.counts).min(axis=1)
-    counts[(~np.isnan(x)).sum(axis=1) > 1] = model.joint_count
+    _tell_of_rows(scores, model, rows, ~np.isnan(x))
+
+
+def _tell_of_rows(scores: Scores, model: GroupModel, rows: Integers, known: Booleans) -> None:
+    counts = np.where(known, model.counts, np.inf).min(axis=1)
+    counts[known.sum(axis=1) > 1] = model.joint_count
     for count in np.unique(counts[np.isfinite(counts)]).tolist():
-        own, top = counts == count, model.top_level(count)
+        own, top = rows[counts == count], model.top_level(count)
         digits = 2 + int(-np.log10(1 - top))
-        words = f"{count:,.0f} reference rows cannot support a level beyond {top:.{digits}f}"
-        scores.tell("beyond the rows", rows[own & (levels > top)], words)
+        words = f"{rows_in_words(count, 'reference row')} cannot support a level beyond"
+        scores.tell("beyond the rows", own[scores.levels[own] > top], f"{words} {top:.{digits}f}")
         if round(count) < ENOUGH_ROWS:
-            words = f"its reference has only {count:.0f} rows, fewer than the {ENOUGH_ROWS} advised"
-            scores.tell("few rows", rows[own], words)
+            words = f"its reference has only {rows_in_words(count)}"
+            scores.tell("few rows", own, f"{words}, fewer than the {ENOUGH_ROWS} advised")
 
 
 def score_cases(layout: Layout, models: Mapping[Group, GroupModel], cases: Cases) -> Scores:
     n = len(cases.x)
     scores = Scores(np.full(n, np.nan), np.full(cases.x.shape, np.nan), np.full(n, "", object), {})
-    by_key = {group_key(group): group for group in models}
     lacking = " or ".join(map(printable, layout.by))
     scores.tell("no group", np.flatnonzero(cases.group < 0), f"it has no {lacking}")
-    for given, rows in zip(cases.groups, cases.members(), strict=True):
-        if (group := by_key.get(group_key(given))) is None:
+    matches = matched_groups(cases.groups, models)
+    for given, group, rows in zip(cases.groups, matches, cases.members(), strict=True):
+        if group is None:
             scores.tell("unknown group", rows, unknown_group(layout, given, list(models)))
             continue
         model, along = models[group], cases.along[rows]

@@ -196,23 +196,25 @@ class ReferenceDistribution(WithoutGrid):
     def _remedy(self, level: float) -> str:
         return "That confidence takes more rows. Use a lower level, or less confidence."
 
-    def _boundary_cases(self, level: float) -> dict[str, Floats]:
-        """The region's lowest and highest point in each column, and the ends of its main axes."""
+    def _boundary_cases(self, level: float) -> tuple[list[str], Floats]:
+        """The region's lowest and highest point in each column, and the ends of its main axes.
+
+        Counts and ratings are rounded to values that they can take.
+        """
         radius = float(self._radii_of(floats(self._radius(level))))
-        names, joint = [printable(name) for name in self._columns], self._model.joint
-        if joint is None:
-            z = floats([[-radius], [radius]])
-            return dict(
-                zip(
-                    (f"lowest {names[0]}", f"highest {names[0]}"), self._values_of_z(z), strict=True
-                )
-            )
-        axes = np.eye(len(names))[np.argsort(self._order)]
+        names = [printable(name) for name in self._columns]
         labels = [f"{end} {name}" for name in names for end in ("lowest", "highest")]
-        z = joint.furthest(np.stack([-axes, axes], axis=1).reshape(-1, len(names)), radius)
-        ends = joint.ends_of_axes(radius, _MOST_AXES)
-        labels += [f"axis {1 + k // 2} {('start', 'end')[k % 2]}" for k in range(len(ends))]
-        return dict(zip(labels, self._values_of_z(np.vstack([z, ends])), strict=True))
+        z = floats([[-radius], [radius]])
+        if (joint := self._model.joint) is not None:
+            axes = np.eye(len(names))[np.argsort(self._order)]
+            directions = np.stack([-axes, axes], axis=1).reshape(-1, len(names))
+            ends = joint.ends_of_axes(radius, _MOST_AXES)
+            labels += [f"axis {1 + k // 2} {('start', 'end')[k % 2]}" for k in range(len(ends))]
+            z = np.vstack([joint.furthest(directions, radius), ends])
+        points = self._values_of_z(z)
+        for k, margin in zip(self._order, self._model.margins, strict=True):
+            points[:, k] = margin.rounded(points[:, k])
+        return labels, points
 
 
 def stored_section(record: Record) -> ReferenceDistribution:
