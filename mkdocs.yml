@@ -4,6 +4,7 @@ strict: true
 nav:
   - index.md
   - Questions:
+      - references.md
       - report.md
       - designs.md
       - tests.md

@@ -123,6 +123,15 @@ def charted(frame, x):
     return [*chart.own_levels(age, points), *chart.outlyingness(age, points)], ()
 
 
+def referred(frame, x):
+    found = ow.reference(frame, by="kind", along="age")
+    return found.score(frame)[["level", f"z_{x.columns[2]}"]].to_numpy().T.ravel(), found.notes
+
+
+def reference_numbers(done):
+    return [*done.table["level"], *done.table.filter(regex="^z_t").iloc[:, 0]]
+
+
 def compared(frame, x):
     found = stats.compare(frame, by="kind", n_resamples=99)
     return [found.pvalue, found.spread.pvalue, *found.shift().to_frame()["estimate"]], found.notes
@@ -177,6 +186,9 @@ PAIRS = {
     "outliers": Pair("outliers", LEVELS, flagged),
     "score": Pair("fit; score -m in.outward", LEVELS, scored),
     "chart": Pair("chart --along age -c 3,4", LEVELS, charted),
+    "reference": Pair(
+        "reference --by kind --along age --new in.csv", reference_numbers, referred, True
+    ),
     "compare": Pair(
         "compare --by kind --n-resamples 99 --json", printed(comparison_numbers), compared, True
     ),

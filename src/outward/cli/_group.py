@@ -10,6 +10,7 @@ from outward.cli.commands._fit import fit
 from outward.cli.commands._outliers import outliers
 from outward.cli.commands._plot import plot
 from outward.cli.commands._rank import rank
+from outward.cli.commands._reference import reference
 from outward.cli.commands._report import report
 from outward.cli.commands._score import score
 from outward.cli.commands._segment import segment
@@ -17,7 +18,20 @@ from outward.cli.commands._testing import test
 
 
 @click.group(
-    commands=[anova, chart, compare, fit, outliers, plot, rank, report, score, segment, test],
+    commands=[
+        anova,
+        chart,
+        compare,
+        fit,
+        outliers,
+        plot,
+        rank,
+        reference,
+        report,
+        score,
+        segment,
+        test,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="outward")
@@ -30,6 +44,7 @@ def commands() -> None:
     \b
     Examples:
       outward report penguins.csv --by species
+      outward reference healthy.csv --by sex --along age --new patients.csv
       outward anova penguins.csv --by species,sex
       outward compare penguins.csv --by species
       outward plot penguins.csv --columns bill_length_mm,bill_depth_mm --by species

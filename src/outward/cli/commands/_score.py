@@ -18,11 +18,14 @@ from outward.references._loading import load_model
     "--model",
     required=True,
     type=click.Path(exists=True, dir_okay=False),
-    help="A file from outward fit.",
+    help="A file from outward reference or outward fit.",
 )
 @_options.table_output
 def score(model: str, output: str, **options: Any) -> None:
-    """Place new rows in a saved model. It adds the columns of rank, and two more.
+    """Place new rows in a saved model.
+
+    A model from outward reference adds level, z_A for each column, and reason. Rows may have gaps.
+    One from outward fit adds the columns of rank, and two more.
 
     \b
     unusual_columns  for a row beyond the 90% region, the columns that put it there
@@ -35,9 +38,11 @@ def score(model: str, output: str, **options: Any) -> None:
     Example:
       outward score new.csv --model reference.outward -o scored.csv
     """
-    from outward.cli import _samples
+    from outward.cli import _references, _samples
     from outward.distributions._by_group import in_place
     from outward.distributions._score_table import score_table
+    from outward.references._reference import Reference
+    from outward.references.model._section import ReferenceDistribution
     from outward.tables.writing._output import TABLE_FORMATS, check_output, check_room, write_table
 
     settings = Settings.take(options)
@@ -45,6 +50,13 @@ def score(model: str, output: str, **options: Any) -> None:
     by, models = load_model(model)
     first = next(iter(models.values()))
     source = _samples.open_source(settings)
+    if isinstance(first, ReferenceDistribution):
+        first = _references.as_reference(first)
+    if isinstance(first, Reference):
+        new = _references.new_rows(source, first, settings.columns)
+        check_room(output, source, 2 + len(first.columns))
+        write_table(output, source, _references.scores(first, new))
+        return
     if settings.columns or first.columns is None:
         columns = source.choose(settings.columns)
     else:

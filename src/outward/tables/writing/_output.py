@@ -5,7 +5,7 @@ import math
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -20,7 +20,8 @@ from outward._base.notes import Note
 from outward.columns import _arrow
 from outward.columns._gaps import is_missing
 from outward.tables._numbers import is_typed_number
-from outward.tables._sheet import distinct_names
+from outward.tables._options import ReadOptions
+from outward.tables._sheet import Sheet, distinct_names
 from outward.tables.guessing._source import Source
 from outward.tables.writing._csv import write_csv
 from outward.tables.writing._xlsx import check_fits, write_xlsx
@@ -169,3 +170,10 @@ def write_table(path: str, source: Source, results: pd.DataFrame) -> None:
                     [_typed_cells(source, k, 15) for k in range(len(sheet.names))] + new,
                 )
     source.tell(Note("wrote", f"Wrote {path}."))
+
+
+def write_frame(path: str, frame: pd.DataFrame, tell: Callable[[str], None]) -> None:
+    """A table of results alone, whose rows are not the input's."""
+    others = [name for name, own in frame.items() if not _arrow.holds_numbers(own.to_numpy())]
+    nothing = Source(Sheet([], [], np.arange(len(frame))), ReadOptions(), tell)
+    write_table(path, nothing, frame.astype(dict.fromkeys(others, object)))
