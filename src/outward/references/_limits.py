@@ -64,7 +64,8 @@ def centile_table(
 
 def _complete_rows(fitted: Cases, group: Group, model: GroupModel) -> Integers:
     rows = np.flatnonzero((fitted.group == fitted.groups.index(group)) & fitted.is_fitted)
-    return rows[~np.isnan(fitted.x[np.ix_(rows, np.array(model.positions))]).any(axis=1)]
+    has_gap = np.isnan(fitted.x[np.ix_(rows, np.array(model.positions))]).any(axis=1)
+    return np.asarray(rows[~has_gap], np.intp)
 
 
 def section_at(
