@@ -45,3 +45,8 @@ def test_results_are_in_the_users_units(rng):
     assert moved.superquantile(u) == pytest.approx(plain.superquantile(u) * [2, 500] + 7)
     assert moved.volume(0.5) == pytest.approx(1000 * plain.volume(0.5))
     assert moved.maximal_correlation() == pytest.approx(ow.fit(x * [2, 500]).maximal_correlation())
+
+
+def test_a_superquantile_beyond_the_outer_ring_is_refused(rng):
+    with pytest.raises(ValueError, match=r"levels end at 0\.9.*lower level"):
+        ow.fit(rng.normal(size=(400, 2))).superquantile([-0.999, 0])

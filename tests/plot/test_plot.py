@@ -25,7 +25,8 @@ def test_plane_draws_the_contours_on_the_given_axes(rng):
 
 def test_other_dimensions(rng):
     assert "distribution function" in ow.fit(rng.normal(size=50)).plot().get_ylabel()
-    assert len(ow.fit(rng.normal(size=(300, 3))).plot([0.3, 0.6]).collections) == 2
+    space = plt.figure().add_subplot(projection="3d")
+    assert len(ow.fit(rng.normal(size=(300, 3))).plot([0.3, 0.6], ax=space).collections) == 2
     axes = ow.fit(rng.normal(size=(200, 4))).plot()
     assert axes.shape == (3, 3)
     assert "Pairwise fits" in axes[0, -1].get_legend().get_title().get_text()

@@ -326,6 +326,11 @@ class Distribution(Frozen, ABC):
         return "ball"
 
     @property
+    def _is_conditional(self) -> bool:
+        """See `reason`. In an exact fit, a column may pull for its large units alone."""
+        return False
+
+    @property
     def _rays(self) -> Floats:
         """The directions that contours and sign curves should keep to, if there are any."""
         return np.empty((0, self.data.shape[1]))
@@ -353,7 +358,7 @@ class Distribution(Frozen, ABC):
 
     def _explain(self, z: Data, score: Callable[[Data], Floats]) -> list[str]:
         points = as_points(z, self.data.shape[1], self.columns)[0]
-        return reasons(score, points, *self._middle_and_spreads, self.columns)
+        return reasons(score, points, *self._middle_and_spreads, self.columns, self._is_conditional)
 
     def _mean_along_rays(self, u: Data, *, outwards: bool) -> Floats:
         points, unbatch = self._grid_points(u)

@@ -23,9 +23,9 @@ def _check_within_rings(radii: Floats, grid: Grid) -> None:
     """Beyond the outer ring Q is flat, so the mean would be that of a lower level."""
     if radii.max() > (last := grid._ring_table.radii[-1]) + 1e-9:
         raise ValueError(
-            f"Row {radii.argmax()} of u lies {radii.max():.6g} from the center, where this fit knows "
-            f"no tail: its levels end at {grid._ring_table.levels[-1]:.4g}, at a distance of "
-            f"{last:.4g}. Use a lower level, a grid with more rings, or `reference`."
+            f"Row {radii.argmax()} of u lies {radii.max():.6g} from the center, where this fit "
+            f"knows no tail: its levels end at {grid._ring_table.levels[-1]:.4g}, at a distance "
+            f"of {last:.4g}. Use a lower level, a grid with more rings, or `reference`."
         )
 
 

@@ -35,7 +35,9 @@ def _draw_frame(ax: Any, frame: Frame, curves: Floats) -> None:
     if hidden := int((~is_seen).sum()):
         remarks.append(f"{counted(hidden, 'point')} beyond the view")
     if any(remarks):
-        _style.note(ax, "; ".join(filter(None, remarks)))
+        ax.text(
+            0.01, 0.99, "; ".join(filter(None, remarks)), size=7, va="top", transform=ax.transAxes
+        )
     ax.set_title(textwrap.fill(_style.plain(frame.title), 48), fontsize="medium")
 
 

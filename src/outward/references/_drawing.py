@@ -73,7 +73,10 @@ class _Subject:
 
     def centile(self, group: Group, column: int, along: Floats, share: float) -> Floats:
         margin, z = self.margin(group, column), np.full(len(along), ndtri(share))
-        return margin.rounded(margin.values(self.models[group].places(along), z))
+        values = margin.values(self.models[group].places(along), z)
+        # Steps are true of a rating or a small count, but only blur a measurement's curve.
+        is_whole = margin.support.step == 1 and margin.support.offset == 0
+        return margin.rounded(values) if is_whole and margin.support.has_masses else values
 
     def scale(self, column: int) -> Scale:
         """Logarithmic if the upper tail is much the longer, and no value is negative."""
@@ -87,7 +90,11 @@ class _Subject:
         rows = [self.rows(g, [column], is_new=own)[:, 0] for g in groups for own in (False, True)]
         values = np.concatenate([*rows, low, middle, high])
         is_long = np.median(high - middle) > 1.8 * np.median(middle - low)
-        if min(values.min(), least.min()) < 0 or not is_long or high.max() <= 3 * low.min():
+        if (
+            min(values.min(), least.min()) < 0
+            or not is_long
+            or np.median(high) <= 3 * np.median(low)
+        ):
             return Scale(name)
         if min(values.min(), least.min()) > 0:
             return Scale(name, is_log=True)

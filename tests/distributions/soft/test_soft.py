@@ -16,6 +16,7 @@ def banana():
 
 
 @pytest.mark.parametrize("d", [1, 2, 3, 10, 50])
+@pytest.mark.filterwarnings("ignore:.* is skewed")
 def test_cdf_and_quantile_are_inverses_and_every_region_is_bounded(d, rng):
     soft = ow.soft_fit(rng.lognormal(size=(120, d)) * np.logspace(0, 4, d))
     z = np.vstack([soft.data[:20] * 1.1, soft.data[:5] * -20])

@@ -61,8 +61,8 @@ def _describe_reach(
     if between:
         say(
             f"Note: no reference row has '{along}' between "
-            f"{listing(list(dict.fromkeys(stretches)), 4)}. For {counted(between, 'row')} there the "
-            "chart is interpolated, so their levels may be far off."
+            f"{listing(list(dict.fromkeys(stretches)), 4)}. For {counted(between, 'row')} there "
+            "the chart is interpolated, so their levels may be far off."
         )
     if beyond:
         say(f"No result for {counted(beyond, 'row')} whose '{along}' lies beyond the chart.")

@@ -1,4 +1,4 @@
-"""Rows that were written more than once, as by a sampler that stays put. They are no new evidence."""
+"""Rows that were written again, as by a sampler that stays put. They are no new evidence."""
 
 import numpy as np
 

@@ -31,6 +31,10 @@ class WithoutGrid(Distribution):
         return np.zeros(self.data.shape[1])
 
     @property
+    def _is_conditional(self) -> bool:
+        return True
+
+    @property
     def ranks(self) -> NoReturn:
         _lacking("ranks", AttributeError)
 

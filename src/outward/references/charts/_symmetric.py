@@ -65,17 +65,17 @@ class SymmetricChart(GrowthChart):
         return self.shape.outlyingness(self._standardized(along, points))
 
     def signs(self, along: Floats, points: Floats) -> Floats:
-        medians, spreads = self._medians_and_spreads(along)
+        medians, spreads = self.medians_and_spreads(along)
         return unit_vectors((points - medians) / spreads)
 
     def unusual_columns(self, along: Floats, points: Floats) -> list[str]:
-        medians, spreads = self._medians_and_spreads(along)
+        medians, spreads = self.medians_and_spreads(along)
         return reasons(
             lambda z: self.outlyingness(along, z), points, medians, spreads, self.columns
         )
 
     def medians(self, along: Floats) -> Floats:
-        return self._medians_and_spreads(along)[0]
+        return self.medians_and_spreads(along)[0]
 
     def contours(self, along: Floats, level: float) -> Floats:
         origins, matrices = self._frames(along)
@@ -87,7 +87,7 @@ class SymmetricChart(GrowthChart):
         below, above = (furthest(border, sign * axes).reshape(origins.shape) for sign in (-1, 1))
         return origins - below, origins + above
 
-    def _medians_and_spreads(self, along: Floats) -> tuple[Floats, Floats]:
+    def medians_and_spreads(self, along: Floats) -> tuple[Floats, Floats]:
         origins, matrices = self._frames(along)
         return origins + self.shape.median @ matrices, floats(np.hypot.reduce(matrices, axis=1))
 
@@ -131,7 +131,7 @@ def _fit_middles(features: Floats, points: Floats) -> tuple[Middles, Floats]:
 def _stretches_without_rows(chart: SymmetricChart, along: Floats) -> Floats:
     """Those that are long, or over which a median moves by much of the spread."""
     places = np.unique(along)
-    medians, spreads = chart._medians_and_spreads(places)
+    medians, spreads = chart.medians_and_spreads(places)
     is_wide = np.diff(places) > _WIDE_STRETCH * np.ptp(places)
     is_wide |= (np.abs(np.diff(medians, axis=0)) > _LONG_MOVE * spreads[:-1]).any(axis=1)
     return floats(np.column_stack([places[:-1], places[1:]])[is_wide])
