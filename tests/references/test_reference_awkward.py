@@ -140,10 +140,10 @@ def test_limits_have_the_digits_of_the_data():
 def test_a_value_called_high_or_low_is_so_by_the_numbers_shown(offset):
     z = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.9], [0.9, 1]], 300)
     ref = fit(pd.DataFrame({"a": z[:, 0].clip(0), "b": offset + z[:, 1].round(2)}))
-    grid = [(a, offset + b) for a in (0, 0.3, 2) for b in np.arange(-400, 400) / 100]
+    grid = [(a, offset + b) for a in (0, 0.3, 2, 4) for b in np.arange(-400, 400) / 100]
     text = "; ".join(ref.score(grid).reason)
     found = re.findall(r"(\S+) is (high|low)[^;]* have ([^\s;]+)(?: to ([^\s;]+))?", text)
     assert len(found) > 500
     for value, side, low, high in found:
         assert float(value) < float(low) if side == "low" else float(value) > float(high or low)
-    assert "at least 95% have 0 to" in text
+    assert "a 4 is high: at least 95% have 0 to" in text
