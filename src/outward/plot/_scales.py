@@ -49,9 +49,9 @@ def set_axis(ax: Any, which: str, scale: Scale, must_show: Floats, rows: Floats)
         if which == "x" and sum(map(len, scale.labels)) > 36:
             ax.tick_params("x", labelrotation=60, labelsize="small")
     elif scale.is_time:
-        locator = dates.AutoDateLocator(minticks=3, maxticks=7)
+        locator = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
         axis.set_major_locator(locator)
-        axis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        axis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     elif scale.is_log:
         ticks = _log_ticks(scale.straight_below or low, high)
         axis.set_major_locator(ticker.FixedLocator([0] * bool(low <= 0) + ticks.tolist()))

@@ -176,7 +176,7 @@ class _Subject:
                 middles.append(place if self.layout.along is None else np.median(along[own]))
                 shares.append(tails[own].mean(axis=0))
                 counts.append([own.sum()])
-        allowed = binom.ppf([0.025, 0.975], counts, tail) / counts
+        allowed = binom.ppf([0.025, 0.975], counts, tail) / floats(counts)
         title = "" if self.layout.along is None else group_in_words(self.layout, groups[0])
         up = Scale(f"% of {printable(self.layout.outcomes[column])} in a tail")
         frame = Frame(title, self.covariate(groups), up, (), _NO_ROWS)
@@ -212,7 +212,7 @@ def _chosen_ages(layout: Layout, at: Data, along: Floats) -> list[float]:
     ages = np.unique(along).tolist() if str(layout.along) in names else []
     if len(ages) > 2 * _MOST_SHADES:
         raise ValueError(f"Contours at {len(ages)} places are a tangle. Give at most 12 in at.")
-    return ages  # type: ignore[no-any-return]
+    return ages
 
 
 def _panels(
