@@ -125,11 +125,11 @@ def charted(frame, x):
 
 def referred(frame, x):
     found = ow.reference(frame, by="kind", along="age")
-    return found.score(frame)[["level", f"z_{x.columns[2]}"]].to_numpy().T.ravel(), found.notes
+    return found.score(frame).drop(columns="reason").to_numpy().ravel(), found.notes
 
 
 def reference_numbers(done):
-    return [*done.table["level"], *done.table.filter(regex="^z_t").iloc[:, 0]]
+    return done.table.filter(regex="^level$|^z_").to_numpy().ravel()
 
 
 def compared(frame, x):

@@ -106,7 +106,9 @@ def _labels(source: Source, column: int, known: Sequence[Hashable]) -> Any:
     """Text stays as it is written, so that a known label such as NA or 01 is that label."""
     if source.is_dated(column) or not all(isinstance(label, str) for label in known):
         return _typed(source, column).cells
-    return source.labels(column, list(map(str, known)))
+    texts, marks = list(map(str, known)), source.gaps(column).words
+    kept = [*source.options.not_na, *(text for text in texts if text.casefold() not in marks)]
+    return replace(source, options=replace(source.options, not_na=kept)).labels(column, texts)
 
 
 def new_rows(source: Source, reference: Reference, columns: Sequence[str] = ()) -> pd.DataFrame:
