@@ -68,3 +68,16 @@ def thinned(weights: Floats, count: int) -> tuple[Integers, Floats]:
     rows = np.flatnonzero(priorities > threshold)
     kept = np.maximum(weights[rows], threshold)
     return rows, kept / kept.sum()
+
+
+def own_column_order(along: Floats, x: Floats) -> Integers:
+    """By how each column's ranks go with the others', which no unit and no name can change."""
+    rows = np.column_stack([along, x])
+    ranks = np.where(np.isnan(rows), 0, midranks(np.nan_to_num(rows, nan=np.inf)) / len(rows))
+    others = ranks.sum(axis=1) + 0.37 * ranks[:, 0]
+    return np.argsort((np.square(others) @ ranks[:, 1:] / len(rows)).round(11), kind="stable")
+
+
+def equal_rows_with_gaps(rows: Floats) -> Integers:
+    """Equal rows get one number. They rise in lexical order, with gaps last."""
+    return equal_rows(np.nan_to_num(rows, nan=np.finfo(float).max))

@@ -20,7 +20,7 @@ from outward.references._reference import Reference
 from outward.references._scoring import score_cases
 from outward.references.handing._limits import limits_in_words
 from outward.references.model._section import ReferenceDistribution
-from outward.tables._sheet import _loose, distinct_names
+from outward.tables._sheet import distinct_names, loose_name
 from outward.tables.guessing._source import Source
 from outward.tables.guessing._typed import _typed
 
@@ -86,11 +86,11 @@ def _outcome_places(source: Source, layout: Layout, columns: Sequence[str]) -> d
                 f"--columns for {listing(list(map(str, layout.outcomes)))}, in that order."
             )
         return dict(enumerate(named))
-    present = {_loose(source.sheet.label(k)) for k in range(len(source.sheet.names))}
+    present = {loose_name(source.sheet.label(k)) for k in range(len(source.sheet.names))}
     places = {
         k: source.sheet.find(str(name), or_position=False)
         for k, name in enumerate(layout.outcomes)
-        if _loose(str(name)) in present
+        if loose_name(str(name)) in present
     }
     absent = [name for k, name in enumerate(layout.outcomes) if k not in places]
     shown = listing([f"'{name}'" for name in absent])

@@ -19,6 +19,7 @@ from outward.references._layout import Cases, Group, Layout, layout_of
 from outward.references._notes import notes_on_models
 from outward.references._reasons import along_in_words, group_in_words
 from outward.references._reference import Reference
+from outward.references.margins._knots import are_stray
 from outward.references.model._group_fit import FEWEST_VALUES, fit_group, usable_columns
 from outward.references.model._group_model import GroupModel
 
@@ -91,17 +92,7 @@ def _rows_to_fit(layout: Layout, cases: Cases, weights: Floats, notes: list[str]
 def _has_stray_covariate(
     layout: Layout, cases: Cases, is_fitted: Booleans, notes: list[str]
 ) -> Booleans:
-    """A few rows far beyond all others, such as an age of 455, would stretch every curve."""
-    along, is_stray = cases.along[is_fitted], np.zeros(len(cases.along), dtype=bool)
-    if len(along) < 30 or np.ptp(along) == 0:
-        return is_stray
-    most = min(len(along) // 30, 3 + len(along) // 1000)
-    for way in (1, -1):
-        rising = np.sort(way * along)
-        inner, outer = rising[-most - 1 : -1], rising[-most:]
-        is_jump = outer - inner > 1.5 * (inner - rising[most])
-        if is_jump.any() and inner[0] > rising[most]:
-            is_stray |= is_fitted & (way * cases.along >= outer[is_jump.argmax()])
+    is_stray = are_stray(np.where(is_fitted, cases.along, np.nan))
     if is_stray.any():
         values = [along_in_words(layout, value) for value in np.unique(cases.along[is_stray])]
         words = f"Left out, with '{printable(layout.along)}' far from all others"

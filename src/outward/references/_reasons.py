@@ -28,7 +28,7 @@ def plain_number(value: float, span: float = np.inf) -> str:
     return f"{float(f'{value:.{_digits(value, span)}g}') + 0:.15g}"
 
 
-def _as_given(value: float, digits: int = 7) -> str:
+def as_given(value: float, digits: int = 7) -> str:
     """A user's number. A large one keeps its whole part."""
     whole_digits = len(f"{abs(value):.0f}")
     return f"{value + 0:.{max(digits, whole_digits + 1 if whole_digits < 15 else 0)}g}"
@@ -38,7 +38,7 @@ def along_in_words(layout: Layout, along: float) -> str:
     if layout.along_is_time:
         time = layout.shown_along(floats([along]))[0].tz_localize(None)
         return str(time).removesuffix(" 00:00:00")
-    return _as_given(along)
+    return as_given(along)
 
 
 def rows_in_words(count: float, thing: str = "row") -> str:
@@ -63,7 +63,7 @@ def _whom(layout: Layout, group: Group, along: float) -> str:
     return f" of those with {' and '.join(parts)}" if parts else ""
 
 
-def _recorded_decimals(margin: Margin) -> int | None:
+def recorded_decimals(margin: Margin) -> int | None:
     """How many decimals the column was written with, if its values show that."""
     step = margin.support.step
     for decimals in range(9) if step else ():
@@ -89,7 +89,7 @@ class _Wording:
             places = np.clip(cell.round(), 0, len(self.ratings) - 1)
             given, first, last = (printable(self.ratings[int(place)]) for place in places)
         else:
-            given = _as_given(value, max(7, _digits(value, high - low) + 1) if high > low else 7)
+            given = as_given(value, max(7, _digits(value, high - low) + 1) if high > low else 7)
             first, last = (self._limit(end, high - low, value) for end in (low, high))
         support = self.margin.support
         ends_in_a_tie = self.margin.is_coarse or low == support.floor or high == support.ceiling
@@ -165,7 +165,7 @@ def reasons(
         given, surprises = _given_the_others(model, along, x, z)
         surprises[levels[rows] <= _UNUSUAL_LEVEL] = 0
     wordings = [
-        _Wording(layout.outcomes[k], layout.ratings[k], margin, _recorded_decimals(margin))
+        _Wording(layout.outcomes[k], layout.ratings[k], margin, recorded_decimals(margin))
         for k, margin in zip(model.positions, model.margins, strict=True)
     ]
     whom = {value: _whom(layout, group, value) for value in np.unique(along).tolist()}

@@ -43,7 +43,7 @@ def tidy(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).replace("\ufeff", "").split())
 
 
-def _loose(name: str) -> str:
+def loose_name(name: str) -> str:
     return re.sub(r"[\s_]+", "", tidy(name).casefold()).lstrip("#")
 
 
@@ -97,7 +97,7 @@ class Sheet:
     def find(self, wanted: str, *, or_position: bool = True) -> int:
         """The column with this name, give or take spaces and letter case, or at this position."""
         labels = [self.label(column) for column in range(len(self.names))]
-        for key in (tidy, _loose):
+        for key in (tidy, loose_name):
             matches = [k for k, label in enumerate(labels) if key(label) == key(wanted)]
             if len(matches) == 1:
                 return matches[0]
@@ -108,7 +108,7 @@ class Sheet:
                 )
         if or_position and wanted.strip().isdecimal() and 1 <= int(wanted) <= len(labels):
             return int(wanted) - 1
-        by_key = {_loose(label): label for label in labels}
-        close = difflib.get_close_matches(_loose(wanted), by_key, 1)
+        by_key = {loose_name(label): label for label in labels}
+        close = difflib.get_close_matches(loose_name(wanted), by_key, 1)
         hint = f" Did you mean '{by_key[close[0]]}'?" if close else ""
         raise ValueError(f"There is no column '{wanted}'.{hint} The columns are {listing(labels)}.")

@@ -16,9 +16,9 @@ from outward._base.words import listing, printable
 from outward.references._layout import Group, Layout
 from outward.references._reasons import (
     ENOUGH_ROWS,
-    _recorded_decimals,
     along_in_words,
     group_in_words,
+    recorded_decimals,
 )
 from outward.references._scoring import span_in_words, stretch_in_words
 from outward.references.model._group_model import LEVEL_KNOTS, GroupModel
@@ -66,7 +66,7 @@ def _group(layout: Layout, group: Group, model: GroupModel) -> dict[str, Any]:
     return {
         **record.header,
         **{name: _packed(own) for name, own in arrays.items()},
-        "decimals": list(map(_recorded_decimals, model.margins)),
+        "decimals": list(map(recorded_decimals, model.margins)),
         "words": group_in_words(layout, group),
         "ends": [along_in_words(layout, end) for end in model.span],
         "span_words": span_in_words(layout, model),

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from outward._base.arrays import Floats, Integers, floats
+from outward._base.arrays import Booleans, Floats, Integers, floats
 
 _FEW_VALUES = 12  # so many are knots themselves
 _MOST_KNOTS = 121
@@ -86,3 +86,16 @@ def bends(count: int, most: int) -> Floats:
     kept = slice(2, 2 + most)
     scaled = curves[:, kept] * np.sqrt(count * roughness[2] / roughness[kept])
     return np.column_stack([np.linspace(-1, 1, count), scaled])
+
+
+def are_stray(along: Floats) -> Booleans:
+    """A few values far beyond all others, such as an age of 455, would stretch every curve."""
+    known, is_stray = along[~np.isnan(along)], np.zeros(len(along), dtype=bool)
+    most = min(len(known) // 30, 3 + len(known) // 1000)
+    for way in (1, -1) if most else ():
+        rising = np.sort(way * known)
+        inner, outer = rising[-most - 1 : -1], rising[-most:]
+        is_jump = outer - inner > 1.5 * (inner - rising[most])
+        if is_jump.any() and inner[0] > rising[most]:
+            is_stray |= way * along >= outer[is_jump.argmax()]
+    return is_stray

@@ -141,9 +141,9 @@ def fit_sinh_arcsinh(rows: Rows, curves: Curves, start: Floats) -> Fit:
     ridges[is_bend & (owner == 0)] /= 100  # a supple start loses no sharp turn
     coefficients = np.zeros(len(owner))
     for k, curve in enumerate(start.T):
-        own = design[:, owner == k]
-        weighted = own.T * (masses + 0.1) * (np.exp(-2 * start[:, 1]) if k == 0 else 1)
-        gram = weighted @ own + np.diag(ridges[owner == k])
+        columns = design[:, owner == k]
+        weighted = columns.T * (masses + 0.1) * (np.exp(-2 * start[:, 1]) if k == 0 else 1)
+        gram = weighted @ columns + np.diag(ridges[owner == k])
         coefficients[owner == k] = np.linalg.solve(gram, weighted @ curve)
 
     def evaluated(coefficients: Floats) -> tuple[Floats, _Derivatives, float]:

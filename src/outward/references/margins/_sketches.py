@@ -48,7 +48,7 @@ def _spread_smoother(curves: Curves, masses: Floats) -> Floats:
     return floats(design @ np.linalg.solve((design.T * masses) @ design + ridges, design.T))
 
 
-def _sketch(rows: Rows, warp: Warp, curves: Curves) -> Sketch:
+def fit_sketch(rows: Rows, warp: Warp, curves: Curves) -> Sketch:
     """A few steps towards the fit of a Student law, with curves of a fixed stiffness."""
     places, weights, count = rows.places, rows.weights, len(curves.line)
     warped = warp.opened(rows.values)
@@ -85,9 +85,11 @@ def best_sketches(rows: Rows, support: Support, knots: Floats, count: int) -> li
     straight, *others = (Curves(line, curved) for line in _lines(knots))
     some = slice(None, None, 1 + len(rows.values) // _MOST_ROWS)
     few = Rows(rows.values[some], rows.weights[some] * some.step, rows.places.take(some))
-    sketches = [_sketch(few, warp, straight) for warp in candidates(np.sort(rows.values), support)]
+    sketches = [
+        fit_sketch(few, warp, straight) for warp in candidates(np.sort(rows.values), support)
+    ]
     first = sketches[0]
     sketches = sorted(sketches, key=merit, reverse=True)[: count + 1]
     for curves in others:
-        sketches = [max(own, _sketch(few, own.warp, curves), key=merit) for own in sketches]
+        sketches = [max(own, fit_sketch(few, own.warp, curves), key=merit) for own in sketches]
     return sorted(sketches, key=merit, reverse=True)[:count]

@@ -91,7 +91,7 @@ class Support:
             return self.low + np.exp(opened)
         if np.isinf(self.low):
             return self.high - np.exp(-opened)
-        return self.low + (self.high - self.low) / (1 + np.exp(-opened))
+        return floats(self.low + (self.high - self.low) / (1 + np.exp(-opened)))
 
     def log_slope(self, values: Floats) -> Floats:
         """Of `opened`."""

@@ -6,8 +6,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from outward._base.arrays import Floats, Integers, floats
-from outward._base.rows import equal_rows, inverse, lots, midranks, thinned
+from outward._base.arrays import Floats, floats
+from outward._base.rows import (
+    equal_rows_with_gaps,
+    inverse,
+    lots,
+    own_column_order,
+    thinned,
+)
 from outward._base.weights import effective_size, quantiles
 from outward.distributions.soft._repeats import are_repeated
 from outward.references.margins._fitting import fit_margin
@@ -26,22 +32,9 @@ _WIDE_STRETCH = 0.1  # of that range
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def _own_column_order(along: Floats, x: Floats) -> Integers:
-    """By how each column's ranks go with the others', which no unit and no name can change."""
-    rows = np.column_stack([along, x])
-    ranks = np.where(np.isnan(rows), 0, midranks(np.nan_to_num(rows, nan=np.inf)) / len(rows))
-    others = ranks.sum(axis=1) + 0.37 * ranks[:, 0]
-    return np.argsort((np.square(others) @ ranks[:, 1:] / len(rows)).round(11), kind="stable")
-
-
-def _row_numbers(rows: Floats) -> Integers:
-    """Equal rows get one number. They rise in lexical order, with gaps last."""
-    return equal_rows(np.nan_to_num(rows, nan=np.finfo(float).max))
-
-
 def _own_rows(rows: Floats, weights: Floats) -> tuple[Floats, Floats, bool]:
     """Sorted; and if they repeat, each once with the sum of its weights."""
-    numbers = _row_numbers(rows)
+    numbers = equal_rows_with_gaps(rows)
     order = np.lexsort((weights, numbers))
     rows, weights, numbers = rows[order], weights[order], numbers[order]
     if not are_repeated(rows, numbers):
@@ -125,7 +118,7 @@ def usable_columns(x: Floats) -> list[int]:
     """Those with enough values, and more than one."""
     counts = (~np.isnan(x)).sum(axis=0)
     varies = np.fmax.reduce(x, axis=0) > np.fmin.reduce(x, axis=0)
-    return np.flatnonzero((counts >= FEWEST_VALUES) & varies).tolist()  # type: ignore[no-any-return]
+    return np.flatnonzero((counts >= FEWEST_VALUES) & varies).tolist()
 
 
 def fit_group(
@@ -136,7 +129,7 @@ def fit_group(
     `along` is constant if there is no covariate. The weights are positive.
     """
     usable = np.array(usable_columns(x))
-    positions = usable[_own_column_order(along, x[:, usable])]
+    positions = usable[own_column_order(along, x[:, usable])]
     rows, weights, has_repeats = _own_rows(np.column_stack([along, x[:, positions]]), weights)
     weights = weights / weights.max()
     knots = knots_of(rows[:, 0])

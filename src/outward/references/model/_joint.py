@@ -69,7 +69,7 @@ class Joint(Frozen):
         """
         unmixing = np.linalg.inv(self.mixings[0])
         normals = directions @ unmixing.T
-        images = radius * unit_vectors(normals)
+        images = radius * unit_vectors(floats(normals))
         for _ in range(_STEPS_TO_THE_BORDER):
             jacobians = self.transport.jacobians(self.transport.invert(images))
             better = unit_vectors(np.linalg.solve(jacobians, normals[:, :, None])[:, :, 0])
