@@ -24,6 +24,8 @@ if _TYPE_CHECKING:
     from outward.references._fit import reference
     from outward.references._reference import Reference
     from outward.reporting._report import Report, report
+    from outward.screening._fit import unusual
+    from outward.screening._unusual import Unusual
     from outward.tables._frames import read_table
 
 __version__ = _version.VERSION
@@ -42,6 +44,7 @@ __all__ = [
     "SmoothDistribution",
     "SoftDistribution",
     "TransportPlan",
+    "Unusual",
     "assign",
     "cube_grid",
     "datasets",
@@ -58,6 +61,7 @@ __all__ = [
     "soft_fit",
     "spherical_grid",
     "transport_plan",
+    "unusual",
     "wasserstein",
 ]
 
@@ -66,9 +70,11 @@ __all__ = [
 _LAZY = {
     "Reference": "references._reference",
     "Report": "reporting._report",
+    "Unusual": "screening._unusual",
     "read_table": "tables._frames",
     "reference": "references._fit",
     "report": "reporting._report",
+    "unusual": "screening._fit",
 }
 
 

@@ -1,0 +1,140 @@
+"""What `unusual` returns."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outward._base.arrays import Frozen, Integers
+from outward._base.caching import cached_property
+from outward._base.notebook import as_html
+from outward._base.words import counted, listing, printable
+from outward.screening._input import Cells
+from outward.screening._reasons import Reasons
+from outward.screening.scoring._screen import Screening
+
+_ROWS_PRINTED = 10
+_ROWS_WITH_REASONS = 100
+_CLEAR = 3.0  # a cell's score
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Unusual(Frozen):
+    """The unusual rows and cells of a table. Print it for the first of them, in words.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        What was left out, and what was taken for what.
+    """
+
+    notes: tuple[str, ...]
+    _cells: Cells
+    _found: Screening
+    _index: "pd.Index[Any]"
+
+    @property
+    def columns(self) -> tuple[Hashable, ...]:
+        """The names of the outcomes."""
+        return self._cells.names
+
+    @property
+    def cell_scores(self) -> pd.DataFrame:
+        """How far each cell is from what its row suggests: signed, about a z-score, NaN at a gap."""
+        names = pd.Index(self.columns, tupleize_cols=False)
+        return pd.DataFrame(self._found.cell_scores, self._index, names, copy=True)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each row's `score`, whether it is `flagged`, and a `reason`, in the table's order.
+
+        A higher score is more unusual: most rows have less than 1, and flagged rows have the
+        highest. There is a reason for flagged rows, for the first hundred by score, and for any
+        with a cell score beyond 3. A row with no value has no score.
+        """
+        found, reasons = self._found, np.full(len(self._index), "", object)
+        is_told = found.is_flagged | (np.abs(found.cell_scores) > _CLEAR).any(axis=1)
+        is_told[self._order[: min(_ROWS_WITH_REASONS, -(-len(self._order) // 10))]] = True
+        reasons[is_told] = [self._reasons.of_row(row) for row in np.flatnonzero(is_told).tolist()]
+        reasons[np.isnan(found.scores)] = "it has no value to judge"
+        columns = {"score": found.scores, "flagged": found.is_flagged}
+        frame = pd.DataFrame(columns, self._index, copy=True)
+        return frame.assign(reason=pd.array(reasons, dtype="str"))
+
+    def cells(self) -> pd.DataFrame:
+        """The flagged cells, worst first.
+
+        The columns are the `row`'s label in the index, the `column`, its `value`, the `expected`
+        one, the `low` and `high` ends of the range that holds 95% of such cells, its `score`, the
+        likely `slip` if one fits well, and the row's `name` or id if the table has one.
+        """
+        found, (rows, columns) = self._found, self._flagged_cells()
+        names = np.fromiter(self.columns, object, len(self.columns))
+        numbers = {
+            "value": self._cells.x,
+            "expected": found.expected,
+            "low": found.low,
+            "high": found.high,
+            "score": found.cell_scores,
+        }
+        pairs = zip(rows.tolist(), columns.tolist(), strict=True)
+        return pd.DataFrame(
+            {
+                "row": self._index.to_flat_index()[rows],
+                "column": pd.Series(names[columns]).infer_objects(),
+                **{name: table[rows, columns] for name, table in numbers.items()},
+                "slip": pd.array([self._reasons.slip(*cell) for cell in pairs], dtype="str"),
+                "name": pd.array([self._own_name(row) for row in rows.tolist()], dtype="str"),
+            }
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join([*self._summary_lines(), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self), *([self.cells()] if self._found.is_flagged.any() else []))
+
+    @cached_property
+    def _reasons(self) -> Reasons:
+        return Reasons(self._cells, self._found)
+
+    @cached_property
+    def _order(self) -> Integers:
+        """The rows that have a score, the most unusual first."""
+        scores = self._found.scores
+        return np.argsort(-scores, kind="stable")[: np.count_nonzero(~np.isnan(scores))]
+
+    def _flagged_cells(self) -> tuple[Integers, Integers]:
+        rows, columns = np.nonzero(self._found.cell_is_flagged)
+        order = np.argsort(-np.abs(self._found.cell_scores[rows, columns]), kind="stable")
+        return rows[order], columns[order]
+
+    def _own_name(self, row: int) -> str:
+        names = self._cells.row_names
+        return "" if names is None else str(names.iloc[row])
+
+    def _label(self, row: int) -> str:
+        """Its name, with its place in the table."""
+        label, name = self._index[row], self._own_name(row)
+        is_named = isinstance(label, str) and not self._index.name
+        place = label if is_named else f"{self._index.name or 'row'} {label}"
+        return printable(f"{name[:60]} ({place})" if name else place)
+
+    def _summary_lines(self, most: int = _ROWS_PRINTED) -> list[str]:
+        count, columns = int(self._found.is_flagged.sum()), list(map(printable, self.columns))
+        judged = f"{counted(len(self._order), 'row')} of {listing(columns, 8)}"
+        if count:
+            lines = [f"Flagged {count:,} of {judged}."]
+        else:
+            lines = [f"No row is flagged, among {judged}. The least usual, which chance explains:"]
+        for row in self._order[: min(count, most) or 3].tolist():
+            lines.append(f"  {self._label(row)}: {self._reasons.of_row(row)}.")
+        if count > most:
+            lines.append(f"  And {count - most:,} more.")
+        if count:
+            lines.append(
+                "A flag says that a value is far beyond what its row and its column's own tail "
+                "explain. It may still be right, and a slip that leaves a usual value gets none."
+            )
+        return lines
