@@ -174,3 +174,17 @@ def test_score_reads_the_distribution_of_one_group(columns, run, healthy):
     table = run("score", "in.csv", "-m", "a.outward", content=NEW).table
     expected = reference.score(pd.read_csv("in.csv").assign(sex="M")).drop(columns="reason")
     np.testing.assert_allclose(table[list(expected)], expected, rtol=1e-9)
+
+
+def test_a_workbook_spells_its_remedies_as_flags(run, healthy):
+    healthy.assign(id=np.arange(300) + 1).to_csv("healthy.csv", index=False)
+    run(*FIT, "-o", "a.xlsx")
+    notes = pd.read_excel("a.xlsx", "Notes", engine="openpyxl").iloc[:, 0]
+    assert notes.str.contains("--columns").any()
+
+
+def test_new_rows_without_the_groups_are_told_why_they_need_them(run, healthy):
+    done = run(*FIT, "--new", "in.csv", content="age,iron\n50,3\n")
+    assert done.status == 1
+    assert "limits depend on 'sex'" in done.err
+    assert "scored on the others" not in done.err

@@ -118,3 +118,22 @@ def test_three_columns_give_pairs_and_a_far_level_keeps_its_digits(rng):
     assert ow.soft_fit(rng.normal(size=(60, 3))).plot().shape == (2, 2)
     ax = ow.soft_fit(rng.normal(size=(60, 2))).plot([0.975, 0.99998])
     assert {"97.5%", "99.998%"} <= set(ax.get_legend_handles_labels()[1])
+
+
+def test_the_check_counts_rows_by_their_weights(rng):
+    x = rng.normal(size=1500)
+    weights = np.where(x < -1, 0.2, 1)
+    ref = ow.reference({"x": x}, weights=weights)
+    shares = {line.get_label(): np.mean(line.get_ydata()) for line in ref.plot("check").lines}
+    is_below = ref.score().z_x < -1.96
+    assert is_below.mean() > 0.06
+    assert shares["below 2.5%"] == pytest.approx(100 * np.average(is_below, weights=weights), 0.02)
+
+
+def test_a_skewed_covariate_gets_a_log_axis(rng):
+    staff = rng.lognormal(6, 1.5, 400)
+    ref = ow.reference({"staff": staff, "x": rng.normal(size=400)}, along="staff")
+    ax = ref.plot()
+    assert ax.get_xscale() == "log"
+    assert len(ax.get_xticks()) <= 5
+    assert ref.plot(new={"staff": 0, "x": 0}).get_xscale() == "linear"

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outward._base.notes import Note
-from outward._base.words import counted, listing
+from outward._base.notes import Note, message_of
+from outward._base.words import counted, listing, printable
 from outward.cli._messages import say
 from outward.references._layout import Layout
 from outward.references._reference import Reference
@@ -102,6 +102,18 @@ def _outcome_places(source: Source, layout: Layout, columns: Sequence[str]) -> d
     return places
 
 
+def _condition_places(source: Source, layout: Layout) -> list[int]:
+    """The file's columns of the groups, and then of the covariate."""
+    places = []
+    for name in layout.conditions:
+        try:
+            places.append(source.sheet.find(str(name), or_position=False))
+        except ValueError as error:
+            words = f" The reference's limits depend on '{printable(name)}', so each row needs it."
+            raise ValueError(Note("absent condition", message_of(error), words)) from None
+    return places
+
+
 def _labels(source: Source, column: int, known: Sequence[Hashable]) -> Any:
     """Text stays as it is written, so that a known label such as NA or 01 is that label."""
     if source.is_dated(column) or not all(isinstance(label, str) for label in known):
@@ -114,8 +126,8 @@ def _labels(source: Source, column: int, known: Sequence[Hashable]) -> Any:
 def new_rows(source: Source, reference: Reference, columns: Sequence[str] = ()) -> pd.DataFrame:
     """Under the reference's names. `columns` are the file's own, if they differ."""
     layout = reference._layout
+    conditions = _condition_places(source, layout)
     places = _outcome_places(source, layout, columns)
-    conditions = [source.sheet.find(str(name), or_position=False) for name in layout.conditions]
     cells: dict[Any, Any] = {}
     if measured := {k: column for k, column in places.items() if not layout.ratings[k]}:
         numbers = source.frame(list(measured.values()), gaps_are_kept=True).to_numpy()

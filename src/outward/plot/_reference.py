@@ -43,8 +43,10 @@ def _draw_frame(ax: Any, frame: Frame, curves: Floats) -> None:
 
 def _label_curves(ax: Any, fan: Fan) -> None:
     """At their right ends, pushed apart where they would overlap."""
-    left, right = ax.get_xlim()
-    ax.set_xlim(left, right + _ROOM_FOR_LABELS * (right - left))
+    scale = ax.xaxis.get_transform()
+    left, right = scale.transform(floats(ax.get_xlim()))
+    wider = floats([left, right + _ROOM_FOR_LABELS * (right - left)])
+    ax.set_xlim(*scale.inverted().transform(wider))
     last = np.flatnonzero(~np.isnan(fan.along) & ~np.isnan(fan.centiles[0.5]))[-1]
     ends = floats([[fan.along[last], curve[last]] for curve in fan.centiles.values()])
     places = (ax.transScale + ax.transLimits).transform(ends)

@@ -10,17 +10,18 @@ from outward.plot import _style
 from outward.plot._reference_panels import Scale
 
 _MOST_TICKS = 9
+_MOST_WIDE_TICKS = 5  # side by side, of numbers such as 30,000
 _REACH = 0.8  # beyond the curves, in their range: a row further out would shrink them
 
 
-def _log_ticks(low: float, high: float) -> Floats:
+def _log_ticks(low: float, high: float, most: int) -> Floats:
     powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
     for steps in ([1, 1.5, 2, 3, 4, 5, 7], [1, 2, 5], [1, 3], [1]):
         ticks = np.outer(powers, steps).ravel()
         ticks = ticks[(low <= ticks) & (ticks <= high)]
-        if len(ticks) <= _MOST_TICKS:
+        if len(ticks) <= most:
             break
-    return floats(ticks[:: 1 + (len(ticks) - 1) // _MOST_TICKS or 1])
+    return floats(ticks[:: 1 + (len(ticks) - 1) // most or 1])
 
 
 def _plain_number(value: float, _: Any) -> str:
@@ -53,7 +54,8 @@ def set_axis(ax: Any, which: str, scale: Scale, must_show: Floats, rows: Floats)
         axis.set_major_locator(locator)
         axis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     elif scale.is_log:
-        ticks = _log_ticks(scale.straight_below or low, high)
+        most = _MOST_WIDE_TICKS if which == "x" and high >= 1e4 else _MOST_TICKS
+        ticks = _log_ticks(scale.straight_below or low, high, most)
         axis.set_major_locator(ticker.FixedLocator([0] * bool(low <= 0) + ticks.tolist()))
         axis.set_major_formatter(ticker.FuncFormatter(_plain_number))
         axis.set_minor_locator(ticker.NullLocator())

@@ -12,6 +12,7 @@ from outward._base.notes import Note, warn
 from outward._base.validation import Data
 from outward._base.words import listing, printable
 from outward.columns._containers import has_column_names
+from outward.columns._dates import days
 from outward.columns._table import TypedTable
 from outward.references._layout import Cases, Group, Layout, matched_groups
 from outward.references._reasons import along_in_words
@@ -19,6 +20,12 @@ from outward.references._scoring import is_within, span_in_words, stretch_in_wor
 from outward.references.model._group_model import GroupModel
 
 _STEPS_WANTED = 12
+_CROWDED = 0.15  # of the span: with half the knots within it, even steps would miss most rows
+# The lengths in days of the calendar's steps, with the unit of each.
+_CALENDAR = [
+    *((30.44 * count, count, "M") for count in (1, 2, 3, 6)),
+    *((365.25 * count, count, "Y") for count in (1, 2, 5, 10, 20, 50, 100)),
+]
 
 
 @dataclass(frozen=True)
@@ -37,17 +44,50 @@ class Conditions:
         return pd.DataFrame(columns, range(len(self.along)))
 
 
-def round_grid(model: GroupModel) -> Floats:
+def is_crowded_near_zero(model: GroupModel) -> bool:
+    """Whether the covariate is better stepped by ratios, as sizes of firms are."""
+    low, high = model.span
+    return bool(low >= 0 and np.median(model.knots) < _CROWDED * high)
+
+
+def _even_steps(low: float, high: float) -> Floats:
+    rough = (high - low) / _STEPS_WANTED
+    power = int(np.floor(np.log10(rough)))
+    step = next(k * 10.0**power for k in (1, 2, 5, 10) if k * 10.0**power >= 0.7 * rough)
+    return np.round(np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step, 1 - power)
+
+
+def _growing_steps(model: GroupModel) -> Floats:
+    """0, and 1, 2, 5, 10 and so on from where the rows begin."""
+    first, last = np.floor(np.log10([model.knots[1:][model.knots[1:] > 0][0], model.span[1]]))
+    powers = range(int(max(first, last - 7)), int(last) + 1)
+    return floats([0, *(float(f"{k}e{power}") for power in powers for k in (1, 2, 5))])
+
+
+def _calendar_steps(low: float, high: float, time_zone: str | None) -> Floats:
+    """The first days of months or years. Within a few months, days or parts of them."""
+    rough = 0.7 * (high - low) / _STEPS_WANTED
+    if rough < 10:
+        return _even_steps(low, high)
+    _, count, unit = next((own for own in _CALENDAR if own[0] >= rough), _CALENDAR[-1])
+    first, last = floats([low, high]).astype("M8[D]").astype(f"M8[{unit}]").astype(int)
+    numbers = np.arange(first, last + 2)
+    numbers = numbers[(numbers + 1970 * (unit == "Y")) % count == 0]
+    times = pd.DatetimeIndex(numbers.astype(f"M8[{unit}]").astype("M8[s]"))
+    return days(times.tz_localize(time_zone, np.ones(len(times), dtype=bool), "shift_forward"))
+
+
+def round_grid(layout: Layout, model: GroupModel) -> Floats:
     """Round values within the span, without those that no row is near."""
     low, high = model.span
     if low == high:
         return floats([low])
     if len(model.knots) <= _STEPS_WANTED + 2:
         return model.knots[1:-1]
-    rough = (high - low) / _STEPS_WANTED
-    power = int(np.floor(np.log10(rough)))
-    step = next(k * 10.0**power for k in (1, 2, 5, 10) if k * 10.0**power >= 0.7 * rough)
-    grid = np.round(np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step, 1 - power)
+    if layout.along_is_time:
+        grid = _calendar_steps(low, high, layout.time_zone)
+    else:
+        grid = _growing_steps(model) if is_crowded_near_zero(model) else _even_steps(low, high)
     for stretch in model.stretches_without_rows:
         grid = grid[~is_within(grid, stretch)]
     grid = grid[(low <= grid) & (grid <= high)] + 0.0
@@ -111,20 +151,22 @@ def conditions(layout: Layout, models: Mapping[Group, GroupModel], at: Data) -> 
     where it has no covariate, a round grid."""
     request = _asked(layout, at)
     if request is None:
-        return _on_grids(models, list(models))
+        return _on_grids(layout, models, list(models))
     asked, table = request
     given = asked.cases(table, needs_outcomes=False)
     meant = _groups_meant(asked, given, list(models))
     groups = [group for own in meant for group in own]
     if asked.along is None:
-        return _on_grids(models, groups)
+        return _on_grids(layout, models, groups)
     along = np.repeat(given.along, [len(own) for own in meant])
     for group in dict.fromkeys(groups):
         _check_reach(layout, models[group], along[[own == group for own in groups]])
     return Conditions(groups, along)
 
 
-def _on_grids(models: Mapping[Group, GroupModel], groups: list[Group]) -> Conditions:
-    grids = [round_grid(models[group]) for group in groups]
+def _on_grids(
+    layout: Layout, models: Mapping[Group, GroupModel], groups: list[Group]
+) -> Conditions:
+    grids = [round_grid(layout, models[group]) for group in groups]
     repeated = [group for group, grid in zip(groups, grids, strict=True) for _ in grid]
     return Conditions(repeated, np.concatenate(grids))

@@ -1,7 +1,7 @@
 """Which pictures of a reference to draw, and their numbers. Matplotlib loads on first use."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -11,10 +11,12 @@ from scipy.special import ndtr, ndtri
 from outward._base.arrays import Floats, floats
 from outward._base.rows import lots
 from outward._base.validation import Data, check_choice, check_level
+from outward._base.weights import effective_size
 from outward._base.words import listing, printable
 from outward.plot._reference_panels import Check, Fan, Frame, Outline, Panel, Plane, Scale
-from outward.references._conditions import conditions
+from outward.references._conditions import conditions, is_crowded_near_zero
 from outward.references._layout import Cases, Group, Layout, group_key
+from outward.references._limits import in_steps, stepped_columns
 from outward.references._reasons import along_in_words, group_in_words
 from outward.references._scoring import is_within
 from outward.references.margins._knots import Places
@@ -29,6 +31,7 @@ _MOST_GROUPS = 7
 _MOST_SHADES = 6
 _POINTS = 300
 _ROWS_PER_BAND, _MOST_BANDS = 100, 10
+_WEIGHT, _ALONG = -2, -1  # their places in a row, after the outcomes
 _NO_ROWS = np.empty((0, 2))
 
 
@@ -37,10 +40,10 @@ def _complete(rows: Floats) -> Floats:
 
 
 def _rows_by_group(cases: Cases | None, *, is_new: bool) -> dict[tuple[str, ...], Floats]:
-    """The outcomes, and the covariate last."""
+    """The outcomes, the weight and the covariate."""
     if cases is None:
         return {}
-    rows = np.column_stack([cases.x, cases.along])
+    rows = np.column_stack([cases.x, cases.weights, cases.along])
     members = zip(cases.groups, cases.members(), strict=True)
     return {group_key(group): rows[own[cases.is_fitted[own] | is_new]] for group, own in members}
 
@@ -58,6 +61,7 @@ class _Subject:
 
     layout: Layout
     models: Mapping[Group, GroupModel]
+    stepped: set[int]
     fitted: Mapping[tuple[str, ...], Floats]
     new: Mapping[tuple[str, ...], Floats]
 
@@ -74,9 +78,7 @@ class _Subject:
     def centile(self, group: Group, column: int, along: Floats, share: float) -> Floats:
         margin, z = self.margin(group, column), np.full(len(along), ndtri(share))
         values = margin.values(self.models[group].places(along), z)
-        # Steps are true of a rating or a small count, but only blur a measurement's curve.
-        is_whole = margin.support.step == 1 and margin.support.offset == 0
-        return margin.rounded(values) if is_whole and margin.support.has_masses else values
+        return in_steps(margin, values) if column in self.stepped else values
 
     def scale(self, column: int) -> Scale:
         """Logarithmic if the upper tail is much the longer, and no value is negative."""
@@ -110,7 +112,7 @@ class _Subject:
 
     def fan(self, groups: list[Group], column: int, shares: list[float]) -> Fan:
         def rows(is_new: bool) -> Floats:
-            parts = [self.rows(group, [-1, column], is_new=is_new) for group in groups]
+            parts = [self.rows(group, [_ALONG, column], is_new=is_new) for group in groups]
             for place, part in enumerate(parts if self.layout.along is None else ()):
                 part[:, 0] = place + 0.6 * (lots(len(part)) - 0.5)
             return np.concatenate(parts)
@@ -130,7 +132,10 @@ class _Subject:
             share: np.concatenate([self.centile(group, column, own, share) for group in groups])
             for share in shares
         }
-        frame = Frame(title, self.covariate(groups), self.scale(column), (rows(False),), rows(True))
+        across = self.covariate(groups)
+        if not across.is_time and is_crowded_near_zero(model):
+            across = replace(across, is_log=bool(rows(True)[:, 0].min(initial=model.span[0]) > 0))
+        frame = Frame(title, across, self.scale(column), (rows(False),), rows(True))
         return Fan(frame, along, is_known, curves)
 
     def contours(
@@ -166,7 +171,7 @@ class _Subject:
 
         middles, shares, counts = [], [], []
         for place, group in enumerate(groups):
-            along, values = self.rows(group, [-1, column]).T
+            along, weights, values = self.rows(group, [_ALONG, _WEIGHT, column]).T
             places = self.models[group].places(along)
             tails = _tail_shares(self.margin(group, column), places, values, tail)
             count = int(np.clip(len(along) // _ROWS_PER_BAND, 1, _MOST_BANDS))
@@ -174,8 +179,8 @@ class _Subject:
             for band in np.unique(bands):
                 own = bands == band
                 middles.append(place if self.layout.along is None else np.median(along[own]))
-                shares.append(tails[own].mean(axis=0))
-                counts.append([own.sum()])
+                shares.append(np.average(tails[own], axis=0, weights=weights[own]))
+                counts.append([round(effective_size(weights[own] / weights[own].max()))])
         allowed = binom.ppf([0.025, 0.975], counts, tail) / floats(counts)
         title = "" if self.layout.along is None else group_in_words(self.layout, groups[0])
         up = Scale(f"% of {printable(self.layout.outcomes[column])} in a tail")
@@ -240,7 +245,7 @@ def _panels(
 def _caption(kind: str | None, layout: Layout, columns: int, omitted: list[str]) -> str:
     words = {
         "contours": "Joint regions" + " of each pair of columns alone" * (len(layout.outcomes) > 2),
-        "check": "Fitted rows beyond the outer centiles, each counted once",
+        "check": "Fitted rows beyond the outer centiles",
     }.get(kind or "", "Centiles" + ", and joint regions" * (kind is None and columns == 2))
     return f"{words}. Shown: the first {' and '.join(omitted)}." if omitted else words
 
@@ -287,7 +292,8 @@ def draw_reference(
 
     cases = None if new is None else layout.cases(layout.table(new, "new"))
     rows = _rows_by_group(fitted, is_new=False), _rows_by_group(cases, is_new=True)
-    subject = _Subject(layout, {group: models[group] for group in groups}, *rows)
+    shown = {group: models[group] for group in groups}
+    subject = _Subject(layout, shown, stepped_columns(models), *rows)
     if layout.along is not None:
         ages = ages or subject.usual_ages()
     panels = _panels(subject, kind, chosen, shares, ages)

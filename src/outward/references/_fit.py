@@ -17,10 +17,15 @@ from outward.columns.roles._choice import measurements, without_idle_columns
 from outward.columns.roles._kinds import reason_against
 from outward.references._layout import Cases, Group, Layout, layout_of
 from outward.references._notes import notes_on_models
-from outward.references._reasons import along_in_words, group_in_words
+from outward.references._reasons import along_in_words, group_in_words, rows_in_words
 from outward.references._reference import Reference
 from outward.references.margins._knots import are_stray
-from outward.references.model._group_fit import FEWEST_VALUES, fit_group, usable_columns
+from outward.references.model._group_fit import (
+    FEWEST_VALUES,
+    fit_group,
+    usable_columns,
+    worth_of_columns,
+)
 from outward.references.model._group_model import GroupModel
 
 _MOST_COLUMNS = 100
@@ -86,7 +91,7 @@ def _rows_to_fit(layout: Layout, cases: Cases, weights: Floats, notes: list[str]
         notes.append(Note("left out", f"{words}: {counted(count, 'row')}.", columns=lacking))
     is_fitted = ~is_lost & (weights > 0) & ~np.isnan(cases.x).all(axis=1)
     is_stray = _has_stray_covariate(layout, cases, is_fitted, notes)
-    return replace(cases, is_fitted=is_fitted & ~is_stray)
+    return replace(cases, is_fitted=is_fitted & ~is_stray, weights=weights)
 
 
 def _has_stray_covariate(
@@ -104,14 +109,18 @@ def _has_stray_covariate(
 
 def _check_columns(layout: Layout, cases: Cases, are_named: bool, notes: list[str]) -> list[int]:
     """The columns to keep. One that the user named must be usable."""
-    x = cases.x[cases.is_fitted]
-    usable = usable_columns(x) if len(x) else []
+    x, weights = cases.x[cases.is_fitted], cases.weights[cases.is_fitted]
+    usable, worth = usable_columns(x, weights) if len(x) else [], worth_of_columns(x, weights)
     for k in sorted({*range(x.shape[1])} - {*usable}):
         name, count = layout.outcomes[k], int((~np.isnan(x[:, k])).sum())
         why = f"{counted(count, 'value')}, and a reference needs {FEWEST_VALUES}"
         words = f"'{printable(name)}' has {'one value only' if count >= FEWEST_VALUES else why}"
+        remedy = ". Give more rows, or choose others with ", Option("columns"), "."
+        if round(worth[k]) < FEWEST_VALUES <= count:
+            words = f"'{printable(name)}' has {rows_in_words(worth[k], 'value')}, since a few rows "
+            words += f"hold most of the weight, and a reference needs {FEWEST_VALUES}"
+            remedy = ". Trim the largest weights, or leave ", Option("weights"), " out."
         if are_named or not usable:
-            remedy = ". Give more rows, or choose others with ", Option("columns"), "."
             raise ValueError(Note("unusable column", words, *remedy, columns=[name]))
         notes.append(Note("not reported", f"Left out: {words}.", columns=[name]))
     if layout.along is not None and np.ptp(cases.along[cases.is_fitted]) == 0:
@@ -125,18 +134,25 @@ def _groups_to_fit(layout: Layout, cases: Cases, notes: list[str]) -> dict[Group
         group: rows[cases.is_fitted[rows]]
         for group, rows in zip(cases.groups, cases.members(), strict=True)
     }
-    fitted = {g: rows for g, rows in members.items() if len(rows) and usable_columns(cases.x[rows])}
+    fitted = {
+        group: rows
+        for group, rows in members.items()
+        if len(rows) and usable_columns(cases.x[rows], cases.weights[rows])
+    }
+    enough = f"{FEWEST_VALUES} values"
+    if np.ptp(cases.weights[cases.is_fitted]) > 0:
+        enough = f"the worth of {enough}"
     by = listing(list(map(printable, layout.by)))
     if not 0 < len(fitted) <= _MOST_GROUPS:
         words = f"There are {counted(len(members), 'group')} by {by}, and "
         if fitted:
             words += f"a reference takes up to {_MOST_GROUPS}."
         else:
-            words += f"none has the {FEWEST_VALUES} values, not all equal, that a reference needs."
+            words += f"none has {enough}, not all equal, which a reference needs."
         words += " Merge them, or give a measurement as "
         raise ValueError(Note("too many groups", words, Option("along"), ".", columns=layout.by))
     if small := [group_in_words(layout, group) for group in members if group not in fitted]:
-        words = f"No reference, for want of {FEWEST_VALUES} values that vary: {listing(small, 8)}."
+        words = f"No reference, for want of {enough} that vary: {listing(small, 8)}."
         notes.append(Note("no reference", words, columns=layout.by, is_caution=True))
     return fitted
 
@@ -160,6 +176,9 @@ def reference(
     This call chooses its own method. It promises the form of its results, and that regions and
     centiles hold about their shares of new rows. A later version may give other digits.
 
+    The fitted rows of a small group look much more central than new ones: at 30 to 75 rows, 0% to
+    1% of them lie outside the 90% region. Do not use their levels to find outliers among them.
+
     Parameters
     ----------
     data : data frame, dict of columns or array_like
@@ -171,7 +190,8 @@ def reference(
     along : column name, optional
         The covariate, such as age: numbers or dates.
     weights : column name or array_like, optional
-        How much each row counts, as in a survey. Only their ratios matter.
+        How much each row counts, as in a survey. Only their ratios matter. A group whose weights
+        are so unequal that it is worth fewer than 10 rows gets no reference.
     confidence : float, optional
         Widens each region until it holds at least its level, on average over the covariate, in this
         share of samples. By default a region holds its level on average. Centiles do not change.
@@ -213,7 +233,8 @@ def reference(
     models: dict[Group, GroupModel] = {}
     repeated = []
     for group, rows in _groups_to_fit(layout, cases, notes).items():
-        own = cases.along[rows], cases.x[rows], shares[rows]
+        is_usable = np.isin(np.arange(len(kept)), usable_columns(x[rows], shares[rows]))
+        own = cases.along[rows], np.where(is_usable, x[rows], np.nan), shares[rows]
         models[group], has_repeats = fit_group(*own, confidence)
         repeated += [group] if has_repeats else []
     notes += notes_on_models(layout, models, cases, repeated)

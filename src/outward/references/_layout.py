@@ -56,6 +56,7 @@ class Cases:
     groups: list[Group]
     index: "pd.Index[Any]"
     is_fitted: Booleans
+    weights: Floats
 
     def members(self) -> list[Integers]:
         """The rows of each group."""
@@ -126,7 +127,8 @@ class Layout:
         if self.along is not None:
             along = self._covariate(self._column(table, self.along))
         group, groups = _groups([self._column(table, name) for name in self.by], len(table))
-        return Cases(x, along, group, groups, table.index, np.zeros(len(table), dtype=bool))
+        is_fitted, weights = np.zeros(len(table), dtype=bool), np.ones(len(table))
+        return Cases(x, along, group, groups, table.index, is_fitted, weights)
 
     def _covariate(self, column: Column) -> Floats:
         if not self.along_is_time or column.gaps.all():

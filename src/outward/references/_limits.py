@@ -1,6 +1,7 @@
 """What a reference gives for chosen groups and ages: centiles, sections and boundary cases."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,14 @@ from outward._base.arrays import Floats, Integers, floats
 from outward._base.validation import check_level
 from outward.references._conditions import Conditions
 from outward.references._layout import Cases, Group, Layout
+from outward.references.margins._knots import Places
+from outward.references.margins._margin import Margin
 from outward.references.model._group_model import GroupModel
 from outward.references.model._section import ReferenceDistribution
 from outward.tables._sheet import distinct_names
 
 _INTERVAL_Z = 1.6448536269514722  # 90%
+_FEW_STEPS = 5  # in the central 95% of a column
 _SHARE_NEAR = 0.15  # of a group's rows, which stand for one age in a picture
 
 
@@ -40,18 +44,46 @@ def _frame(layout: Layout, where: Conditions, each: Any, added: dict[Any, Any]) 
     return pd.DataFrame(dict(enumerate(cells))).set_axis(names, axis=1)
 
 
+def _takes_few_values(margin: Margin) -> bool:
+    if not margin.is_coarse:
+        return False
+    knots = np.arange(len(margin.quantiles), dtype=float)
+    places = Places.of(knots, knots)
+    low, high = (margin.values(places, np.full(len(knots), z)) for z in ndtri([0.025, 0.975]))
+    return bool(np.median(high - low) < _FEW_STEPS * margin.support.step)
+
+
+def stepped_columns(models: Mapping[Group, GroupModel]) -> set[int]:
+    """The outcomes whose centiles are rounded, in all groups alike.
+
+    Steps are true of a rating or a small count, but only blur a measurement's limits.
+    """
+    return {
+        k
+        for model in models.values()
+        for k, margin in zip(model.positions, model.margins, strict=True)
+        if (margin.is_coarse and margin.support.has_masses) or _takes_few_values(margin)
+    }
+
+
+def in_steps(margin: Margin, values: Floats) -> Floats:
+    """Rounded, also in a group where that would not matter."""
+    return replace(margin, is_coarse=margin.support.step > 0).rounded(values)
+
+
 def centile_table(
     layout: Layout, models: Mapping[Group, GroupModel], where: Conditions, shares: Floats
 ) -> pd.DataFrame:
     count, d = len(where.along), len(layout.outcomes)
     cells = np.full((count, d, len(shares), 3), np.nan)
+    stepped = stepped_columns(models)
     for group, model in models.items():
         rows = np.flatnonzero([own == group for own in where.groups])
         places = model.places(np.repeat(where.along[rows], len(shares)))
         z = np.tile(ndtri(shares), len(rows))
         for k, margin in zip(model.positions, model.margins, strict=True):
             values = [margin.values(places, z), *margin.intervals(places, z, _INTERVAL_Z)]
-            recorded = np.column_stack([margin.rounded(own) for own in values])
+            recorded = np.column_stack([in_steps(margin, v) if k in stepped else v for v in values])
             cells[rows, k] = recorded.reshape(len(rows), len(shares), 3)
     added: dict[str, Any] = {
         "column": [name for name in layout.outcomes for _ in shares] * count,

@@ -64,7 +64,8 @@ class Reference(Frozen):
         ----------
         new : data frame, dict or array, optional
             Columns go by name, and the index is kept. A Dask frame gives a lazy one. By default,
-            the fitted rows, which lie a little further in than new ones.
+            the fitted rows. Those of a small group look much more central than new ones: at 30 to
+            75 rows, 0% to 1% of them lie outside the 90% region.
         """
         if new is None:
             cases = self._fitted_rows("Give the rows to score")
@@ -85,7 +86,7 @@ class Reference(Frozen):
         """Each column's own centiles, with 90% intervals.
 
         It returns a long frame: the groups and the covariate, `column`, `centile`, `value`, `low`
-        and `high`.
+        and `high`. Those of a rating or a small count are values that it can take.
 
         Parameters
         ----------

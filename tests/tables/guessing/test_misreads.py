@@ -175,3 +175,19 @@ def test_python_gets_the_notes_and_its_own_names_for_options(read):
     assert "'oops' at line 4" in frame.attrs["notes"][1]
     with pytest.raises(ValueError, match="add below_limit='half'"):
         read("a\n<1\n2\n")
+
+
+@pytest.mark.parametrize(
+    ("first", "line", "is_header"),
+    [
+        ("site;day;2020;pain", "A;2021-03-{0};{0}0,5;mild", True),
+        ("site;2020", "A;{0}.5", True),
+        ("A;unknown;2020;mild", "A;2021-03-{0};{0}.5;mild", False),
+        ("B;2020", "A;{0}0", False),
+        ("first;2020", "name{0};{0}.5", False),
+    ],
+)
+def test_a_lone_year_among_names(first, line, is_header, read):
+    frame = read("\n".join([first, *(line.format(k) for k in range(10, 25))]))
+    assert len(frame) == 16 - is_header
+    assert (list(frame) == first.split(";")) == is_header

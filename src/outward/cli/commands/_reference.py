@@ -135,6 +135,7 @@ def reference(
         source = _samples.open_source(replace(settings, file=new))
         rows = _references.new_rows(source, result)
         scores = _references.scores(result, rows)
+    result = replace(result, notes=tuple(map(worded, result.notes)))
     for path in saved:
         is_workbook = Path(path).suffix.lower() == ".xlsx"
         result.save(path, centiles=centiles if is_workbook else None)

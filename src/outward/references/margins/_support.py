@@ -9,6 +9,7 @@ from outward._base.arrays import Floats, Integers, floats
 
 _NEAR_ZERO = 1.5  # in ranges of the values: a least value further from 0 says nothing of a bound
 _LEAST_MASS = 0.01
+_ROWS_AT_A_WALL = 8  # a tail thins out: it does not stop dead after so many equal rows
 _SMALLEST = 1e-300
 
 
@@ -30,7 +31,9 @@ def _is_mass(levels: Floats, counts: Integers, step: float) -> bool:
     if counts[0] < max(3, _LEAST_MASS * counts.sum()):
         return False
     is_few_valued = step > 0 and np.ptp(levels) < 10.5 * step
-    return bool(is_few_valued or counts[0] >= 1.5 * counts[1:4].max(initial=0) + 2)
+    is_heaped = counts[0] >= 1.5 * counts[1:4].max(initial=0) + 2
+    is_wall = counts[0] >= max(_ROWS_AT_A_WALL, 2 * _LEAST_MASS * counts.sum())
+    return bool(is_few_valued or is_heaped or is_wall)
 
 
 @dataclass(frozen=True)

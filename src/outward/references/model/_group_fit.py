@@ -114,9 +114,15 @@ def _with_overhang(model: GroupModel) -> GroupModel:
     )
 
 
-def usable_columns(x: Floats) -> list[int]:
-    """Those with enough values, and more than one."""
-    counts = (~np.isnan(x)).sum(axis=0)
+def worth_of_columns(x: Floats, weights: Floats) -> Floats:
+    """How many values of equal weight each column is worth."""
+    known = (weights[~np.isnan(column)] for column in x.T)
+    return floats([effective_size(own / own.max()) if len(own) else 0 for own in known])
+
+
+def usable_columns(x: Floats, weights: Floats) -> list[int]:
+    """Those that are worth enough values, and have more than one."""
+    counts = worth_of_columns(x, weights).round()
     varies = np.fmax.reduce(x, axis=0) > np.fmin.reduce(x, axis=0)
     return np.flatnonzero((counts >= FEWEST_VALUES) & varies).tolist()
 
@@ -124,11 +130,11 @@ def usable_columns(x: Floats) -> list[int]:
 def fit_group(
     along: Floats, x: Floats, weights: Floats, confidence: float | None
 ) -> tuple[GroupModel, bool]:
-    """The model of the `usable_columns`, and whether repeated rows were counted as one.
+    """The model of the columns with enough values, and whether repeated rows counted as one.
 
     `along` is constant if there is no covariate. The weights are positive.
     """
-    usable = np.array(usable_columns(x))
+    usable = np.array(usable_columns(x, np.ones(len(x))))
     positions = usable[own_column_order(along, x[:, usable])]
     rows, weights, has_repeats = _own_rows(np.column_stack([along, x[:, positions]]), weights)
     weights = weights / weights.max()

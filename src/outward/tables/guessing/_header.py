@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from outward._base.notes import Option
+from outward.columns._dates import is_date
 from outward.columns._gaps import is_missing
 from outward.tables._numbers import is_number, is_value, parse
 from outward.tables._sheet import layout_error
@@ -50,6 +51,27 @@ def _looks_like_labels(
 
 def _is_word(cell: str) -> bool:
     return not (is_value(cell) or is_missing(cell))
+
+
+def _is_year_among_names(row: Cells, numeric: Sequence[int], below: Sequence[Cells]) -> bool:
+    """As in `site;day;2020;pain`, where only the year stands above numbers.
+
+    No word may recur below. One must stand above dates, or above labels while the year is far
+    from all its column's values.
+    """
+    if len(numeric) > 1 or len(below) < 5 or any(len(own) != len(row) for own in below):
+        return False
+    columns = [[cell for cell in own if not is_missing(cell)] for own in zip(*below, strict=True)]
+    year, values = row[numeric[0]], [parse(c.replace(",", "."), ".") for c in columns[numeric[0]]]
+    others = [(row[k], own) for k, own in enumerate(columns) if k != numeric[0]]
+    if not re.fullmatch("(18|19|20|21)[0-9]{2}", year):
+        return False
+    if any(not _is_word(name) or is_date(name) or name in own for name, own in others):
+        return False
+    has_dates = any(own and all(map(is_date, own)) for _, own in others)
+    has_labels = any(0 < 3 * len(set(own)) <= len(own) for _, own in others)
+    is_far = all(value is not None and abs(value) < 180 for value in values)
+    return has_dates or (has_labels and is_far)
 
 
 def _is_bracketed(row: Cells) -> bool:
@@ -118,6 +140,8 @@ def _without_words_above(
     rows: Sequence[Cells], lines: Sequence[int], first: int, body: _Body
 ) -> tuple[int | None, int]:
     """Either the first row of numbers names the columns, or nothing does."""
+    if _is_year_among_names(rows[first], body.numeric, rows[first + 1 :]):
+        return first, first + 1
     are_labels = _looks_like_labels(rows[first], body.numeric, rows[first + 1 :])
     if are_labels is None:
         raise layout_error(
