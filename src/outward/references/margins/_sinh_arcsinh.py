@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._base.arrays import Floats, floats
+from outward._base.arrays import Floats, Integers, floats
 from outward.references.margins._knots import Places
 
 _STEPS = 9
@@ -37,7 +37,7 @@ class Curves:
     line: Floats  # (knots, 0 or 1)
     bends: Floats
 
-    def design(self) -> tuple[Floats, Floats, Floats]:
+    def design(self) -> tuple[Floats, Integers, Floats]:
         """The columns; the parameter that each belongs to; and its fixed ridge, NaN for a bend."""
         ones, count = np.ones((len(self.line), 1)), self.bends.shape[1]
         trend = self.bends[:, :1]

@@ -72,8 +72,9 @@ class Joint(Frozen):
         images = radius * unit_vectors(floats(normals))
         for _ in range(_STEPS_TO_THE_BORDER):
             jacobians = self.transport.jacobians(self.transport.invert(images))
-            better = unit_vectors(np.linalg.solve(jacobians, normals[:, :, None])[:, :, 0])
-            images = radius * unit_vectors(images + 0.5 * radius * better)
+            steps = floats(np.linalg.solve(jacobians, normals[:, :, None]))
+            better = unit_vectors(steps[:, :, 0])
+            images = radius * unit_vectors(floats(images + 0.5 * radius * better))
         return floats(self.origins[0] + self.transport.invert(images) @ unmixing)
 
     def ends_of_axes(self, radius: float, most: int) -> Floats:
