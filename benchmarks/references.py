@@ -14,7 +14,7 @@ from measuring import duration, few, header, medians, peak_megabytes, row, run, 
 from scipy import stats
 
 import outward as ow
-from outward.references._chart import fit_chart
+from outward.references.charts._symmetric import fit_symmetric_chart
 
 CENTILES = np.array([0.025, 0.1, 0.5, 0.9, 0.975])
 # The covariate comes first. The constants were tuned on other splits of these, and on ten others.
@@ -63,12 +63,12 @@ class ByReference:
 
 class ByPlainChart:
     def __init__(self, rows):
-        self.rows, self.chart = rows, fit_chart(rows[:, 0], rows[:, 1:], None)
+        self.rows, self.chart = rows, fit_symmetric_chart(rows[:, 0], rows[:, 1:], None, None)
 
     def centiles(self, along):
         columns = []
         for k in (1, 2):
-            alone = fit_chart(self.rows[:, 0], self.rows[:, [k]], None)
+            alone = fit_symmetric_chart(self.rows[:, 0], self.rows[:, [k]], None, None)
             (lowest, highest), (low, high) = alone.extents(along, 0.95), alone.extents(along, 0.8)
             columns.append(np.hstack([lowest, low, alone.medians(along), high, highest]))
         return np.stack(columns, axis=1)
@@ -221,7 +221,7 @@ def speed(full):
     for n, d in few([(1000, 3), (1000, 30), (10_000, 3), (100_000, 3), *[(1_000_000, 3)] * full]):
         rows = sample(sized(n), d)
         fit = partial(ow.reference, as_frame(rows), along="x0")
-        works = fit, partial(fit_chart, rows[:, 0], rows[:, 1:], None), fit().score
+        works = fit, partial(fit_symmetric_chart, rows[:, 0], rows[:, 1:], None, None), fit().score
         ours, chart, scoring = medians(*works, repeats=5 if n * d < 10_000 else 1)
         code = f"import numpy as np\nx = np.random.default_rng(0).lognormal(size=({len(rows)}, {d + 1}))"
         memory = peak_megabytes(f"{code}\now.reference(x, along=0).score()")
