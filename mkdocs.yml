@@ -5,6 +5,7 @@ nav:
   - index.md
   - Questions:
       - references.md
+      - unusual.md
       - report.md
       - designs.md
       - tests.md

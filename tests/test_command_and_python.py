@@ -81,7 +81,7 @@ def written(*names):
 
     def numbers(done):
         table = done.table.sort_values("line") if "line" in done.table else done.table
-        return table.dropna(subset="level")[list(names)].to_numpy().T.ravel()
+        return table.dropna(subset=names[0])[list(names)].to_numpy().T.ravel()
 
     return numbers
 
@@ -130,6 +130,11 @@ def referred(frame, x):
 
 def reference_numbers(done):
     return done.table.filter(regex="^level$|^z_").to_numpy().ravel()
+
+
+def screened(frame, x):
+    found = ow.unusual(frame, by="kind")
+    return found.to_frame()[["score", "flagged"]].to_numpy(float).T.ravel(), found.notes
 
 
 def compared(frame, x):
@@ -189,6 +194,7 @@ PAIRS = {
     "reference": Pair(
         "reference --by kind --along age --new in.csv", reference_numbers, referred, True
     ),
+    "unusual": Pair("unusual --by kind -o -", written("score", "flagged"), screened, True),
     "compare": Pair(
         "compare --by kind --n-resamples 99 --json", printed(comparison_numbers), compared, True
     ),

@@ -28,7 +28,7 @@ def test_the_page_names_the_odd_line_and_its_command_makes_it_again(run, birds):
     assert run("report", "my birds.csv", "--by", "kind", "--na", "-99", "--seed", 4).status == 0
     page = Path("my birds-report.html").read_text()
     words = words_of(page)
-    assert re.search(r"Its values 39 jay \S+ tail high", words)
+    assert re.search(r"Its values 39 jay \S+ Flagged: tail 40 is high", words)
     for phrase in [
         "What moves the outcomes?",
         "tit minus jay",
@@ -99,7 +99,7 @@ def test_every_column_is_tested_and_screened_and_gaps_cost_no_row(rng):
     assert data_of(page)["labels"][0] == "17"
     assert len(data_of(page)["labels"]) == 200
     assert data_of(page)["headings"][0] == "v39"
-    assert "v33 high" in words_of(page)
+    assert "v33 15 is high" in words_of(page)
     assert re.search('class="strip"><span class="label">(.*?)<', page)[1] == "v39"
 
 
@@ -142,10 +142,10 @@ def test_a_large_table_is_thinned_but_for_its_unusual_rows(rng):
     assert len(page) < 1e6
 
 
-def test_tiny_groups_and_constant_columns_are_said(rng):
+def test_constant_columns_are_said(rng):
     frame = pd.DataFrame({"a": rng.normal(size=33), "b": 7.0, "g": ["big"] * 30 + ["small"] * 3})
     words = words_of(ow.report(frame, columns=["a", "b"], by="g").html)
-    assert "The rows of small could not be judged. That takes 10 rows" in words
+    assert "Not judged, for one value only" in words
     assert "b (1 value)" in words_of(ow.report(frame).html)
 
 
@@ -180,7 +180,7 @@ def test_results_are_escaped_tables_in_a_notebook(birds):
 def test_the_highest_of_shares_that_add_up_is_called_high(rng):
     frame = pd.DataFrame(100 * rng.dirichlet([4, 4, 2, 1], 150), columns=["zn", "cu", "pb", "hg"])
     frame.loc[9] = [8, 88, 3, 1]
-    assert re.search(r" 9 \S+ cu high", words_of(ow.report(frame).html))
+    assert re.search(r" 9 \S+ (Flagged: )?cu 88 is high", words_of(ow.report(frame).html))
 
 
 def series_words(page):
@@ -245,4 +245,39 @@ def test_dates_beside_groups_give_a_chart(river):
 def test_a_name_within_a_reason_is_not_taken_for_a_named_column(rng):
     frame = pd.DataFrame(rng.normal(size=(80, 2)), columns=["tide", "wind, tide"])
     frame.loc[9] = [0, 30]
-    assert "wind, tide high wind, tide 30 tide: 0" in words_of(ow.report(frame).html)
+    page = ow.report(frame).html
+    first = re.search('<svg class="bars".*?</svg>', page, re.S)[0]
+    assert re.findall('class="far".*?<title>(.*?)<', first) == ["wind, tide: 30"]
+
+
+def listed(page):
+    rows = re.findall(r"<tr>(.*?)<svg", page.split('<table class="unusual">')[1], re.S)
+    return [
+        " ".join(html.unescape(re.sub("<[^>]*>", " ", row.split("<tbody>")[-1])).split())
+        for row in rows
+    ]
+
+
+def test_the_list_is_that_of_unusual_with_its_names(run, birds):
+    birds = birds[:120].round(3).assign(name=[f"<b>ird {k}x" for k in range(120)])
+    birds.loc[7, "tail"], birds.loc[30, ["wing", "kind"]] = 400, [900, None]
+    birds.to_csv("birds.csv", index=False)
+    run("report", "birds.csv", "--by", "kind")
+    pages = {0: ow.report(birds, by="kind").html, 2: Path("birds-report.html").read_text()}
+    expected = ow.unusual(birds, by="kind").to_frame().nlargest(12, "score")
+    assert set(expected.index[:2]) == {7, 30}
+    for first_line, page in pages.items():
+        for shown, row in zip(listed(page), expected.itertuples(), strict=True):
+            assert shown.startswith(f"{row.Index + first_line} <b>ird {row.Index}x")
+            assert shown.endswith(f"{row.score:.3g} {'Flagged: ' * row.flagged}{row.reason}")
+        assert f"Flagged {expected.flagged.sum()} of 120 rows" in words_of(page)
+        # The row without a group is in no picture, so each button still has its own point.
+        buttons = re.findall(r"disabled>(\d+)</button>", page)
+        assert buttons == data_of(page)["labels"][:11]
+
+
+def test_the_page_says_that_nothing_is_flagged_or_could_be_judged(rng):
+    words = words_of(ow.report(rng.normal(size=(60, 2))).html)
+    assert "No row is flagged" in words
+    assert "It may still be right" in words
+    assert "could not be judged" in words_of(ow.report(rng.normal(size=(5, 2))).html)

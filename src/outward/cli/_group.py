@@ -15,6 +15,7 @@ from outward.cli.commands._report import report
 from outward.cli.commands._score import score
 from outward.cli.commands._segment import segment
 from outward.cli.commands._testing import test
+from outward.cli.commands._unusual import unusual
 
 
 @click.group(
@@ -31,6 +32,7 @@ from outward.cli.commands._testing import test
         score,
         segment,
         test,
+        unusual,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -45,6 +47,7 @@ def commands() -> None:
     Examples:
       outward report penguins.csv --by species
       outward reference healthy.csv --by sex --along age --new patients.csv
+      outward unusual cars.csv -o marked.xlsx
       outward anova penguins.csv --by species,sex
       outward compare penguins.csv --by species
       outward plot penguins.csv --columns bill_length_mm,bill_depth_mm --by species

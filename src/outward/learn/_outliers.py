@@ -51,6 +51,8 @@ class OutlierDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
     """Flag the rows that lie furthest from the center outwards, or where the density is lowest.
 
     It assumes no shape and no moments, and its score keeps falling however far out a point is.
+    It flags a fixed share of the rows, and its scores can change with the order of the columns.
+    To find slips in a table with gaps, text or categories, use `outward.unusual`.
 
     `grid` and `workers` are as in `outward.rank`. `grid` serves only the exact fit.
 

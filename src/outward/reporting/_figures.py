@@ -3,18 +3,17 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from outward._base.arrays import Floats
+from outward._base.notes import Note, message_of
 from outward._base.words import printable
-from outward.reporting._picture import LEVELS
+from outward.reporting._picture import FEWEST_TO_FIT, LEVELS
 from outward.reporting._study import Study
-
-if TYPE_CHECKING:
-    from outward.references.charts._chart import GrowthChart
 
 MOST_CHARTS = 6
 
@@ -38,16 +37,30 @@ def blank(width: float, height: float, *grid: int, **options: Any) -> Any:
     return figure.subplots(*grid, squeeze=False, **options).ravel()
 
 
-def chart_pictures(study: Study, charts: Mapping[str, "GrowthChart"]) -> dict[str, str]:
-    if study.covariate is None:
-        return {}
+def _chart_picture(study: Study, group: str, rows: Floats) -> str:
+    """`rows` have the covariate first."""
+    # scikit-learn takes as long to load as the rest of a page to make
     from outward.plot._chart import Panel, draw_charts
+    from outward.references.charts._fit import fit_chart
 
-    rows, pictures = np.column_stack([study.covariate, study.values[:, study.charted]]), {}
-    names = [printable(study.along), *(study.names[k] for k in study.charted)]
-    for name, chart in list(charts.items())[:MOST_CHARTS]:
-        own = rows[study.members[name]]
-        own = own[~np.isnan(own).any(axis=1)]
-        panels = {name: Panel(chart, own[:: 1 + len(own) // 20_000])}
-        pictures[name] = png(partial(draw_charts, panels, names, LEVELS))
-    return pictures
+    rows, names = rows[~np.isnan(rows).any(axis=1)], [study.names[k] for k in study.charted]
+    chart = fit_chart(rows[:, 0], rows[:, 1:], tuple(names), study.workers)
+    panels = {group: Panel(chart, rows[:: 1 + len(rows) // 20_000])}
+    return png(partial(draw_charts, panels, [printable(study.along), *names], LEVELS))
+
+
+def chart_pictures(study: Study) -> tuple[dict[str, str], list[str]]:
+    """The growth charts of the first groups that can have one, and why others cannot."""
+    pictures, notes = dict[str, str](), list[str]()
+    if study.covariate is None:
+        return pictures, notes
+    rows = np.column_stack([study.covariate, study.values[:, study.charted]])
+    for name, members in study.members.items():
+        if len(members) < FEWEST_TO_FIT or len(pictures) == MOST_CHARTS:
+            continue
+        try:
+            pictures[name] = _chart_picture(study, name, rows[members])
+        except ValueError as error:
+            opening = f"The rows{name and f' of {name}'} have no chart. "
+            notes.append(Note("no chart", opening, message_of(error)))
+    return pictures, notes

@@ -12,12 +12,12 @@ import numpy as np
 
 from outward._base.notes import collected_warnings, is_caution
 from outward._base.version import VERSION
-from outward._base.words import counted, digits_for, printable
+from outward._base.words import counted, digits_for, listing, printable
 from outward.plot._colours import GROUP_COLOURS
 from outward.reporting import _figures, _picture, _strips
 from outward.reporting._findings import Effects, find_effects, find_pieces
+from outward.reporting._listing import list_unusual
 from outward.reporting._study import Study
-from outward.reporting._unusual import find_unusual
 from outward.stats.series._segment import Segmentation
 
 # For each colour, a marker about the origin with a radius near 1.
@@ -41,7 +41,7 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"printable": printable, "counted": counted}
+    environment.filters |= {"printable": printable, "counted": counted, "listing": listing}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.from_string(_asset("page.html"))
 
@@ -93,12 +93,12 @@ def render(study: Study, worded: Callable[[str], str] = str) -> str:
     """`worded` puts a note into words for the reader: by default, those for Python."""
     with collected_warnings() as cautions:
         effects = find_effects(study) if study.roles.by or study.roles.adjust else None
-        pieces, unusual = find_pieces(study), find_unusual(study)
+        notes = [*study.notes_on_reading(), *(effects.notes if effects else ())]
+        pieces, unusual = find_pieces(study), list_unusual(study, notes)
         order = _picture.telling_columns(study, None if effects is None else effects.sizes)
         picture = _picture.lay_out(study, unusual.scores, order)
-        charts = _figures.chart_pictures(study, unusual.charts)
+        charts, chart_notes = _figures.chart_pictures(study)
         figures = _figures_of(effects, pieces)
-    notes = [*study.notes_on_reading(), *(effects.notes if effects else ())]
     decisions = [*filter(is_caution, notes), *cautions]
     remarks = [note for note in notes if not is_caution(note)]
     series = []
@@ -118,14 +118,11 @@ def render(study: Study, worded: Callable[[str], str] = str) -> str:
         forests=list(map(_strips.forest_places, effects.forests if effects else ())),
         pieces=list(map(worded, series)),
         figures=figures,
-        bars={
-            row: _strips.bars(study, row, unusual.offsets[row], named, digits)
-            for row, named in unusual.named.items()
-        },
         picture=picture,
         unusual=unusual,
         unusual_notes=list(map(worded, unusual.notes)),
         charts=charts,
+        chart_notes=list(map(worded, chart_notes)),
         styles=list(zip(GROUP_COLOURS, _MARKERS, strict=True)),
         marker_size=round(float(np.clip(14 / len(picture.rows) ** 0.25, 1.8, 4.5)), 1),
         rows_fitted=_picture.ROWS_FITTED,

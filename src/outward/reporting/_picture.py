@@ -12,13 +12,13 @@ from outward.distributions._interface import Distribution
 from outward.plot._colours import GROUP_COLOURS
 from outward.references.charts._rule import skewed_or_bounded
 from outward.reporting._study import Study
-from outward.reporting._unusual import FEWEST_TO_FIT
 
 LEFT, RIGHT, TOP, BOTTOM = 92, 588, 12, 408  # of the plot, in a picture of 600 by 470
 _MOST_COLUMNS = 4
 _MOST_FITS = 12
 LEVELS = (0.5, 0.9)
 ROWS_FITTED = 2000
+FEWEST_TO_FIT = 10
 _FEWEST_VALUES = 4
 _ORDINARY_ROWS = 4000
 _UNUSUAL_ROWS = 1000

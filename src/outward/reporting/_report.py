@@ -4,6 +4,7 @@ import html
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -19,6 +20,7 @@ from outward.columns._time_axis import TimeAxis, find_time_axis, named_time_axis
 from outward.columns.roles._choice import measurements
 from outward.reporting._page import render
 from outward.reporting._study import Study, is_series, worth_reporting
+from outward.screening._fit import unusual
 from outward.stats.designs._design import Roles
 
 
@@ -128,8 +130,8 @@ def report(
     """Make one page with a table's overview, effects and unusual rows, as `outward report` does.
 
     With a design it leads with `stats.anova`, and with dates and no groups, with `stats.segment`.
-    The page holds data: the values of the rows that it draws, and their labels in the index.
-    A row with gaps is judged on what it has.
+    Its unusual rows are those of `unusual`, with the same `columns`, `by` and `along`.
+    The page holds data: the values of the rows that it draws, and their labels and names.
 
     Parameters
     ----------
@@ -165,6 +167,7 @@ def report(
     given |= {"subject": subject, "along": along, "title": title, "rng": seed}
     options = [f"{name}={_as_code(value)}" for name, value in given.items() if value is not None]
 
+    screen = partial(unusual, table, columns=roles.outcomes or None, by=roles.by, along=along)
     if (time := _series_axis(table, roles)) is not None:
         roles = replace(roles, along=None)
     notes = list(table.notes)
@@ -178,6 +181,7 @@ def report(
         recipe=f"outward.report(frame, {', '.join(options)})",
         seed=seed,
         workers=workers,
+        screen=screen,
         time=time,
     )
     return Report(render(study))

@@ -1,11 +1,12 @@
 """The page's small pictures, as places along a strip from 0 to 100. The template draws them."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from outward._base.arrays import Floats, Integers
-from outward._base.words import digits_for
+from outward._base.words import digits_for, printable
 from outward.plot._effect_records import Forest
 from outward.reporting._picture import Axis, axis_of
 from outward.reporting._study import Study
@@ -13,7 +14,7 @@ from outward.robust._scales import column_quantiles
 
 MOST_STRIPS = 40
 _MOST_BARS = 40
-_REACH = 6.0  # of a row's bars, in robust standard deviations
+_REACH = 6.0  # of a row's bars, as a cell's score
 
 
 @dataclass(frozen=True)
@@ -89,14 +90,13 @@ class Bar:
     is_named: bool  # among the row's reasons
 
 
-def bars(study: Study, row: int, offsets: Floats, named: list[int], digits: list[int]) -> list[Bar]:
-    """For every column, or for the furthest of very many."""
-    shown = np.sort(np.argsort(-np.nan_to_num(np.abs(offsets)), kind="stable")[:_MOST_BARS])
+def bars(names: Sequence[Hashable], values: Floats, scores: Floats, named: list[int]) -> list[Bar]:
+    """For every column of one row, or for the furthest of very many."""
+    shown = np.sort(np.argsort(-np.nan_to_num(np.abs(scores)), kind="stable")[:_MOST_BARS])
     found = []
     for k in shown:
-        if np.isnan(value := study.values[row, k]):
-            found.append(Bar(study.names[k], "missing", None, False))
-            continue
-        height = round(float(np.clip(offsets[k] / _REACH, -1, 1)), 2)
-        found.append(Bar(study.names[k], f"{value:.{digits[k]}g}", height, k in named))
+        height = (
+            None if np.isnan(scores[k]) else round(float(np.clip(scores[k] / _REACH, -1, 1)), 2)
+        )
+        found.append(Bar(printable(names[k]), f"{values[k]:.7g}", height, k in named))
     return found

@@ -1,6 +1,6 @@
 """What a report is about: the rows, and what was said while they were read."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from outward.columns.roles._choice import without_idle_columns
 from outward.columns.roles._kinds import Kind, reason_against
 from outward.plot._colours import GROUP_COLOURS
 from outward.robust._scales import robust_z
+from outward.screening._unusual import Unusual
 from outward.stats.designs._design import Roles
 
 _MOST_GROUPS = 50
@@ -38,6 +39,7 @@ class Study:
     recipe: str  # what makes the page again
     seed: int
     workers: int | None
+    screen: Callable[[], Unusual]  # of the whole table, with its names and categories
     time: TimeAxis | None = None  # if the rows are one series
 
     def __post_init__(self) -> None:
@@ -122,7 +124,7 @@ class Study:
 
     @cached_property
     def members(self) -> dict[str, Integers]:
-        """The groups within which rows are judged."""
+        """The rows of each combination of the factors."""
         return self._groups(self.roles.by)
 
     @cached_property

@@ -12,6 +12,7 @@ from outward._base.words import counted, listing, printable
 from outward.columns._table import typed_table
 from outward.screening._input import FEWEST_VALUES, Cells, cells_of
 from outward.screening._unusual import Unusual
+from outward.screening._workbook import as_given
 from outward.screening.scoring._screen import Screening, screen
 
 _ENOUGH_ROWS = 30
@@ -115,4 +116,6 @@ def unusual(
     x = cells.x[np.ix_(has_value, is_usable)]
     found = screen(x, cells.setting.take(rows), cells.categories[rows])
     found = _in_place(found, has_value, np.asarray(is_usable))
-    return Unusual((*notes, *_notes_on(found, cells)), cells, found, table.index)
+    return Unusual(
+        (*notes, *_notes_on(found, cells)), cells, found, table.index, as_given(data, table)
+    )

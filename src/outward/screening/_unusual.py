@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,10 @@ from outward._base.arrays import Frozen, Integers
 from outward._base.caching import cached_property
 from outward._base.notebook import as_html
 from outward._base.words import counted, listing, printable
+from outward.screening._drawing import draw_cells
 from outward.screening._input import Cells
 from outward.screening._reasons import Reasons
+from outward.screening._workbook import copy_of, write_marked
 from outward.screening.scoring._screen import Screening
 
 _ROWS_PRINTED = 10
@@ -34,6 +38,7 @@ class Unusual(Frozen):
     _cells: Cells
     _found: Screening
     _index: "pd.Index[Any]"
+    _given: pd.DataFrame
 
     @property
     def columns(self) -> tuple[Hashable, ...]:
@@ -88,6 +93,33 @@ class Unusual(Frozen):
                 "name": pd.array([self._own_name(row) for row in rows.tolist()], dtype="str"),
             }
         )
+
+    def plot(self, *, top: int | None = None, ax: Any = None) -> Any:
+        """Draw a map of the cells of the most unusual rows, and return its axes.
+
+        Orange is high and purple low. A flagged cell shows its value, and a gap is hatched. Of
+        more than 24 columns, those with the furthest cells are drawn.
+
+        Parameters
+        ----------
+        top : int, optional
+            How many rows, up to 200. By default the flagged ones, but from 10 to 30.
+        ax : matplotlib axes, optional
+        """
+        return draw_cells(self._cells, self._found, self._order, self._label, top, ax)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a copy of the whole table as an ``.xlsx`` workbook, with no value changed.
+
+        Flagged cells are coloured and explained in comments, and a second sheet lists them. What
+        Excel would alter, such as a long id or a time with a zone, is written as text.
+        """
+        if Path(path).suffix.lower() != ".xlsx":
+            raise ValueError(
+                "save writes a workbook, so end the path with .xlsx. For other formats, write "
+                "to_frame() or cells()."
+            )
+        write_marked(path, self, copy_of(self._given, self.columns))
 
     def __repr__(self) -> str:
         return "\n".join([*self._summary_lines(), *self.notes])

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from outward._base.words import counted, digits_for
+from outward._base.words import counted, digits_for, percent
 from outward.cli import _options
 from outward.cli._messages import say
 from outward.cli._options import Settings
@@ -16,9 +16,15 @@ _ROWS_NAMED = 3
 _COLUMNS_NAMED = 6
 
 
-def _describe_flagged(results: "pd.DataFrame", frame: "pd.DataFrame", place: str, key: str) -> None:
+def _describe_flagged(
+    results: "pd.DataFrame", frame: "pd.DataFrame", place: str, key: str, share: float, slack: int
+) -> None:
+    """Rounding may move the count by `slack` rows: one in each group."""
     flagged = results[results["outlier"] == 1]
-    say(f"Flagged: {counted(len(flagged), 'row')}, a fixed share. That alone makes none an error.")
+    why = "a fixed share"
+    if abs(len(flagged) - share * results["outlier"].count()) > slack:
+        why = f"and not {percent(share)} of the rows, since tied rows are flagged alike"
+    say(f"Flagged: {counted(len(flagged), 'row')}, {why}. That alone makes none an error.")
     shown = frame.iloc[:, :_COLUMNS_NAMED]
     digits = {name: digits_for(column.to_numpy()) for name, column in shown.items()}
     for row in flagged.index[:_ROWS_NAMED]:
@@ -52,6 +58,9 @@ def outliers(
     output: str, contamination: float, top: int | None, method: str, **options: Any
 ) -> None:
     """Sort the table from its most unusual row to its most central.
+
+    It flags a fixed share of any table. To find slips, use outward unusual: it takes gaps and
+    categories, says why, and seldom flags a clean row.
 
     The columns are put on one scale first, unless you give --standardize none.
 
@@ -88,6 +97,9 @@ def outliers(
     results = in_place(tables, groups, len(frame))
     results.insert(0, source.sheet.place, frame.index.to_numpy())
     results = most_unusual_first(results, method)
-    _describe_flagged(results, frame, source.sheet.place, sorting_column(method))
+    _describe_flagged(
+        results, frame, source.sheet.place, sorting_column(method), contamination, len(groups)
+    )
+    say("For flags that rest on evidence, and for rows with gaps, use outward unusual.")
     results = results[:top]
     write_table(output, source.take(results.index.tolist()), results)

@@ -13,33 +13,6 @@ from outward.cli._options import Settings
 _SAVED_FORMATS = (".outward", ".xlsx", ".html", ".htm")
 
 
-def _checked_outputs(
-    given: tuple[str, ...], settings: Settings, new: str | None
-) -> tuple[list[str], list[str], list[str]]:
-    """The paths that `Reference.save` writes, those of pictures, and those of tables."""
-    from outward.cli import _pictures
-    from outward.tables.writing._output import PICTURE_FORMATS, TABLE_FORMATS, check_output
-
-    if len({Path(path).resolve() for path in given}) < len(given):
-        raise click.UsageError("One file is given twice with -o. Give each its own name.")
-    saved = [path for path in given if Path(path).suffix.lower() in _SAVED_FORMATS]
-    pictures = [path for path in given if Path(path).suffix.lower() in PICTURE_FORMATS]
-    tables = [path for path in given if path not in saved + pictures]
-    if new is not None and not tables:
-        tables = ["-"]
-    formats = tuple(dict.fromkeys(_SAVED_FORMATS + PICTURE_FORMATS + TABLE_FORMATS))
-    for path in saved + pictures + tables:
-        is_stream = path == "-" or (
-            path in tables and Path(path).exists() and not Path(path).is_file()
-        )
-        check_output(
-            path, [settings.file, new or settings.file], TABLE_FORMATS if is_stream else formats
-        )
-    for path in pictures:
-        _pictures.prepare(path, settings)
-    return saved, pictures, tables
-
-
 @click.command()
 @_options.reading
 @_options.column_set("--by", "Each group, such as a sex, gets a reference of its own.")
@@ -103,14 +76,18 @@ def reference(
       outward reference healthy.csv -c ferritin,hb --by sex --along age -o limits.xlsx -o page.html
       outward reference healthy.csv --by sex --along age --new patients.csv -o scored.csv
     """
-    from outward.cli import _pictures, _references, _samples
+    from outward.cli import _outputs, _pictures, _references, _samples
     from outward.references import _fit
-    from outward.tables.writing._output import write_frame, write_table
+    from outward.tables.writing._output import TABLE_FORMATS, check_output, write_frame, write_table
 
     settings, told = Settings.take(options), list[str]()
     if settings.file == new == "-":
         raise click.UsageError("Standard input can be FILE or --new, and not both.")
-    saved, pictures, tables = _checked_outputs(output, settings, new)
+    inputs = [] if new is None else [new]
+    saved, pictures, tables = _outputs.checked_outputs(output, _SAVED_FORMATS, settings, *inputs)
+    if new is not None and not tables:
+        tables = ["-"]
+        check_output("-", [settings.file, new], TABLE_FORMATS)
 
     def tell(note: str) -> None:
         say(note)

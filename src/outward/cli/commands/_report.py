@@ -3,6 +3,8 @@
 import csv
 import io
 import os
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +66,7 @@ def report(
       outward report trial.csv --by arm,visit --adjust age --subject patient
       outward report children.csv -c height,weight --along age -o growth.html
     """
-    from outward.cli import _designs, _samples
+    from outward.cli import _designs, _samples, _screening
     from outward.columns._table import typed_table
     from outward.tables.writing._output import check_output
 
@@ -103,6 +105,8 @@ def report(
     for doubt in filter(is_caution, source.doubts):
         say(f"Check: {worded(doubt)}")
         notes.append(doubt)
+    # The reader has had its say on the columns that the page uses.
+    quiet = replace(source, tell=lambda note: None)
     study = Study(
         title="Standard input" if settings.file == "-" else Path(settings.file).name,
         table=table,
@@ -112,6 +116,7 @@ def report(
         recipe=_command_line(),
         seed=settings.seed or 0,
         workers=settings.workers,
+        screen=partial(_screening.screen_file, quiet, settings.columns, by, along),
         time=time,
     )
     Report(render(study, worded)).save(output)

@@ -73,7 +73,7 @@ def _same_number(text: str, digits: int) -> int | float | None:
     return number if repr(number) == text and abs(number) < 2**53 else None
 
 
-def _typed_cells(source: Source, column: int, digits: int) -> list[Any]:
+def typed_cells(source: Source, column: int, digits: int) -> list[Any]:
     """For a typed format. Text becomes numbers if it was ranked, or if nothing is lost."""
     own = source.sheet.columns[column]
     cells = [
@@ -116,7 +116,7 @@ def _write_parquet(
 
     sheet = source.sheet
     if sheet.metadata is None:
-        kept = [array(_typed_cells(source, k, 17)) for k in range(len(sheet.names))]
+        kept = [array(typed_cells(source, k, 17)) for k in range(len(sheet.names))]
     else:
         kept = [column.cells for column in sheet.columns]
     table = pa.table([*kept, *map(array, added)], names=names, metadata=sheet.metadata or None)
@@ -160,14 +160,14 @@ def write_table(path: str, source: Source, results: pd.DataFrame) -> None:
                 _write_parquet(file, keys, source, new)
             elif suffix == ".json":
                 _write_json(
-                    file, keys, [_typed_cells(source, k, 17) for k in range(len(sheet.names))] + new
+                    file, keys, [typed_cells(source, k, 17) for k in range(len(sheet.names))] + new
                 )
             else:
                 check_fits(sheet, len(added))
                 write_xlsx(
                     file,
                     sheet.names + added,
-                    [_typed_cells(source, k, 15) for k in range(len(sheet.names))] + new,
+                    [typed_cells(source, k, 15) for k in range(len(sheet.names))] + new,
                 )
     source.tell(Note("wrote", f"Wrote {path}."))
 

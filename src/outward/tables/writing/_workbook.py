@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import Any, BinaryIO
 
 import numpy as np
+import pandas as pd
 
 from outward.tables._numbers import is_typed_number
 
@@ -29,6 +30,25 @@ Style = Mapping[str, Any]  # XlsxWriter's properties of a format, such as bold a
 
 class LongTextError(ValueError):
     """A cell cannot hold so much."""
+
+
+class _Exact(float):
+    """XlsxWriter asks for 16 digits, and some doubles need 17."""
+
+    def __format__(self, spec: str) -> str:
+        short = super().__format__(spec)
+        return short if float(short) == self else repr(self).upper()
+
+
+def plain_cell(cell: Any) -> Any:
+    """A frame's cell as `Workbook.write` takes it. Excel's times end at milliseconds."""
+    if pd.isna(cell) is True or cell is pd.NaT:
+        return None
+    if isinstance(cell, np.integer | np.bool_):
+        return cell.item()
+    micro = getattr(cell, "microsecond", 0) or getattr(cell, "microseconds", 0)
+    nano = getattr(cell, "nanosecond", 0) or getattr(cell, "nanoseconds", 0)
+    return str(cell) if micro % 1000 or nano else cell
 
 
 def _has_too_many_digits(number: Any) -> bool:
@@ -71,7 +91,7 @@ class Workbook:
             sheet.write_boolean(row, column, cell, own)
         elif is_typed_number(cell) and math.isfinite(cell) and not _has_too_many_digits(cell):
             number = float(str(cell)) if isinstance(cell, np.floating) else cell
-            sheet.write_number(row, column, number, own)
+            sheet.write_number(row, column, _Exact(number), own)
         elif code := _moment_format(cell):
             dated = self._format({**(style or {}), "num_format": code})
             sheet.write_datetime(row, column, cell, dated)
