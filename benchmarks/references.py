@@ -49,16 +49,18 @@ def as_frame(rows):
 class ByReference:
     def __init__(self, rows):
         self.fitted = ow.reference(as_frame(rows), columns=["x1", "x2"], along="x0")
+        self.span = self.fitted._models[()].span  # without a stray value, if there is one
 
     def centiles(self, along):
-        table = self.fitted.centiles(CENTILES, at={"x0": along})
+        table = self.fitted.centiles(CENTILES, at={"x0": np.clip(along, *self.span)})
         return table["value"].to_numpy().reshape(len(along), 2, -1)
 
     def levels(self, rows):
+        rows = np.column_stack([np.clip(rows[:, 0], *self.span), rows[:, 1:]])
         return self.fitted.score(as_frame(rows))["level"].to_numpy()
 
     def contour(self, along):
-        return self.fitted.at({"x0": along}).contour(0.9, n_points=90)
+        return self.fitted.at({"x0": np.clip(along, *self.span)}).contour(0.9, n_points=90)
 
 
 class ByPlainChart:

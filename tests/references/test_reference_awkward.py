@@ -147,3 +147,12 @@ def test_a_value_called_high_or_low_is_so_by_the_numbers_shown(offset):
     for value, side, low, high in found:
         assert float(value) < float(low) if side == "low" else float(value) > float(high or low)
     assert "a 4 is high: at least 95% have 0 to" in text
+
+
+def test_a_long_tail_of_the_covariate_is_kept_and_a_stray_age_is_not(rng):
+    income = np.r_[rng.lognormal(11, 0.7, 299), 1.5e6]
+    age = np.r_[rng.uniform(20, 90, 299), 455]
+    table = pd.DataFrame({"income": income, "age": age, "y": rng.normal(size=300)})
+    assert ow.reference(table, columns=["y"], along="income").score()["level"].notna().all()
+    levels = ow.reference(table, columns=["y"], along="age").score()["level"]
+    assert np.flatnonzero(levels.isna()).tolist() == [299]

@@ -95,7 +95,10 @@ def are_stray(along: Floats) -> Booleans:
     for way in (1, -1) if most else ():
         rising = np.sort(way * known)
         inner, outer = rising[-most - 1 : -1], rising[-most:]
-        is_jump = outer - inner > 1.5 * (inner - rising[most])
+        # A long tail, as of incomes, makes large jumps of itself.
+        low, high = np.quantile(rising, [0.1, 0.9])
+        is_long = inner[0] - high > 0.7 * (high - low)
+        is_jump = outer - inner > (8 if is_long else 1.5) * (inner - rising[most])
         if is_jump.any() and inner[0] > rising[most]:
             is_stray |= way * along >= outer[is_jump.argmax()]
     return is_stray
