@@ -16,7 +16,7 @@ from outward._base.words import counted, listing, printable
 from outward.screening._drawing import draw_cells
 from outward.screening._input import Cells
 from outward.screening._reasons import Reasons
-from outward.screening._workbook import copy_of, write_marked
+from outward.screening._workbook import Copy, Findings, copy_of, write_marked
 from outward.screening.scoring._screen import Screening
 
 _ROWS_PRINTED = 10
@@ -47,7 +47,7 @@ class Unusual(Frozen):
 
     @property
     def cell_scores(self) -> pd.DataFrame:
-        """How far each cell is from what its row suggests: signed, about a z-score, NaN at a gap."""
+        """How far each cell is from what its row suggests, about as a z-score. NaN at a gap."""
         names = pd.Index(self.columns, tupleize_cols=False)
         return pd.DataFrame(self._found.cell_scores, self._index, names, copy=True)
 
@@ -55,8 +55,8 @@ class Unusual(Frozen):
         """Each row's `score`, whether it is `flagged`, and a `reason`, in the table's order.
 
         A higher score is more unusual: most rows have less than 1, and flagged rows have the
-        highest. There is a reason for flagged rows, for the first hundred by score, and for any
-        with a cell score beyond 3. A row with no value has no score.
+        highest. There is a reason for flagged rows, for the first tenth by score (at most a
+        hundred), and for any with a cell score beyond 3. A row with no value has no score.
         """
         found, reasons = self._found, np.full(len(self._index), "", object)
         is_told = found.is_flagged | (np.abs(found.cell_scores) > _CLEAR).any(axis=1)
@@ -72,23 +72,23 @@ class Unusual(Frozen):
 
         The columns are the `row`'s label in the index, the `column`, its `value`, the `expected`
         one, the `low` and `high` ends of the range that holds 95% of such cells, its `score`, the
-        likely `slip` if one fits well, and the row's `name` or id if the table has one.
+        likely `slip` if one fits well, and the row's `name` or id if the table has one. The
+        expected value and the range have no more decimals than the column. A row that is flagged
+        only for its covariate has no cell here.
         """
         found, (rows, columns) = self._found, self._flagged_cells()
         names = np.fromiter(self.columns, object, len(self.columns))
-        numbers = {
-            "value": self._cells.x,
-            "expected": found.expected,
-            "low": found.low,
-            "high": found.high,
-            "score": found.cell_scores,
-        }
-        pairs = zip(rows.tolist(), columns.tolist(), strict=True)
+        pairs = list(zip(rows.tolist(), columns.tolist(), strict=True))
+        usual = np.array([self._reasons.usual(*cell) for cell in pairs]).reshape(-1, 3)
         return pd.DataFrame(
             {
                 "row": self._index.to_flat_index()[rows],
                 "column": pd.Series(names[columns]).infer_objects(),
-                **{name: table[rows, columns] for name, table in numbers.items()},
+                "value": self._cells.x[rows, columns],
+                "expected": usual[:, 0],
+                "low": usual[:, 1],
+                "high": usual[:, 2],
+                "score": found.cell_scores[rows, columns],
                 "slip": pd.array([self._reasons.slip(*cell) for cell in pairs], dtype="str"),
                 "name": pd.array([self._own_name(row) for row in rows.tolist()], dtype="str"),
             }
@@ -119,7 +119,19 @@ class Unusual(Frozen):
                 "save writes a workbook, so end the path with .xlsx. For other formats, write "
                 "to_frame() or cells()."
             )
-        write_marked(path, self, copy_of(self._given, self.columns))
+        self._save(path, copy_of(self._given, self.columns))
+
+    def _save(self, path: str | PathLike[str], copy: Copy) -> None:
+        findings = Findings(
+            cells=self._cells,
+            found=self._found,
+            reasons=self._reasons,
+            order=self._order,
+            flagged_cells=self._flagged_cells(),
+            label=self._label,
+            summary=[*self._summary_lines(0), *self.notes],
+        )
+        write_marked(path, findings, copy)
 
     def __repr__(self) -> str:
         return "\n".join([*self._summary_lines(), *self.notes])
@@ -159,7 +171,7 @@ class Unusual(Frozen):
         if count:
             lines = [f"Flagged {count:,} of {judged}."]
         else:
-            lines = [f"No row is flagged, among {judged}. The least usual, which chance explains:"]
+            lines = [f"No row is flagged, among {judged}. The least usual:"]
         for row in self._order[: min(count, most) or 3].tolist():
             lines.append(f"  {self._label(row)}: {self._reasons.of_row(row)}.")
         if count > most:

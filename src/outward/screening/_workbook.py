@@ -1,25 +1,24 @@
 """A copy of the table as a workbook, with its flagged cells coloured and explained."""
 
-# ruff: noqa: SLF001
-
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from outward._base.arrays import Integers
 from outward._base.files import atomic_write
 from outward._base.validation import Data
 from outward._base.version import VERSION
 from outward._base.words import printable
 from outward.columns._containers import as_pandas, has_column_names
 from outward.columns._table import TypedTable
+from outward.screening._input import Cells
+from outward.screening._reasons import Reasons
+from outward.screening.scoring._screen import Screening
 from outward.tables.writing._workbook import COLUMNS, ROWS, Workbook, new_workbook, plain_cell
-
-if TYPE_CHECKING:
-    from outward.screening._unusual import Unusual
 
 _HEADING = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
 _HIGH, _LOW = {"bg_color": "#FDB863", "bold": True}, {"bg_color": "#C5BFE0", "bold": True}
@@ -39,6 +38,19 @@ class Copy:
     headings: Sequence[Any]
     columns: Sequence[list[Any]]
     places: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`order` and `flagged_cells` have the worst first. `summary` ends with the notes."""
+
+    cells: Cells
+    found: Screening
+    reasons: Reasons
+    order: Integers
+    flagged_cells: tuple[Integers, Integers]
+    label: Callable[[int], str]
+    summary: list[str]
 
 
 @dataclass(frozen=True)
@@ -65,8 +77,8 @@ def copy_of(frame: pd.DataFrame, outcomes: Sequence[Hashable]) -> Copy:
             f"An xlsx sheet takes {ROWS:,} rows and {COLUMNS:,} columns, and this table has more. "
             "Write cells() or to_frame() as CSV."
         )
-    parts = [*levels, *(cells for _, cells in frame.items())]
-    places = {name: k for k, name in enumerate(frame.columns, len(levels))}
+    parts: list[Any] = [*levels, *(cells for _, cells in frame.items())]
+    places: dict[Hashable, int] = {name: k for k, name in enumerate(frame.columns, len(levels))}
     return Copy(
         [plain_cell(own.name) for own in parts],
         [list(map(plain_cell, own.array)) for own in parts],
@@ -74,27 +86,24 @@ def copy_of(frame: pd.DataFrame, outcomes: Sequence[Hashable]) -> Copy:
     )
 
 
-def _cell_mark(result: "Unusual", copy: Copy, row: int, k: int) -> _Mark:
-    found, place, levels = result._found, copy.places[k], result._cells.levels[k]
-    usual = [float(table[row, k]) for table in (found.expected, found.low, found.high)]
+def _cell_mark(result: Findings, copy: Copy, row: int, k: int) -> _Mark:
+    found, place, levels = result.found, copy.places[k], result.cells.levels[k]
+    shown: list[Any] = list(result.reasons.usual(row, k))
     if levels:
-        shown = [plain_cell(levels[int(np.clip(round(own), 0, len(levels) - 1))]) for own in usual]
-    else:
-        digits = 2 - int(np.floor(np.log10(usual[2] - usual[1]))) if usual[1] < usual[2] else 15
-        shown = [round(own, digits) for own in usual]
+        shown = [plain_cell(levels[int(np.clip(round(own), 0, len(levels) - 1))]) for own in shown]
     score = round(float(found.cell_scores[row, k]), 1)
     figures = [copy.headings[place], copy.columns[place][row], *shown, score]
-    return _Mark(row, place, _HIGH if score > 0 else _LOW, result._reasons.of_cell(row, k), figures)
+    return _Mark(row, place, _HIGH if score > 0 else _LOW, result.reasons.of_cell(row, k), figures)
 
 
-def _marks(result: "Unusual", copy: Copy) -> list[_Mark]:
+def _marks(result: Findings, copy: Copy) -> list[_Mark]:
     """The flagged cells, worst first; then the first cell of each row that is flagged without."""
-    found, (rows, columns) = result._found, result._flagged_cells()
+    found, (rows, columns) = result.found, result.flagged_cells
     pairs = zip(rows.tolist(), columns.tolist(), strict=True)
     marks = [_cell_mark(result, copy, row, k) for row, k in pairs]
     is_whole = found.is_flagged & ~found.cell_is_flagged.any(axis=1)
-    for row in result._order[is_whole[result._order]].tolist():
-        marks.append(_Mark(row, 0, _WHOLE_ROW, result._reasons.of_row(row), [None] * 6))
+    for row in result.order[is_whole[result.order]].tolist():
+        marks.append(_Mark(row, 0, _WHOLE_ROW, result.reasons.of_row(row), [None] * 6))
     return marks
 
 
@@ -114,7 +123,7 @@ def _write_copy(book: Workbook, copy: Copy, marks: list[_Mark]) -> None:
                 sheet.write_comment(row + 1, place, mark.reason, {"width": 320, "height": 100})
 
 
-def _write_list(book: Workbook, result: "Unusual", marks: list[_Mark]) -> None:
+def _write_list(book: Workbook, result: Findings, marks: list[_Mark]) -> None:
     from xlsxwriter.utility import xl_rowcol_to_cell
 
     sheet = book.sheet("flagged cells")
@@ -124,12 +133,12 @@ def _write_list(book: Workbook, result: "Unusual", marks: list[_Mark]) -> None:
     book.write_row(sheet, 0, _LIST, _HEADING)
     for line, mark in enumerate(marks, 1):
         address = xl_rowcol_to_cell(mark.row + 1, mark.place)
-        book.write_row(sheet, line, [address, result._label(mark.row), *mark.figures, mark.reason])
+        book.write_row(sheet, line, [address, result.label(mark.row), *mark.figures, mark.reason])
 
 
-def write_marked(path: str | PathLike[str], result: "Unusual", copy: Copy) -> None:
+def write_marked(path: str | PathLike[str], result: Findings, copy: Copy) -> None:
     marks = _marks(result, copy)
-    about = [*result._summary_lines(0), _KEY, *result.notes, f"Made with outward {VERSION}."]
+    about = [*result.summary, _KEY, f"Made with outward {VERSION}."]
     with atomic_write(path) as file, new_workbook(file, is_long=True) as book:
         _write_copy(book, copy, marks)
         _write_list(book, result, marks)

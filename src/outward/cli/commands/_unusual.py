@@ -1,5 +1,7 @@
 """outward unusual: which rows and cells are unusual, and why."""
 
+# ruff: noqa: SLF001
+
 from dataclasses import replace
 from typing import Any
 
@@ -56,7 +58,6 @@ def unusual(
       outward unusual children.csv -c height,weight --by sex --along age --top 20 -o rows.csv
     """
     from outward.cli import _outputs, _pictures, _samples, _screening
-    from outward.screening._workbook import write_marked
     from outward.tables.writing._output import check_room, write_table
 
     settings, told = Settings.take(options), list[str]()
@@ -85,7 +86,7 @@ def unusual(
             write_table(path, source.take(rows.index.tolist()), rows)
     for path in workbooks:
         noted = replace(result, notes=tuple(dict.fromkeys(map(worded, [*told, *result.notes]))))
-        write_marked(path, noted, _screening.copy_of_file(source, result))
+        noted._save(path, _screening.copy_of_file(source, result))
         say(f"Wrote {path}.")
     for path in pictures:
         _pictures.save(result.plot(top=top), path)
