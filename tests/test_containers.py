@@ -168,6 +168,7 @@ CALLS = {
     "spheres.from_angles": lambda t: spheres.from_angles(t("a")),
     "report": lambda t: in_words(outward.report(t("b dose day"), by="dose", rng=0).html),
     "reference": lambda t: outward.reference(t("a day"), along="day").score(t("day a")).to_dict(),
+    "unusual": lambda t: in_words(outward.unusual(t("a b count arm day"), along="day")),
     "RankTransformer": lambda t: fitted(learn.RankTransformer(), "transform", t),
     "OutlierDetector": lambda t: learn.OutlierDetector().fit_predict(t(X)),
     "RankRegressor": lambda t: fitted(learn.RankRegressor(), "predict", t),

@@ -1,7 +1,7 @@
 """From a table to its unusual rows and cells."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -43,23 +43,34 @@ def _in_place(found: Screening, rows: Booleans, columns: Booleans) -> Screening:
     return Screening(*parts)
 
 
+def _with_plain_faults(found: Screening, cells: Cells) -> Screening:
+    """Flags for survey codes, which may lie close to the answers, and for stray covariates."""
+    pairs = zip(cells.x.T, cells.survey_codes, strict=True)
+    is_code = np.column_stack([np.isin(values, codes) for values, codes in pairs])
+    is_code &= ~np.isnan(found.cell_scores)
+    is_stray = cells.is_stray & ~np.isnan(found.scores)
+    is_new = is_code.any(axis=1) & ~found.is_flagged
+    bar = np.fmax.reduce(found.scores[~found.is_flagged], initial=0)
+    scores = np.where(is_new, bar + found.scores / 4, found.scores)
+    return replace(
+        found,
+        scores=scores + is_stray * np.nanmax(scores),
+        is_flagged=found.is_flagged | is_new | is_stray,
+        cell_is_flagged=found.cell_is_flagged | is_code,
+    )
+
+
+def _note_on_a_cluster(found: Screening, cells: Cells) -> Note:
+    z = np.nan_to_num(np.abs(found.marginal_z[found.is_apart]))
+    name = cells.names[int(np.median(z, axis=0).argmax())]
+    words = f"{counted(len(z), 'row')} lie apart from the rest, most of all in '{printable(name)}'."
+    words += " They are flagged." if found.is_in_cluster.any() else " They may be in another unit."
+    words += " If they are a group of their own, give its column as "
+    return Note("cluster", words, Option("by"), ".", columns=[name], is_caution=True)
+
+
 def _notes_on(found: Screening, cells: Cells) -> list[Note]:
-    notes, count = [], int(found.is_apart.sum())
-    if count:
-        z = np.nan_to_num(np.abs(found.marginal_z[found.is_apart]))
-        name = cells.names[int(np.median(z, axis=0).argmax())]
-        words = (
-            f"{counted(count, 'row')} lie apart from the rest, most of all in '{printable(name)}'."
-        )
-        verdict = (
-            "They are flagged." if found.is_in_cluster.any() else "They may be in another unit."
-        )
-        remedy = (
-            f" {verdict} If they are a group of their own, give its column as ",
-            Option("by"),
-            ".",
-        )
-        notes.append(Note("cluster", words, *remedy, columns=[name], is_caution=True))
+    notes = [_note_on_a_cluster(found, cells)] if found.is_apart.any() else []
     if (judged := int((~np.isnan(found.scores)).sum())) < _ENOUGH_ROWS:
         notes.append(Note("few rows", f"With {judged} rows, only a gross slip can be flagged."))
     return notes
@@ -77,7 +88,7 @@ def unusual(
     Each cell is held against what the rest of its row suggests, categories included, after its
     column's skew is taken out. Every row with a value gets a score. A flag rests on evidence, so a
     clean table seldom gets any. Nothing depends on a seed, on the order of rows or columns, or on
-    the size of a unit.
+    the size of a unit, except that a code for "missing", such as 99, is known by its digits.
 
     A flag says that a value is far beyond what its row and its column's own tail explain. It does
     not say that the value is wrong, and a slip that leaves an ordinary value gets none.
@@ -93,7 +104,8 @@ def unusual(
     by : column name or list of them, optional
         Each row is judged by the center and spread of its own group.
     along : column name, optional
-        A covariate, such as age or a date, along which those change.
+        A covariate, such as age or a date, along which those change. A row is flagged if its
+        covariate is far from all others.
 
     Examples
     --------
@@ -111,11 +123,12 @@ def unusual(
         raise ValueError("The table has no rows.")
     cells = cells_of(table, columns, by, along, notes)
     is_usable = _usable_columns(cells, notes)
-    has_value = ~np.isnan(cells.x[:, is_usable]).all(axis=1)
+    has_value = np.asarray(~np.isnan(cells.x[:, is_usable]).all(axis=1))
     rows = np.flatnonzero(has_value)
     x = cells.x[np.ix_(has_value, is_usable)]
     found = screen(x, cells.setting.take(rows), cells.categories[rows])
-    found = _in_place(found, has_value, np.asarray(is_usable))
+    found = _in_place(found, has_value, is_usable)
+    found = _with_plain_faults(found, cells)
     return Unusual(
         (*notes, *_notes_on(found, cells)), cells, found, table.index, as_given(data, table)
     )

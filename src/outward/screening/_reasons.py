@@ -1,42 +1,99 @@
 """Why a cell or a row is unusual, in the data's own numbers."""
 
-import numpy as np
+from typing import Any
 
-from outward._base.arrays import Booleans, Floats, Integers
+import numpy as np
+import pandas as pd
+
+from outward._base.arrays import Booleans, Integers
 from outward._base.words import printable
 from outward.references._reasons import as_given, plain_number
+from outward.screening._habits import Habits
 from outward.screening._input import Cells
-from outward.screening._slips import Row, likely_slip
+from outward.screening._slips import Row, is_made_of_nines, likely_slip
 from outward.screening.scoring._cells import USUAL_Z
 from outward.screening.scoring._screen import Screening
+from outward.screening.scoring._standardizing import FEWEST_FOR_A_MIDDLE
 
 _MOST_NAMED = 3
 _CLEAR = 2.5  # a cell's score
+_RARE = 3.0  # a z-score
 
 
 class Reasons:
     def __init__(self, cells: Cells, found: Screening) -> None:
         self._cells, self._found = cells, found
-        self._zero_is_apart = [_zero_is_apart(values) for values in cells.x.T]
+        self._known_habits: dict[int, Habits] = {}
+        self._group_sizes = np.bincount(cells.setting.group + 1)[1:]
+
+    def _habits(self, k: int) -> Habits:
+        if k not in self._known_habits:
+            found = self._found
+            self._known_habits[k] = Habits(
+                self._cells.x[:, k],
+                found.cell_is_flagged[:, k],
+                found.cell_scores[:, k],
+                found.marginal_z[:, k],
+                found.expected[:, k],
+            )
+        return self._known_habits[k]
+
+    def usual(self, row: int, k: int) -> tuple[float, float, float]:
+        """What was expected, and the ends of the usual range, as the column is written."""
+        found = self._found
+        return self._habits(k).as_written(
+            found.expected[row, k], found.low[row, k], found.high[row, k]
+        )
+
+    def _is_code(self, row: int, k: int) -> bool:
+        value = float(self._cells.x[row, k])
+        if value == 0:
+            return self._habits(k).zero_is_apart
+        return value in self._cells.codes[k] or is_made_of_nines(value)
 
     def slip(self, row: int, k: int) -> str:
-        cells, found = self._cells, self._found
+        cells, found, habits = self._cells, self._found, self._habits(k)
         if cells.levels[k]:
             return ""
-        own = Row(
-            cells.names, cells.x[row], found.low[row], found.high[row], found.cell_scores[row]
-        )
-        return likely_slip(own, k, cells.codes[k], zero_is_apart=self._zero_is_apart[k])
+        if self._is_code(row, k):
+            may_be_real = cells.x[row, k] == 0 and habits.zero_is_common
+            return "a code for missing" + (", or a true 0: many rows have it" * bool(may_be_real))
+        tables = cells.x, found.expected, found.low, found.high, found.cell_scores
+        own = Row(cells.names, *(table[row] for table in tables))
+        flagged = np.flatnonzero(found.cell_is_flagged[row]).tolist()
+        codes = [j for j in flagged if self._is_code(row, j)]
+        return likely_slip(own, k, codes, is_in_a_tail=habits.is_in_a_tail(row))
 
     def _shown(self, row: int, k: int) -> list[str]:
         """The value, what was expected, and the ends of the usual range."""
-        found, levels = self._found, self._cells.levels[k]
-        value = float(self._cells.x[row, k])
-        others = [float(table[row, k]) for table in (found.expected, found.low, found.high)]
-        if levels:
-            places = np.clip(np.rint([value, *others]), 0, len(levels) - 1).astype(int)
+        value, usual = float(self._cells.x[row, k]), self.usual(row, k)
+        if levels := self._cells.levels[k]:
+            places = np.clip(np.rint([value, *usual]), 0, len(levels) - 1).astype(int)
             return [printable(levels[place]) for place in places]
-        return [as_given(value), *(plain_number(own, others[2] - others[1]) for own in others)]
+        span = self._found.high[row, k] - self._found.low[row, k]
+        return [as_given(value), *(plain_number(own, float(span)) for own in usual)]
+
+    def _setting(self, row: int) -> str:
+        """The group and the covariate that the row was judged by, such as " for sex F at age 9"."""
+        cells, words = self._cells, ""
+        group = cells.setting.group[row]
+        if cells.group_labels and group >= 0 and self._group_sizes[group] >= FEWEST_FOR_A_MIDDLE:
+            words += " for " + " and ".join(_labelled(own, row) for own in cells.group_labels)
+        if cells.along_labels is not None and not np.isnan(cells.setting.along[row]):
+            words += f" at {_labelled(cells.along_labels, row)}"
+        return words
+
+    def _telling_category(self, row: int, k: int) -> str | None:
+        """The one in whose level the value is rarest, if it is not rare in the whole column."""
+        cells, way = self._cells, np.sign(self._found.cell_scores[row, k])
+        if way * self._found.marginal_z[row, k] > _RARE:
+            return None
+        telling = []
+        for j, labels in enumerate(cells.category_labels):
+            size = way * self._habits(k).z_in_level(row, j, cells.categories[:, j])
+            if size > _RARE:
+                telling.append((round(size, 4), _labelled(labels, row)))
+        return max(telling)[1] if telling else None
 
     def _name(self, k: int) -> str:
         name = self._cells.names[k]
@@ -46,11 +103,13 @@ class Reasons:
         found, (value, expected, low, high) = self._found, self._shown(row, k)
         way = np.sign(found.cell_scores[row, k])
         verdict = "high" if way > 0 else "low"
-        if way * found.marginal_z[row, k] < USUAL_Z:
+        if category := self._telling_category(row, k):
+            verdict += f" for {category}"
+        elif way * found.marginal_z[row, k] < USUAL_Z:
             verdict += " for its row"
-        words = (
-            f"{self._name(k)} {value} is {verdict}: expected {expected}, usually {low} to {high}"
-        )
+        words = f"{self._name(k)} {value} is {verdict}: expected {expected}{self._setting(row)}"
+        if low != high:
+            words += f", usually {low} to {high}"
         slip = self.slip(row, k) if found.cell_is_flagged[row, k] else ""
         return f"{words} (perhaps {slip})" if slip else words
 
@@ -68,25 +127,29 @@ class Reasons:
             parts.append(f"and {len(named) - _MOST_NAMED} more")
         if self._found.is_in_cluster[row]:
             parts.append("it is one of many rows that lie far from the rest")
+        if self._cells.is_stray[row] and self._cells.along_labels is not None:
+            parts.insert(0, f"{_labelled(self._cells.along_labels, row)} is far from all others")
         return "; ".join(parts) or self._leanings(row)
 
     def _leanings(self, row: int) -> str:
+        """Of a row in which no cell is far from what the others suggest."""
         z = np.nan_to_num(self._found.marginal_z[row])
-        order = np.argsort(-np.abs(z), kind="stable")[:_MOST_NAMED]
-        far = [k for k in order if abs(z[k]) >= 0.6 * abs(z[order[0]]) > 0]
-        ways = [
-            f"{self._name(k)} {self._shown(row, k)[0]} is {'high' if z[k] > 0 else 'low'}"
-            for k in far
-        ]
-        if not ways or abs(z[order[0]]) < USUAL_Z:
+        sizes = np.abs(z)
+        if sizes.max() < USUAL_Z:
             return "each value is usual, but few rows are like it"
-        return f"{', '.join(ways)}, though {'that fits' if len(ways) == 1 else 'they fit'} its row"
+        ways = []
+        for k in np.argsort(-sizes, kind="stable")[:_MOST_NAMED].tolist():
+            if sizes[k] >= max(0.6 * sizes.max(), 0.75 * USUAL_Z):
+                way = "high" if z[k] > 0 else "low"
+                way = "uncommon" if self._habits(k).is_two_valued else way
+                ways.append(f"{self._name(k)} {self._shown(row, k)[0]} is {way}")
+        fit = "that fits" if len(ways) == 1 else "they fit"
+        return f"{', '.join(ways)}{self._setting(row)}, though {fit} its row"
 
 
-def _zero_is_apart(values: Floats) -> bool:
-    """Whether the column's other values stay well above 0, so that 0 is no measurement."""
-    others = values[(values != 0) & ~np.isnan(values)]
-    if len(others) == 0:
-        return False
-    low, middle = np.quantile(others, [0.01, 0.5])
-    return bool(low > 0.2 * middle > 0 and np.mean(values == 0) < 0.2)
+def _labelled(labels: "pd.Series[Any]", row: int) -> str:
+    """Such as "sex F"."""
+    label, name = labels.iloc[row], labels.name
+    text = as_given(label) if isinstance(label, float) else str(label)
+    column = name if isinstance(name, str) else f"column {name}:"
+    return printable(f"{column} {text.removesuffix(' 00:00:00')}")

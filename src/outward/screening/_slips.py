@@ -13,6 +13,8 @@ from outward.references._reasons import as_given
 
 _NINES = re.compile(r"-?(9{2,}(\.9+)?|9\.99+|9{2,}[78]|8{3,}|7{3,})")
 _LEEWAY = 0.25  # of the usual range, on each side
+_FAR = 4.0  # a cell's score, which a slip in another cell leaves unexplained
+_MOST_OFF = 2.0  # the ratio of a mended value to the expected one
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Row:
 
     names: Sequence[Hashable]
     values: Floats
+    expected: Floats
     low: Floats
     high: Floats
     scores: Floats
@@ -55,13 +58,13 @@ class Row:
         low, high = float(self.low[k]), float(self.high[k])
         if low > 0:
             leeway = (high / low) ** _LEEWAY
-            return low / leeway <= value <= high * leeway
+            return bool(low / leeway <= value <= high * leeway)
         return low - _LEEWAY * (high - low) <= value <= high + _LEEWAY * (high - low)
 
     def is_narrow(self, k: int, factor: float) -> bool:
         """A wide range would fit some factor by chance."""
         low, high = sorted(np.abs([self.low[k], self.high[k]]).tolist())
-        return bool(self.low[k] * self.high[k] > 0 and high / low < factor**0.8)
+        return bool((self.low[k] > 0 or self.high[k] < 0) and high < low * factor**0.8)
 
 
 def _as_swap(row: Row, k: int) -> str | None:
@@ -94,19 +97,31 @@ def _as_other_unit(row: Row, k: int) -> str | None:
 def _as_decimal_point(row: Row, k: int) -> str | None:
     if not row.is_narrow(k, 10**1.6):
         return None
-    middle = np.sqrt(row.low[k] * row.high[k])
-    powers = [power for power in (-3, -2, -1, 1, 2, 3) if row.fits(k, row.values[k] * 10.0**power)]
-    if not powers:
-        return None
-    power = min(powers, key=lambda own: abs(np.log(abs(row.values[k]) * 10.0**own / middle)))
-    cause = "a decimal point" if abs(power) == 1 else "a decimal point or another unit"
-    return f"{cause}: {as_given(row.values[k] * 10.0**power)} would fit"
+    value, expected = float(row.values[k]), float(row.expected[k])
+    for power in (-3, -2, -1, 1, 2, 3):
+        mended = value * 10.0**power
+        if row.fits(k, mended) and 1 / _MOST_OFF <= mended / expected <= _MOST_OFF:
+            cause = "a decimal point" if abs(power) == 1 else "a decimal point or another unit"
+            return f"{cause}: {as_given(mended)} would fit"
+    return None
 
 
-def likely_slip(row: Row, k: int, codes: Sequence[float], *, zero_is_apart: bool) -> str:
-    """`codes` are the column's own marks for a gap. An empty string if nothing fits well."""
-    value = float(row.values[k])
-    is_code = value in codes or _NINES.fullmatch(f"{value:g}") or (value == 0 and zero_is_apart)
-    if is_code:
-        return "a code for missing"
-    return _as_swap(row, k) or _as_other_unit(row, k) or _as_decimal_point(row, k) or ""
+def is_made_of_nines(value: float) -> bool:
+    """Or of other digits that often mark a gap, such as 998 or 888."""
+    return bool(_NINES.fullmatch(f"{value:g}"))
+
+
+def likely_slip(row: Row, k: int, codes: Sequence[int], *, is_in_a_tail: bool) -> str:
+    """An empty string unless a slip fits well, and leaves no far cell of the row unexplained.
+
+    `codes` are the places of the row's marks for a gap. A cell is in a tail if others in its column
+    are nearly as far, by no power of ten.
+    """
+    if swap := _as_swap(row, k):
+        return swap
+    far = np.flatnonzero(np.abs(row.scores) > _FAR).tolist()
+    others = [j for j in far if j != k and j not in codes]
+    # A whole row may be in other units.
+    if all(_as_other_unit(row, j) for j in others) and (unit := _as_other_unit(row, k)):
+        return unit
+    return "" if others or is_in_a_tail else _as_decimal_point(row, k) or ""

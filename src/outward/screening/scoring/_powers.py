@@ -46,7 +46,7 @@ class PositivePower:
     def opened(self, values: Floats) -> Floats:
         ratios = values / self.unit
         below = np.minimum(ratios, 0) * self.shift ** (self.power - 1)
-        return _box_cox(np.log(np.maximum(ratios, 0) + self.shift), self.power) + below
+        return floats(_box_cox(np.log(np.maximum(ratios, 0) + self.shift), self.power) + below)
 
     def closed(self, opened: Floats) -> Floats:
         return floats(self.unit * np.maximum(np.exp(_logs_of(opened, self.power)) - self.shift, 0))

@@ -149,7 +149,8 @@ def _screened(x: Floats, setting: Setting, categories: Integers) -> Screening:
 
     unskewed = np.where(gaps, found.expected, z)
     plain = np.where(gaps, np.clip(unskewed, -3, 3), plain)
-    far = distances(plain, unskewed, np.linalg.inv(found.law.precision)[:d, :d], ~is_in_cluster)
+    covariance = floats(np.linalg.inv(found.law.precision)[:d, :d])
+    far = distances(plain, unskewed, covariance, ~is_in_cluster)
     worst = np.nan_to_num(np.abs(cell_scores) * (1 + _DECIMAL_BONUS_FOR_ORDER * fits)).max(axis=1)
 
     def in_units(table: Floats) -> Floats:

@@ -19,7 +19,7 @@ from outward.screening.scoring._powers import (
 )
 
 _FEWEST_FOR_A_CURVE = 40
-_FEWEST_FOR_A_MIDDLE = 3
+FEWEST_FOR_A_MIDDLE = 3
 _MASS = 0.5  # the share of the rows that have one value
 _POOLED_ROWS = 15  # a group's scale is drawn towards the common one, as if by so many rows
 _MOST_ROWS = 5000
@@ -109,7 +109,7 @@ def _trend(values: Floats, setting: Setting, is_fitted: Booleans) -> tuple[Float
             own = has_along[rows]
             middles[rows[own]], scales[rows[own]] = curve[0][own], curve[1][own]
             rows = rows[~own]
-        if len(fitted := rows[is_fitted[rows]]) >= _FEWEST_FOR_A_MIDDLE:
+        if len(fitted := rows[is_fitted[rows]]) >= FEWEST_FOR_A_MIDDLE:
             middle = np.median(z[fitted])
             middles[rows] += middle * scales[rows]
             borrowing.append((rows, z[fitted] - middle))
