@@ -3,7 +3,9 @@
 import inspect
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from outward._base.arrays import Frozen
 from outward._base.notebook import as_html
 from outward._base.notes import Note, Option
 from outward._base.validation import Data, Seed, check_level
-from outward._base.words import counted
+from outward._base.words import counted, printable
 from outward.stats._sentences import merged_notes
 from outward.stats.designs import _summary
 from outward.stats.designs._design import Design, Roles, Term
@@ -102,14 +104,23 @@ class Anova(Frozen):
         ends = {"estimate": estimate, "low": estimate - reach, "high": estimate + reach}
         return pd.DataFrame(ends, index)
 
-    def pairs(self, term: str | None = None) -> "pd.DataFrame":
+    def pairs(self, term: str | None = None, *, against: Any = None) -> "pd.DataFrame":
         """Each pair of a factor's levels, tested on its rows alone.
 
         The columns are `first`, `second`, `pvalue`, `pvalue_holm` and `effect_size`. Holm's
         adjustment keeps the chance of any false finding among the pairs at the level. A pair that
         its rows cannot test has a p-value of 1, and no effect size.
+
+        Parameters
+        ----------
+        term : str, optional
+            The factor.
+        against : level, optional
+            A control, which is then `first` in each pair. The other pairs are left out.
         """
         import pandas as pd
+
+        from outward.stats.designs.formulas._functions import place_of
 
         factor = self._term(term)
         if factor.levels is None:
@@ -117,6 +128,8 @@ class Anova(Frozen):
                 f"Only one factor has pairs of levels, and {factor.name!r} is a slope or an "
                 "interaction. Write C(name) for a factor, or see estimates()."
             )
+        name = f"'{printable(factor.name)}'"
+        control = None if against is None else place_of(against, factor.levels, name)
         pairs = list(combinations(range(len(factor.levels)), 2))
         options = self._options
         if options.n_resamples is None and 50 * len(pairs) > DRAWS[0]:
@@ -189,14 +202,21 @@ def analysed(design: Design, options: RunOptions) -> Anova:
 
 
 def crossed_anova(
-    data: Data, roles: Roles, *, n_resamples: int | None, rng: Seed, workers: int | None
+    data: Data,
+    roles: Roles,
+    *,
+    n_resamples: int | None,
+    rng: Seed,
+    workers: int | None,
+    reference: Mapping[Hashable, Any] | None = None,
 ) -> Anova:
     """`anova` with no formula, so that no name from a file is ever parsed or evaluated."""
     from outward.columns._table import typed_table
-    from outward.stats.designs._formula import Model, as_factor
+    from outward.stats.designs._formula import Model
     from outward.stats.designs._input import designed
+    from outward.stats.designs.formulas._columns import as_factor
 
-    # To formulaic, a column named 1 is the intercept.
+    # As a term, a 1 would read as the intercept.
     names = {n: "column 1" if str(n) == "1" else str(n) for n in (*roles.by, *roles.adjust)}
     by, adjust = ([names[name] for name in own] for own in (roles.by, roles.adjust))
     table = typed_table(data)
@@ -208,9 +228,10 @@ def crossed_anova(
         Model.crossing(by, adjust),
         table,
         columns=roles.outcomes,
-        subject=roles.subject,
+        subject=list(roles.subjects) or roles.subject,
         strata=roles.strata,
         weights=roles.weights,
+        reference={names.get(name, name): level for name, level in (reference or {}).items()},
     )
     return analysed(design, RunOptions.repeatable(n_resamples, rng, workers, None))
 
@@ -220,7 +241,8 @@ def _callers_functions() -> dict[str, Any]:
     frame: Any = inspect.currentframe()
     caller = frame.f_back.f_back
     names = caller.f_globals | dict(caller.f_locals)
-    return {k: v for k, v in names.items() if inspect.isroutine(v) or inspect.ismodule(v)}
+    kinds = ModuleType, np.ufunc, np.vectorize, partial
+    return {k: v for k, v in names.items() if inspect.isroutine(v) or isinstance(v, kinds)}
 
 
 def anova(
@@ -231,6 +253,7 @@ def anova(
     subject: Any = None,
     strata: Any = None,
     weights: Any = None,
+    reference: Mapping[Any, Any] | None = None,
     n_resamples: int | None = None,
     rng: Seed = None,
     workers: int | None = None,
@@ -249,20 +272,25 @@ def anova(
     Parameters
     ----------
     formula : str
-        Such as ``"y1 + log(y2) ~ arm * C(visit) + age"``, as formulaic reads it. Text and
+        Such as ``"y1 + log(y2) ~ arm * C(visit) + age"``, with the operators of R. Text and
         categories are factors, and numbers are slopes unless they stand in ``C()``. There is always
-        an intercept. A formula is code: never build one from text that you do not trust.
+        an intercept, and ``"y1 + y2 ~ 1"`` tests whether it is zero. A formula is code: never build
+        one from text that you do not trust.
     data : data frame
         One row for each observation. A row with some outcomes missing counts for the others.
     columns : sequence of names, optional
         The outcomes, if the formula has no left side. By default, all other measurements.
-    subject : column name, or array_like of shape (n,), optional
+    subject : column name, list of two names, or array_like of shape (n,), optional
         Whose row it is, if subjects were seen several times or rows are nested in tanks or
-        schools. Terms may vary between subjects or within them.
+        schools. Terms may vary between subjects or within them. Two names are crossed, as readers
+        and words are.
     strata : column name, or array_like of shape (n,), optional
         Blocks, sites or batches: rows are compared only within their stratum.
     weights : column name, or array_like of shape (n,), optional
         Whole numbers: how often each row was seen.
+    reference : dict, optional
+        The level of a factor that the others are estimated against, as in ``{"arm": "control"}``.
+        By default it is the first. It changes no test.
     n_resamples : int, optional
         By default 9,999, or fewer where that would be slow. If there are no more arrangements than
         that, all are listed.
@@ -290,5 +318,6 @@ def anova(
 
     options = RunOptions.repeatable(n_resamples, rng, workers, progress)
     model = Model.parsed(formula, _callers_functions())
-    design = designed(model, data, columns=columns, subject=subject, strata=strata, weights=weights)
+    roles = {"subject": subject, "strata": strata, "weights": weights}
+    design = designed(model, data, columns=columns, reference=reference, **roles)
     return analysed(design, options)

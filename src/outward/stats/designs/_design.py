@@ -1,13 +1,24 @@
 """A study as plain arrays: its outcomes, its terms, and which rows belong together."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from outward._base.arrays import Floats, Frozen, Integers, floats
 from outward._base.words import listing, printable
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """What a coefficient means. Of one factor, it numbers its `level` and the `reference`."""
+
+    words: str
+    level: int | None = None
+    reference: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +28,18 @@ class Variable(Frozen):
     name: str
     values: Floats
     levels: tuple[Hashable, ...] | None
+    sources: tuple[Hashable, ...] = ()  # the columns that it was made from
+
+    def level_in_words(self, number: int) -> str:
+        """A number or a truth means little without the factor's name."""
+        level = (self.levels or ())[number]
+        is_coded = isinstance(level, Real) or str(level).replace(".", "").lstrip("-").isdecimal()
+        name = self.sources[0] if len(self.sources) == 1 else self.name
+        return f"{name} {level}" if is_coded else str(level)
+
+    def difference(self, level: int, reference: int) -> Contrast:
+        words = f"{self.level_in_words(level)} minus {self.level_in_words(reference)}"
+        return Contrast(words, level, reference)
 
     @property
     def codes(self) -> Integers:
@@ -28,6 +51,14 @@ class Variable(Frozen):
         return floats(self.values == np.arange(len(self.levels)))
 
 
+def cells_of(factors: Sequence[Variable]) -> Integers:
+    """Numbers the combinations of levels that occur."""
+    cells = np.zeros(len(factors[0].values), np.intp)
+    for factor in factors:
+        cells = np.unique(cells * len(factor.levels or ()) + factor.codes, return_inverse=True)[1]
+    return cells
+
+
 @dataclass(frozen=True, eq=False)
 class Term(Frozen):
     """A product of variables. `coded` has a column for each of its `coefficients`."""
@@ -36,6 +67,25 @@ class Term(Frozen):
     variables: tuple[Variable, ...]
     coefficients: tuple[str, ...]
     coded: Floats
+    contrasts: tuple[Contrast, ...] = ()  # one for each coefficient
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "contrasts" not in state:
+            self.__dict__["contrasts"] = self._contrasts_of_columns()
+
+    def _contrasts_of_columns(self) -> tuple[Contrast, ...]:
+        """Release 0.3.0 kept no record of them."""
+        if self.levels is None:
+            is_slope = len(self.variables) == len(self.coefficients) == 1
+            return tuple(Contrast("for each unit of " * is_slope + c) for c in self.coefficients)
+        factor = self.variables[0]
+        matrix = self.coded[np.unique(factor.codes, return_index=True)[1]]
+        reference = int(np.abs(matrix).sum(axis=1).argmin())
+        others = [k for k in range(len(self.levels)) if k != reference]
+        if np.array_equal(matrix, np.eye(len(self.levels))[:, others]):
+            return tuple(factor.difference(k, reference) for k in others)
+        return tuple(map(Contrast, self.coefficients))
 
     @property
     def names(self) -> frozenset[str]:
@@ -48,6 +98,11 @@ class Term(Frozen):
 
     def columns(self) -> Floats:
         """With a column for every level, so that their span depends on no coding."""
+        if not self.variables:
+            return self.coded
+        if len(self.variables) > 1 and all(v.levels is not None for v in self.variables):
+            cells = cells_of(self.variables)
+            return floats(cells[:, None] == np.arange(cells.max() + 1))
         return reduce(
             lambda a, b: (a[:, :, None] * b[:, None, :]).reshape(len(a), -1),
             (variable.columns() for variable in self.variables),
@@ -84,10 +139,15 @@ class Design(Frozen):
         return replace(self, y=self.y[rows], terms=terms, subject=subject, stratum=stratum)
 
     def term(self, name: str) -> Term:
-        """An interaction may be named in any order."""
-        for term in self.terms:
-            if term.name == name or sorted(term.names) == sorted(str(name).split(":")):
-                return term
+        """An interaction may be named in any order, and C(dose) by its column."""
+        parts = sorted(str(name).split(":"))
+        for found in (
+            [term for term in self.terms if term.name == name],
+            [term for term in self.terms if sorted(term.names) == parts],
+            [term for term in self.terms if [v.sources for v in term.variables] == [(name,)]],
+        ):
+            if len(found) == 1:
+                return found[0]
         known = listing([printable(term.name) for term in self.terms])
         raise ValueError(f"There is no term {name!r}. The terms are {known}.")
 
@@ -108,3 +168,4 @@ class Roles:
     strata: Hashable | None = None
     weights: Hashable | None = None
     along: Hashable | None = None  # of a growth chart
+    subjects: tuple[Hashable, ...] = ()  # if there are several, of which `subject` is the first

@@ -1,49 +1,64 @@
-"""From a formula and a frame to terms and outcomes. Only this file knows formulaic."""
+"""From a formula and a table to outcomes and terms."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from formulaic import Formula, SimpleFormula
-from formulaic.errors import FormulaicError
-from formulaic.parser.types import Factor
-from formulaic.parser.types import Term as Product
 
-from outward._base.arrays import Integers, are_whole, floats
-from outward._base.notes import Either, Note, Option
-from outward._base.words import printable
+from outward._base.arrays import Integers
+from outward._base.notes import Note
 from outward.columns._column import Column
-from outward.columns._table import TypedTable
-from outward.stats._dates import elapsed_days
-from outward.stats._subjects import in_formula
-from outward.stats.designs._design import Term, Variable
-
-_MOST_LEVELS = 500
-_MOST_CODES = 12
-_NAME = re.compile(r"""`([^`]*)`|Q\(['"](.*?)['"]\)|(?<![\w.])([^\W\d]\w*)\b(?!\(|=[^=])""")
-_ONE = Product([Factor("1", eval_method="literal")])
-
-
-def _is_column(factor: Factor) -> bool:
-    return factor.eval_method is Factor.EvalMethod.LOOKUP
+from outward.columns._table import TypedTable, is_name
+from outward.stats.designs._design import Term
+from outward.stats.designs.formulas._coding import coded_terms
+from outward.stats.designs.formulas._evaluation import module_names, namespace, outcome
+from outward.stats.designs.formulas._left_side import outcomes_in
+from outward.stats.designs.formulas._names import Factor, Script
+from outward.stats.designs.formulas._right_side import Product, RightSide, name_of
+from outward.stats.designs.formulas._variables import codings_of, values_of
 
 
-def _first_line(error: Exception) -> str:
-    return printable(str(error).split("\n")[0])
+def _sides(text: str) -> tuple[str, str]:
+    """A ~ within brackets is a negation."""
+    for tilde in re.finditer("~", text):
+        left = re.sub(r"""'[^']*'|"[^"]*\"""", "", text[: tilde.start()])
+        if len(re.findall("[({[]", left)) == len(re.findall(r"[)}\]]", left)) and "'" not in left:
+            return text[: tilde.start()], text[tilde.end() :]
+    return "", text
+
+
+def _is_offset(factor: Factor) -> bool:
+    return re.fullmatch(r"offset\(.*\)", factor.code or "") is not None
+
+
+def _with_distinct_names(products: Sequence[Product]) -> tuple[Product, ...]:
+    """A column such as N:P keeps its backticks where it would pass for another term."""
+    names = [name_of(own) for own in {*products, *((f,) for p in products for f in p)}]
+    if len(set(names)) == len(names):
+        return tuple(products)
+
+    def ticked(factor: Factor) -> Factor:
+        is_plain = factor.code is not None or factor.name.isidentifier()
+        return factor if is_plain else replace(factor, name=f"`{factor.name}`")
+
+    return tuple(tuple(map(ticked, product)) for product in products)
 
 
 @dataclass(frozen=True)
 class Model:
-    """The two sides of a formula, and the user's functions that it may call."""
+    """A formula's `text` has a meaning only `on` a table, which fills the other fields."""
 
-    left: tuple[Factor, ...]
-    right: tuple[Product, ...]
-    functions: Mapping[str, Any]
+    text: str | None
+    functions: Mapping[str, Any] = field(default_factory=dict)
+    left: tuple[Factor, ...] = ()
+    right: tuple[Product, ...] = ()
+    offsets: tuple[Factor, ...] = ()
+    nested: tuple[Product, ...] = ()
+    has_intercept: bool = True
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def parsed(cls, formula: str, functions: Mapping[str, Any]) -> "Model":
@@ -52,177 +67,89 @@ class Model:
                 f"The formula comes first, as text, not {type(formula).__name__}. "
                 "Call anova('y1 + y2 ~ group', data)."
             )
-        if re.search(r"\(\s*[\w +]+\|[\w :/]+\)", formula) and "I(" not in formula:
-            words = "A formula has no random terms. Name the subjects with "
-            raise ValueError(Note("formula", words, Option("subject"), "."))
-        try:
-            sides: Any = Formula(formula)
-        except (FormulaicError, SyntaxError) as error:
-            raise ValueError(
-                f"The formula cannot be read: {_first_line(error)} Put an odd name in backticks."
-            ) from None
-        left, right = getattr(sides, "lhs", ()), getattr(sides, "rhs", sides)
-        if any(len(term.factors) > 1 or str(term).startswith("cbind(") for term in left):
-            raise ValueError("Join the outcomes with +, as in 'y1 + y2 ~ group'.")
-        if not isinstance(right, SimpleFormula):
-            words = "A formula has one right side. Name any subjects with "
-            raise ValueError(Note("formula", words, Option("subject"), "."))
-        terms = tuple(term for term in right if term.degree)
-        if not terms:
-            raise ValueError("The formula has no term to test. Write 'y1 + y2 ~ group'.")
-        return cls(tuple(term.factors[0] for term in left if term.degree), terms, functions)
+        return cls(formula, namespace(functions))
 
     @classmethod
     def crossing(cls, by: Sequence[str], adjust: Sequence[str]) -> "Model":
         """All products of `by`, and each of `adjust`. No name is parsed or evaluated."""
         crossed = [names for k in range(2, len(by) + 1) for names in combinations(by, k)]
         products = [*((name,) for name in (*by, *adjust)), *crossed]
-        terms = (Product(Factor(n, eval_method="lookup") for n in names) for names in products)
-        return cls((), tuple(terms), {})
+        terms = dict.fromkeys(tuple(map(Factor.of_column, names)) for names in products)
+        return cls(None, right=_with_distinct_names(list(terms)))
+
+    def on(self, table: TypedTable, columns: Any, besides: Sequence[Any]) -> "Model":
+        """`besides` are the options that name columns with another use."""
+        if self.text is None:
+            return self
+        script = Script(self.text, table, module_names(self.functions))
+        left_text, right_text = _sides(script.text)
+        left = outcomes_in(left_text, script)
+        used = [name for own in besides for name in (own[:2] if isinstance(own, list) else [own])]
+        used += [*table.listed(columns, "columns"), *(n for f in left for n in f.columns)]
+        others = list(map(Factor.of_column, table.without(filter(is_name, used)).names))
+        side = RightSide(script, others if left or columns is not None else None)
+        products = side.read(right_text)
+        offsets = [own[0] for own in products if len(own) == 1 and _is_offset(own[0])]
+        right = [own for own in products if own[0] not in offsets or len(own) > 1]
+        if not right and not side.has_intercept:
+            raise ValueError("The formula has no term to test. Write 'y ~ group', or 'y ~ 1'.")
+        return replace(
+            self,
+            left=left,
+            right=_with_distinct_names(right),
+            offsets=tuple(replace(f, code=str(f.code).removeprefix("offset")) for f in offsets),
+            nested=tuple(own for own in side.nested if own in right),
+            has_intercept=side.has_intercept,
+            notes=tuple(side.notes),
+        )
 
     @property
     def factors(self) -> list[Factor]:
-        return list(dict.fromkeys(factor for term in self.right for factor in term.factors))
+        return list(dict.fromkeys(factor for product in self.right for factor in product))
 
-    def predictors(self, table: TypedTable) -> list[str]:
-        """The columns that the right side reads."""
-        names = []
-        for factor in self.factors:
-            if _is_column(factor):
-                table.column(factor.expr, "the formula")
-                names.append(factor.expr)
-            else:
-                names += _columns_in(factor, table)
-        return list(dict.fromkeys(names))
+    def predictors(self, table: TypedTable) -> list[Hashable]:
+        """The columns that the terms read."""
+        names = dict.fromkeys(name for factor in self.factors for name in factor.columns)
+        return list(table.select(names, "the formula").names)
 
-    def read_by_outcomes(self, table: TypedTable) -> list[str]:
-        return [name for factor in self.left for name in _columns_in(factor, table)]
+    def read_by_outcomes(self) -> list[Hashable]:
+        return [name for factor in (*self.left, *self.offsets) for name in factor.columns]
 
     def outcomes(self, table: TypedTable) -> TypedTable:
-        return table.with_columns([self._outcome(own, table) for own in dict.fromkeys(self.left)])
+        return table.with_columns([outcome(own, table, self.functions) for own in self.left])
 
-    def _outcome(self, factor: Factor, table: TypedTable) -> Column:
-        if _is_column(factor):
-            return table.column(factor.expr, "the formula")
-        read = list(table.select(_columns_in(factor, table)))
-        frame = pd.DataFrame({own.name: _argument(own).array for own in read}, table.index)
-        values = self._matrix([Product([factor])], frame, is_coded=False)
-        if values.shape[1] != 1:
-            raise ValueError(f"The outcome {factor.expr!r} is not one column of numbers.")
-        outcome = Column(factor.expr, "number", pd.Series(floats(values)[:, 0], table.index))
-        if (outcome.gaps & ~np.any([own.gaps for own in read], axis=0)).any():
-            raise ValueError(f"The outcome {factor.expr!r} is undefined for some rows.")
-        return outcome
-
-    def terms(self, predictors: TypedTable, rows: Integers, notes: list[str]) -> tuple[Term, ...]:
-        """Of those rows, which have no gaps."""
-        bare = {factor.expr for factor in self.factors if _is_column(factor)}
-        cells = {
-            column.name: (_term(column, notes) if column.name in bare else _argument(column)).array
-            for column in predictors.take(rows)
-        }
-        frame = pd.DataFrame(cells, rows)
-        each = self._matrix([Product([f]) for f in self.factors], frame, is_coded=False)
-        variables = {
-            term.factors[0].expr: _variable(term.factors[0].expr, each, columns)
-            for term, columns in each.model_spec.term_indices.items()
-        }
-        coded = self._matrix([_ONE, *self.right], frame, is_coded=True)
-        places, values = coded.model_spec.term_indices, floats(coded)
-        return tuple(
-            Term(
-                ":".join(factor.expr for factor in term.factors),
-                tuple(variables[factor.expr] for factor in term.factors),
-                tuple(coded.columns[places[term]]),
-                values[:, places[term]],
-            )
-            for term in self.right
+    def less_offsets(self, outcomes: TypedTable, table: TypedTable) -> TypedTable:
+        if not self.offsets:
+            return outcomes
+        offset = sum(outcome(own, table, self.functions).cells for own in self.offsets)
+        return outcomes.with_columns(
+            [Column(own.name, "number", own.numbers() - offset) for own in outcomes]  # type: ignore[arg-type]
         )
 
-    def _matrix(self, terms: Sequence[Product], frame: pd.DataFrame, is_coded: bool) -> Any:
-        formula: Any = Formula(list(terms))
-        try:
-            with np.errstate(all="ignore"):  # what is not finite gets an error of its own
-                return formula.get_model_matrix(
-                    frame, context=self.functions, ensure_full_rank=is_coded, na_action="ignore"
-                )
-        except FormulaicError as error:
-            raise ValueError(f"The formula does not fit the data: {_first_line(error)}") from None
+    def terms(
+        self, predictors: TypedTable, rows: Integers, reference: Any, notes: list[str]
+    ) -> tuple[tuple[Term, ...], Integers]:
+        """Of those rows, which have no gaps; and the rows that have a level in each factor."""
+        notes += self.notes
+        values = values_of(self.factors, self.nested, predictors.take(rows), self.functions, notes)
+        codings, rows = codings_of(values, rows, reference, notes)
+        if not self.right:
+            return (Term("Intercept", (), ("Intercept",), np.ones((len(rows), 1))),), rows
+        terms = coded_terms([[factor.name for factor in own] for own in self.right], codings)
+        if not self.has_intercept:
+            notes.append(_note_on_the_intercept(terms))
+        return tuple(terms), rows
 
 
-def _columns_in(factor: Factor, table: TypedTable) -> list[str]:
-    """Formulaic's own list misses the arguments of transforms that keep a state, such as poly."""
-    names = ("".join(match) for match in _NAME.findall(factor.expr))
-    return [name for name in names if name in table]
-
-
-def _argument(column: Column) -> "pd.Series[Any]":
-    """The cells as a transform such as log() or C() gets them. Long integers stay exact."""
-    if column.kind == "category":
-        return column.cells.cat.remove_unused_categories()
-    if column.kind != "number":
-        return column.labels
-    if (column.is_integer or column.is_flag) and not column.gaps.any():
-        return pd.Series(column.cells.tolist())
-    return pd.Series(column.rough_numbers())
-
-
-def _term(column: Column, notes: list[str]) -> "pd.Series[Any]":
-    """The cells of a column that stands alone in the formula: a slope's doubles, or categories."""
-    name = printable(column.name)
-    if column.kind == "number" and not column.is_flag:
-        notes += _notes_on_codes(column)
-        return pd.Series(column.rough_numbers())
-    if column.kind == "time" and not _are_occasions(column):
-        words = f"'{name}' was fitted as a slope for each day."
-        notes.append(Note("slope of time", words, columns=[column.name]))
-        return pd.Series(elapsed_days(column))
-    labels = as_factor(column).cells
-    if (count := len(labels.cat.categories)) > _MOST_LEVELS:
-        words = (
-            f"'{name}' has {count:,} levels, and the limit is {_MOST_LEVELS}. If they are subjects "
-            "or blocks, give it as "
-        )
-        parts = words, Option("subject"), " or ", Option("strata"), "."
-        raise ValueError(Note("many levels", *parts, columns=[column.name]))
-    return labels
-
-
-def as_factor(column: Column) -> Column:
-    """With no unused level."""
-    labels = column.labels.astype("category").cat.remove_unused_categories()
-    return replace(column, kind="category", cells=labels, written=None)
-
-
-def _are_occasions(times: Column) -> bool:
-    """Whether these are words or periods that name the levels of a factor, such as visits."""
-    if isinstance(times.labels.iloc[0], date | timedelta):
-        return False
-    return times.cells.nunique() <= min(_MOST_LEVELS, max(_MOST_CODES, len(times) / 2))
-
-
-def _notes_on_codes(column: Column) -> list[Note]:
-    numbers = column.rough_numbers()
-    distinct = len(np.unique(numbers)) if are_whole(numbers) else 0
-    if not 3 <= distinct <= min(_MOST_CODES, len(numbers) / 3):
-        return []
-    words = (
-        f"'{printable(column.name)}' has {distinct} whole values, and was fitted as one slope. If "
-        "they are labels, or the effect may bend, "
-    )
-    remedy = Either(f"write C({in_formula(column.name)}).", "give it in --by.")
-    return [Note("one slope", words, remedy, columns=[column.name], is_caution=True)]
-
-
-def _variable(name: str, matrix: Any, columns: Sequence[int]) -> Variable:
-    values = floats(matrix.iloc[:, columns])
-    if not (is_finite := np.isfinite(values).all(axis=1)).all():
+def _note_on_the_intercept(terms: Sequence[Term]) -> Note:
+    """A factor's levels add up to an intercept, so only its estimates would differ without one."""
+    if not any(all(v.levels is not None for v in term.variables) for term in terms):
         raise ValueError(
-            f"'{printable(name)}' is infinite or undefined in row "
-            f"{matrix.index[is_finite.argmin()]}. Leave the row out, or use another transform."
+            "A line cannot be forced through zero: there is always an intercept. Leave out the "
+            "0 or -1. To test whether the center is zero, write 'y ~ 1'."
         )
-    kind, state = matrix.model_spec.encoder_state[name]
-    if kind is not Factor.Kind.CATEGORICAL:
-        return Variable(name, values, None)
-    levels = tuple(pd.Index(state["categories"]).tolist())
-    return Variable(name, floats(values.argmax(axis=1))[:, None], levels)
+    words = (
+        "There is always an intercept, so the levels are compared with each other, and not with "
+        "zero. summary() has each level's center."
+    )
+    return Note("intercept", words)

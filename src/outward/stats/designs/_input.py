@@ -24,6 +24,7 @@ from outward.stats._counts import repeats
 from outward.stats._subjects import repeated_subjects
 from outward.stats.designs._design import Design, Term
 from outward.stats.designs._formula import Model
+from outward.stats.designs._mending import with_carried_values, with_opened_angles
 from outward.stats.designs._nuisance import Clusters
 
 
@@ -43,10 +44,10 @@ def _outcomes(
     else:
         predictors = list(table.select(model.predictors(table)))
         groups = combined_codes(predictors) if columns is None else None
-        chosen = measurements(table, columns, others, notes, groups)
+        chosen = measurements(table, columns, [*others, *model.read_by_outcomes()], notes, groups)
     if twice := [name for name in others if is_name(name) and name in chosen]:
         raise ValueError(f"{twice[0]!r} is both an outcome and a part of the design.")
-    return chosen
+    return model.less_offsets(with_opened_angles(chosen, notes), table)
 
 
 def _subject_notes(design: Design, labels: Mapping[Hashable, Integers]) -> list[str]:
@@ -123,15 +124,19 @@ def designed(
     subject: Any,
     strata: Any,
     weights: Any,
+    reference: Any = None,
 ) -> Design:
     if not isinstance(data, TypedTable) and not has_column_names(data):
         raise TypeError(f"data must be a data frame, not {type(data).__name__}.")
     table, notes = typed_table(data), list[str]()
+    model = model.on(table, columns, [subject, strata, weights])
     predictors = model.predictors(table)
     labels = [
         None if given is None else table.column_or_values(given, option).codes()[0]
         for option, given in {"subject": subject, "strata": strata}.items()
     ]
+    if labels[0] is not None:
+        table = with_carried_values(table, predictors, labels[0], notes)
     if is_name(weights):
         table.column(weights, Option("weights"))
     chosen = _outcomes(model, table, columns, [*predictors, subject, strata, weights], notes)
@@ -149,7 +154,7 @@ def designed(
     if is_lost.any():
         words = f"Left out, for a gap in {causes}: {counted(counts[is_lost].sum(), 'row')}."
         notes.append(Note("gaps", words))
-    terms = model.terms(table.select(predictors), rows, notes)
+    terms, rows = model.terms(table.select(predictors), rows, reference, notes)
     subjects, blocks = (None if own is None else own[rows] for own in labels)
     if subjects is not None and np.bincount(subjects, counts[rows]).max() == 1:
         subjects = None
@@ -158,7 +163,7 @@ def designed(
     for term in terms:
         _check_cells(term, design)
     if subject is None and weights is None:
-        used = [*predictors, strata, *names, *model.read_by_outcomes(table)]
+        used = [*predictors, strata, *names, *model.read_by_outcomes()]
         notes += _subject_notes(design, other_labels(table, used, rows))
     order = _own_order(design)
     design = design.take(np.repeat(order, counts[rows][order]))

@@ -82,15 +82,7 @@ def finding(term: Term, test: TermTest, design: Design) -> str:
 
 
 def contrast_name(term: Term, coefficient: int) -> str:
-    """In words if the term has the usual coding."""
-    name, levels = term.coefficients[coefficient], term.levels
-    if levels is not None and name == f"{term.name}[T.{levels[coefficient + 1]}]":
-        pair = levels[coefficient + 1], levels[0]
-        is_coded = all(str(level).replace(".", "").lstrip("-").isdecimal() for level in pair)
-        factor = term.name[2:-1] if term.name.startswith("C(") else term.name
-        return printable(" minus ".join(f"{factor} " * is_coded + str(level) for level in pair))
-    is_slope = len(term.variables) == 1 and levels is None and len(term.coefficients) == 1
-    return printable(f"for each unit of {name}" if is_slope else name)
+    return printable(term.contrasts[coefficient].words)
 
 
 def estimate_lines(term: Term, test: TermTest, design: Design) -> list[str]:
