@@ -10,6 +10,7 @@ from outward._base.arrays import Floats, floats, read_only
 from outward._base.progress import progress_bar
 from outward._base.threads import thread_count
 from outward._base.validation import Seed, check_count
+from outward.stats.inference._draws import check_draws
 from outward.stats.inference._result import RankTestResult
 from outward.stats.inference._statistic import result_of
 
@@ -51,7 +52,7 @@ def simulated_test(
     progress: bool | None,
 ) -> RankTestResult:
     """Without `rng`, the draws are always the same, and are kept for the next call."""
-    (n, d), count = shape, check_count("n_resamples", n_resamples)
+    (n, d), count = shape, check_draws(check_count("n_resamples", n_resamples))
     seed = 0 if rng is None else int(np.random.default_rng(rng).integers(1, 2**63))
     null = _null_law(draw, n, d, count, seed, thread_count(workers), progress)
     return result_of(statistic, null, "monte_carlo", (n, *words), magnitude=0)

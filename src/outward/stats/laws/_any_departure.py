@@ -9,6 +9,7 @@ from outward._base.arrays import Floats, floats
 from outward._base.rows import equal_rows, thinned
 from outward._base.validation import Seed, check_count
 from outward.stats._rounding import ROUNDED, lots_of, spread_over_steps, step_of
+from outward.stats.inference._draws import check_draws
 from outward.stats.inference._evidence import ALPHA, shares_as_high
 from outward.stats.inference._result import RankTestResult
 from outward.stats.inference._statistic import result_of
@@ -120,7 +121,7 @@ def any_departure(x: Floats, n_resamples: int | None, rng: Seed) -> NormalityRes
     spread = spread[lots_of(spread[order]).permutation(order)]
     (n, d), lattice = spread.shape, x[0] - spread.mean(axis=0)
     usual = 999 if n * max(d, 2) <= 1500 else 399 if n * d <= 3000 else 199
-    draws = usual if n_resamples is None else check_count("n_resamples", n_resamples)
+    draws = usual if n_resamples is None else check_draws(check_count("n_resamples", n_resamples))
     seed = 0 if rng is None else int(np.random.default_rng(rng).integers(1, 2**63))
     if steps.any():
         null = _null_law(n, draws, seed, _root(spread, steps), steps, lattice)
