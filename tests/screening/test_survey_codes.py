@@ -34,6 +34,7 @@ def survey(coded):
     return frame
 
 
+@pytest.mark.slow
 def test_each_code_gets_a_hint_in_the_command_and_in_python(run, tmp_path):
     survey(16).to_csv(path := tmp_path / "survey.csv", index=False)
     for said in (run("outliers", str(path)).err, repr(ow.unusual(survey(16)))):

@@ -83,7 +83,7 @@ TABLES = {
     "short along": lambda rng: normal(rng, 15).assign(t=rng.random(15)),
 }
 CASES = [
-    *((name, 0) for name in list(TABLES)[::3]),
+    *((name, 0) for name in list(TABLES)[::3] if name != "200 groups"),
     *(pytest.param(name, 1, marks=pytest.mark.slow) for name in TABLES),
 ]
 
