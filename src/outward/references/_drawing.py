@@ -13,7 +13,15 @@ from outward._base.rows import lots
 from outward._base.validation import Data, check_choice, check_level
 from outward._base.weights import effective_size
 from outward._base.words import listing, printable
-from outward.plot._reference_panels import Check, Fan, Frame, Outline, Panel, Plane, Scale
+from outward.plot.references._reference_panels import (
+    Check,
+    Fan,
+    Frame,
+    Outline,
+    Panel,
+    Plane,
+    Scale,
+)
 from outward.references._conditions import conditions, is_crowded_near_zero
 from outward.references._layout import Cases, Group, Layout, group_key
 from outward.references._limits import in_steps, stepped_columns
@@ -262,7 +270,7 @@ def draw_reference(
     new: Data,
     ax: Any,
 ) -> Any:
-    from outward.plot._reference import draw_panels
+    from outward.plot.references._reference import draw_panels
 
     if kind is not None:
         check_choice("kind", kind, _KINDS)

@@ -149,16 +149,3 @@ def fit_symmetric_chart(
     shape = soft_fit(standardized, workers=workers, progress=False)
     chart = SymmetricChart(columns, span, np.empty((0, 2)), middles, scatter, shape)
     return replace(chart, stretches_without_rows=_stretches_without_rows(chart, along[rows]))
-
-
-def less_curve(along: Floats, column: Floats) -> Floats:
-    """One column's distances from its curve, in its spread there. Too few rows have no curve."""
-    if len(column) < FEWEST_ROWS or np.ptp(column) == 0 or np.ptp(along) == 0:
-        return column
-    features = _feature(along, (along.min(), along.max()))
-    rows = np.argsort(along, kind="stable")[:: 1 + len(along) // _MOST_ROWS]
-    middles, held_out = _fit_middles(features[rows], column[rows, None])
-    rest = column[:, None] - middles(features)
-    rest[rows] = column[rows, None] - held_out
-    log_scales = Smoother(features[rows]).fit_log_scales(rest[rows]).curves
-    return floats(rest / np.exp(log_scales(features)))[:, 0]

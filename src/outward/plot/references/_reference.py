@@ -10,8 +10,8 @@ import numpy as np
 from outward._base.arrays import Floats, floats
 from outward._base.words import counted
 from outward.plot import _style
-from outward.plot._reference_panels import Check, Fan, Frame, Panel, Plane
-from outward.plot._scales import set_axis
+from outward.plot.references._reference_panels import Check, Fan, Frame, Panel, Plane
+from outward.plot.references._scales import set_axis
 
 _CURVES = _style.GROUP_COLOURS[0]
 _LABEL_HEIGHT = 0.042  # of a panel

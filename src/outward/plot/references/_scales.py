@@ -7,7 +7,7 @@ from matplotlib import dates, ticker
 
 from outward._base.arrays import Booleans, Floats, floats
 from outward.plot import _style
-from outward.plot._reference_panels import Scale
+from outward.plot.references._reference_panels import Scale
 
 _MOST_TICKS = 9
 _MOST_WIDE_TICKS = 5  # side by side, of numbers such as 30,000
