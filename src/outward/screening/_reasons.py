@@ -125,6 +125,14 @@ class Reasons:
         parts = [self.of_cell(row, k) for k in named[:_MOST_NAMED]]
         if len(named) > _MOST_NAMED:
             parts.append(f"and {len(named) - _MOST_NAMED} more")
+        z = np.nan_to_num(self._found.marginal_z[row])
+        furthest = int(np.abs(z).argmax())
+        # Columns that determine each other can all fit their row, and blame a mild one.
+        is_overlooked = abs(z[furthest]) > max(_CLEAR, *np.abs(z[named]), 0)
+        if named and is_overlooked and not self._found.is_flagged[row]:
+            way = "high" if z[furthest] > 0 else "low"
+            if not self._habits(furthest).is_two_valued:
+                parts.insert(0, f"{self._name(furthest)} {self._shown(row, furthest)[0]} is {way}")
         if self._found.is_in_cluster[row]:
             parts.append("it is one of many rows that lie far from the rest")
         if self._cells.is_stray[row] and self._cells.along_labels is not None:

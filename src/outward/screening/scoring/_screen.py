@@ -10,9 +10,11 @@ from outward._base.rows import equal_rows_with_gaps, inverse, lots, own_column_o
 from outward.screening.scoring._cells import USUAL_Z, Expectations, expectations
 from outward.screening.scoring._distances import distances, far_cluster
 from outward.screening.scoring._standardizing import Setting, Standardized, standardized
+from outward.screening.scoring._tails import tail_chances
 
-_FALSE_DISCOVERY_RATE = 0.15  # if ordinary cells had such heavy tails, which few have
+_FALSE_DISCOVERY_RATE = 0.1  # if ordinary cells had such heavy tails, which few have
 _DECIMAL_BONUS_FOR_ORDER, _DECIMAL_BONUS_FOR_FLAGS = 1.0, 0.3
+_RARE, _UNEXPLAINED, _CERTAIN = 1e-3, 2.5, 10.0  # a chance, and two cell scores
 _FAR_CELL = 1.2 * USUAL_Z
 _DEGREES = 5  # ordinary cells may have the tails of a Student law with so many
 _FEWEST_IN_A_LEVEL = 5
@@ -95,6 +97,23 @@ def _pvalues(sizes: Floats) -> Floats:
     return floats(2 * stdtr(_DEGREES, -sizes / USUAL_Z * stdtrit(_DEGREES, 0.975)))
 
 
+def _with_tails(scores: Floats, x: Floats) -> Floats:
+    """A cell that its row does not explain counts at least as far as it is in its column's tail."""
+    scores = scores.copy()
+    for own, values in zip(scores.T, x.T, strict=True):
+        chances = tail_chances(values)
+        rows = np.flatnonzero((np.abs(chances) < _RARE) & (np.sign(chances) * own > _UNEXPLAINED))
+        sizes = stdtrit(_DEGREES, np.abs(chances[rows]).clip(1e-12) / 2) / stdtrit(_DEGREES, 0.025)
+        own[rows] = np.sign(own[rows]) * np.maximum(np.abs(own[rows]), USUAL_Z * sizes.round(6))
+    return scores
+
+
+def _drawn_in(scores: Floats) -> Floats:
+    """Beyond a size that leaves no doubt, they grow as a logarithm."""
+    excess = np.maximum(np.abs(scores) / _CERTAIN, 1)
+    return floats(scores / excess * (1 + np.log(excess)))
+
+
 def _bar(pvalues: Floats) -> float:
     """Benjamini and Hochberg's: the largest p-value that is flagged."""
     n = len(pvalues)
@@ -142,7 +161,7 @@ def _screened(x: Floats, setting: Setting, categories: Integers) -> Screening:
 
     flags = _category_flags(np.column_stack([setting.group, categories]))
     found = expectations(columns, flags, setting.along, ~is_in_cluster)
-    cell_scores = found.scores(z)
+    cell_scores = _with_tails(found.scores(z), x)
     fits = _decimal_fits(x, columns, found, cell_scores)
     evidence = cell_scores * (1 + _DECIMAL_BONUS_FOR_FLAGS * fits)
     is_flagged, cell_is_flagged = _flags(np.abs(evidence), is_in_cluster)
@@ -162,7 +181,7 @@ def _screened(x: Floats, setting: Setting, categories: Integers) -> Screening:
         is_flagged=is_flagged,
         is_apart=is_apart,
         is_in_cluster=is_in_cluster,
-        cell_scores=evidence,
+        cell_scores=_drawn_in(evidence),
         cell_is_flagged=cell_is_flagged,
         marginal_z=z,
         expected=in_units(found.expected),
