@@ -14,7 +14,7 @@ from outward._old_pickles import MOVED
 
 TESTS = Path(__file__).parent
 # Lines are only ever added.
-NAMES = (TESTS / "fixtures" / "pickled-names.txt").read_text().split()
+NAMES = (TESTS / "fixtures" / "pickled-names.txt").read_text(encoding="utf-8").split()
 
 
 class Recorder(pickle.Unpickler):

@@ -52,7 +52,7 @@ def test_new_rows_by_name_with_gaps_and_beyond_the_chart(run, kids, rng):
     assert table.level[1:3].isna().all()
     assert "1 row whose 'age' lies beyond the chart" in result.err
     assert (table.level > 0.9).mean() == pytest.approx(0.1, abs=0.03)
-    assert "new rows" in Path("mine.svg").read_text()
+    assert "new rows" in Path("mine.svg").read_text(encoding="utf-8")
 
 
 def test_each_group_has_its_own_chart(run, kids):

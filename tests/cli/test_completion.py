@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,10 @@ import pytest
 COMMAND = Path(sys.executable).with_name("outward")
 
 
+@pytest.mark.skipif(
+    sys.platform != "linux" or not shutil.which("bash"),
+    reason="needs bash 4.4, which Windows and macOS lack",
+)
 @pytest.mark.parametrize(
     ("words", "expected"), [("outward re", "report"), ("outward report x --al", "--along")]
 )

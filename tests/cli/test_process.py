@@ -43,7 +43,7 @@ def test_it_ends_with_one_line_and_status_one(line, message, run, birds):
 def test_odd_names_and_settings_still_give_a_result(run, birds):
     names = {"tit": "_контроль " + "long " * 12, "jay": "青い鳥"}
     birds.replace(names).to_csv("birds.csv", index=False)
-    Path("matplotlibrc").write_text("text.usetex: True")
+    Path("matplotlibrc").write_text("text.usetex: True", encoding="utf-8")
     variables = {"PYTHONIOENCODING": "cp1252", "MPLBACKEND": "module://not_installed"}
     done = shell("outward compare birds.csv --by kind -o out.png", **variables)
     assert (done.returncode, done.stderr.count("font")) == (0, 2), done.stderr

@@ -99,7 +99,7 @@ def test_outputs_are_checked_before_any_work(output, words, run, healthy):
     assert words in done.err
     assert "Read " not in done.err
     assert not Path("a.xlsx").exists()
-    assert Path("in.csv").read_text() == NEW
+    assert Path("in.csv").read_text(encoding="utf-8") == NEW
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,9 @@ def test_groups_are_drawn_for_any_number_of_columns(columns, run, birds, rng):
     birds.assign(bill=rng.normal(size=400)).to_csv("birds.csv", index=False)
     done = run("plot", "birds.csv", "--by", "kind", "-c", columns, "-o", "out.svg")
     assert done.status == 0, done.err
-    assert all(name in Path("out.svg").read_text() for name in ["jay", *columns.split(",")])
+    assert all(
+        name in Path("out.svg").read_text(encoding="utf-8") for name in ["jay", *columns.split(",")]
+    )
 
 
 def test_a_weighted_model_of_each_group_opens_in_python_and_scores(run, birds, rng):

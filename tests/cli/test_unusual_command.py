@@ -67,7 +67,7 @@ def test_the_workbook_has_the_files_cells(run, people):
     assert run("unusual", "in.csv", "--top", 1, "-o", "a.xlsx", "-o", "a.png").status == 0
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     book = openpyxl.load_workbook("a.xlsx")
-    written = csv.reader(Path("in.csv").read_text().splitlines())
+    written = csv.reader(Path("in.csv").read_text(encoding="utf-8").splitlines())
     for cells, texts in zip(book["table"].iter_rows(), written, strict=True):
         for cell, text in zip(cells, texts, strict=True):
             assert cell.data_type != "f"

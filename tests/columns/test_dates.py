@@ -142,7 +142,9 @@ def test_a_file_and_a_frame_give_one_time_axis(step, forms, rule, tmp_path):
     frame = pd.DataFrame({name: times.strftime(form) for name, form in forms.items()})
     frame[["y", "z"]] = np.random.default_rng(0).normal(size=(40, 2))
     frame.to_csv(plain := tmp_path / "plain.csv", index=False)
-    (path := tmp_path / "a.csv").write_text(plain.read_text().replace("\n", f"\n{rule}", 1))
+    (path := tmp_path / "a.csv").write_text(
+        plain.read_text(encoding="utf-8").replace("\n", f"\n{rule}", 1), encoding="utf-8"
+    )
     for axis in (
         source_of(path).time_axis(),
         source_of(path).time_axis([",".join(forms)]),
@@ -154,5 +156,7 @@ def test_a_file_and_a_frame_give_one_time_axis(step, forms, rule, tmp_path):
 
 
 def test_years_and_gaps_in_a_file(tmp_path):
-    (path := tmp_path / "a.csv").write_text("year,y\n2003,1.5\nNA,2.5\n2001,0.5\n")
+    (path := tmp_path / "a.csv").write_text(
+        "year,y\n2003,1.5\nNA,2.5\n2001,0.5\n", encoding="utf-8"
+    )
     np.testing.assert_array_equal(source_of(path).time_axis().values(), [2003, np.nan, 2001])

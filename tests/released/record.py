@@ -63,7 +63,7 @@ def write_tables():
 def write_records(records):
     for name, entries in records.items():
         lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
-        Path(f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        Path(f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
 def flags():

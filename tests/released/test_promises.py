@@ -22,7 +22,7 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.
 
 @cache
 def recorded(release, part):
-    return json.loads((release / f"{part}.json").read_text())
+    return json.loads((release / f"{part}.json").read_text(encoding="utf-8"))
 
 
 def having(part):

@@ -26,7 +26,7 @@ def test_the_page_names_the_odd_line_and_its_command_makes_it_again(run, birds):
     birds.loc[37, "tail"], birds.loc[5, "wing"] = 40, np.nan
     birds.assign(owner="private note", ring=np.arange(400) % 2).to_csv("my birds.csv", index=False)
     assert run("report", "my birds.csv", "--by", "kind", "--na", "-99", "--seed", 4).status == 0
-    page = Path("my birds-report.html").read_text()
+    page = Path("my birds-report.html").read_text(encoding="utf-8")
     words = words_of(page)
     assert re.search(r"Its values 39 jay \S+ Flagged: tail 40 is high", words)
     for phrase in [
@@ -43,13 +43,13 @@ def test_the_page_names_the_odd_line_and_its_command_makes_it_again(run, birds):
     assert "private note" not in page
     command = shlex.split(html.unescape(re.search("<code>(.*)</code>", page)[1]))
     assert run(*command[1:], "-o", "again.html").status == 0
-    assert Path("again.html").read_text() == page
+    assert Path("again.html").read_text(encoding="utf-8") == page
 
 
 def test_a_column_of_fill_values_is_left_out_until_they_are_marked(run, birds):
     birds.assign(mass=birds.wing.where(birds.index % 4 > 0, -999)).to_csv("birds.csv", index=False)
     assert "mass (often -999" in run("report", "birds.csv").err
-    assert "Using: wing, tail." in Path("birds-report.html").read_text()
+    assert "Using: wing, tail." in Path("birds-report.html").read_text(encoding="utf-8")
     assert "Using: wing, tail, mass." in run("report", "birds.csv", "--na", "-999").err
 
 
@@ -77,7 +77,7 @@ def test_a_design_leads_the_page_from_python_and_from_the_command(run, trial):
     flags = ["--by", "arm,visit", "--adjust", "age", "--subject", "patient"]
     assert run("report", "trial.csv", *flags).status == 0
     called = ow.report(trial, by=["arm", "visit"], adjust="age", subject="patient").html
-    for words in map(words_of, [called, Path("trial-report.html").read_text()]):
+    for words in map(words_of, [called, Path("trial-report.html").read_text(encoding="utf-8")]):
         assert "40 subjects" in words
         assert words.index("c minus a") < words.index("The whole table")
         assert "in spread" not in words.split("The whole table")[0]  # the rows are not independent
@@ -86,7 +86,7 @@ def test_a_design_leads_the_page_from_python_and_from_the_command(run, trial):
 def test_a_likely_subject_column_stands_at_the_top_with_its_flag(run, trial):
     trial.drop(columns="age").to_csv("trial.csv", index=False)
     run("report", "trial.csv", "--by", "arm")
-    top = words_of(Path("trial-report.html").read_text()).split("What moves")[0]
+    top = words_of(Path("trial-report.html").read_text(encoding="utf-8")).split("What moves")[0]
     assert "--subject patient" in top
 
 
@@ -209,7 +209,7 @@ def test_a_rare_fill_value_is_hinted_at_in_the_readers_own_terms(run, birds):
     birds.to_csv("birds.csv", index=False)
     run("report", "birds.csv")
     pages = {"frame.replace(": ow.report(birds).html}
-    pages["--na tail=-999"] = Path("birds-report.html").read_text()
+    pages["--na tail=-999"] = Path("birds-report.html").read_text(encoding="utf-8")
     for remedy, page in pages.items():
         top = words_of(page).split("The whole table")[0]
         assert top.count("'tail' is -999 in 2% of the rows") == 1
@@ -231,7 +231,7 @@ def test_dates_in_any_form_lead_to_the_pieces(river, along):
 def test_the_commands_series_names_a_line_without_a_date(run, river, flags):
     river["date"] = river["date"].dt.strftime("%d-%b-%Y").mask(river.index == 57)
     run("report", "in.csv", *flags, content=river[::-1].to_csv(index=False))
-    words = series_words(Path("in-report.html").read_text())
+    words = series_words(Path("in-report.html").read_text(encoding="utf-8"))
     assert "From 2023-07-11: level of flow" in words
     assert "line 4" in words
 
@@ -263,7 +263,10 @@ def test_the_list_is_that_of_unusual_with_its_names(run, birds):
     birds.loc[7, "tail"], birds.loc[30, ["wing", "kind"]] = 400, [900, None]
     birds.to_csv("birds.csv", index=False)
     run("report", "birds.csv", "--by", "kind")
-    pages = {0: ow.report(birds, by="kind").html, 2: Path("birds-report.html").read_text()}
+    pages = {
+        0: ow.report(birds, by="kind").html,
+        2: Path("birds-report.html").read_text(encoding="utf-8"),
+    }
     expected = ow.unusual(birds, by="kind").to_frame().nlargest(12, "score")
     assert set(expected.index[:2]) == {7, 30}
     for first_line, page in pages.items():

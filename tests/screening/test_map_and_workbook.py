@@ -102,7 +102,11 @@ def test_a_clean_table_is_saved_and_says_so(rng, tmp_path):
 
 
 def test_its_classes_are_among_the_pickled_names(frame):
-    kept = (Path(__file__).parents[1] / "fixtures" / "pickled-names.txt").read_text().split()
+    kept = (
+        (Path(__file__).parents[1] / "fixtures" / "pickled-names.txt")
+        .read_text(encoding="utf-8")
+        .split()
+    )
     steps = pickletools.genops(pickle.dumps(ow.unusual(frame), protocol=2))
     names = [name for step, name, _ in steps if step.name == "GLOBAL"]
     own = {name.replace(" ", ".")[8:] for name in names if name.startswith("outward.")}

@@ -58,7 +58,7 @@ def test_row_labels_survive(index, tmp_path):
 
 @pytest.mark.parametrize("name", ["sharp", "smooth"])
 def test_format_1_still_opens(name):
-    expected = json.loads((FIXTURES / "format-1.json").read_text())
+    expected = json.loads((FIXTURES / "format-1.json").read_text(encoding="utf-8"))
     dist = ow.load(FIXTURES / f"format-1-{name}.outward")
     assert dist.ranks.columns == ("a", "b")
     assert dist.ranks.index[0] == "row 0"
@@ -69,7 +69,7 @@ def test_format_1_still_opens(name):
 
 
 def test_format_2_still_opens():
-    expected = json.loads((FIXTURES / "format-2.json").read_text())
+    expected = json.loads((FIXTURES / "format-2.json").read_text(encoding="utf-8"))
     soft = ow.load(FIXTURES / "format-2-soft.outward")
     assert soft.columns == ("a", "b")
     for method in ("cdf", "logpdf", "outlyingness"):
@@ -107,11 +107,11 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     def full_disk(*args, **kwargs):
         raise OSError("No space left on device")
 
-    (tmp_path / "model").write_text("old")
+    (tmp_path / "model").write_text("old", encoding="utf-8")
     monkeypatch.setattr(np, "save", full_disk)
     with pytest.raises(OSError, match="No space"):
         ow.fit([1, 2, 3]).save(tmp_path / "model")
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+    assert [file.read_text(encoding="utf-8") for file in tmp_path.iterdir()] == ["old"]
 
 
 @pytest.mark.slow

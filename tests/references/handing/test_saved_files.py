@@ -98,7 +98,7 @@ def test_any_other_suffix_is_the_model(people, reference, tmp_path):
 @pytest.mark.filterwarnings("ignore:Limits are interpolated")
 def test_format_3_gives_its_recorded_answers():
     """The files were made once, and must never be made again."""
-    recorded = json.loads((FIXTURES / "format-3.json").read_text())
+    recorded = json.loads((FIXTURES / "format-3.json").read_text(encoding="utf-8"))
     reference = ow.load(FIXTURES / "format-3-reference.outward")
     scores = reference.score(pd.DataFrame(recorded["cases"])).drop(columns="reason")
     np.testing.assert_allclose(scores, np.array(recorded["scores"], float), rtol=1e-9, atol=1e-12)

@@ -99,7 +99,7 @@ def test_times_truths_bands_and_padded_codes_in_text(table, run):
     [("%made by a logger, in May\n%\na,b\n", ["a", "b"]), ("%fat,b\n", ["%fat", "b"])],
 )
 def test_comments_that_start_with_a_percent_sign(head, names, table, tmp_path):
-    (tmp_path / "in.csv").write_text(head + table.to_csv(index=False, header=False))
+    (tmp_path / "in.csv").write_bytes((head + table.to_csv(index=False, header=False)).encode())
     read = ow.read_table("in.csv")
     assert list(read) == names
     assert np.allclose(read, table)

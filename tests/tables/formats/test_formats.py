@@ -18,7 +18,7 @@ import outward as ow
 from outward.tables import _size_limits
 
 FRAME = pd.DataFrame({"a": [1.5, 2.5, 0.5], "b": [3.25, 1.0, 2.0], "kind": list("xyx")})
-TEXT = FRAME.to_csv(index=False).encode()
+TEXT = FRAME.to_csv(index=False, lineterminator="\n").encode()
 
 
 def zipped(members):

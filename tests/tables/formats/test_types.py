@@ -51,7 +51,9 @@ def test_decimals_and_long_ids(ending, last, tmp_path):
 
 
 def test_notes_name_arguments_and_leave_the_users_words_alone(tmp_path):
-    (path := tmp_path / "a.csv").write_text("--sheet,b\n1.5,1\n2.5,2\noops,3\nTotal,6\n")
+    (path := tmp_path / "a.csv").write_text(
+        "--sheet,b\n1.5,1\n2.5,2\noops,3\nTotal,6\n", encoding="utf-8"
+    )
     summary, stray = ow.read_table(path).attrs["notes"]
     assert "(last_line= overrules)" in summary
     assert "(--last-line overrules)" in summary.for_command()

@@ -129,7 +129,7 @@ def test_padded_measurements_are_numbers_and_padded_codes_are_not(read):
 def test_an_unused_column_has_no_say_in_the_decimal_mark(run):
     content = 'mass,picked\n1.234,"1,2"\n2.118,3\n3.501,"2,4"\n'
     run("rank", "in.csv", "-c", "mass", "-o", "out.json", content=content)
-    assert '"mass": 1.234, "picked": "1,2"' in Path("out.json").read_text()
+    assert '"mass": 1.234, "picked": "1,2"' in Path("out.json").read_text(encoding="utf-8")
     assert "--decimal" in run("rank", "in.csv").err
 
 

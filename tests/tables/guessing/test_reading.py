@@ -13,7 +13,7 @@ from outward.tables import _size_limits
 NUMBERS = np.array([[1.5, 1200], [-0.25, 3400], [2.75, 560], [4, 78_900], [0.5, 1], [3.25, 2300]])
 FRAME = pd.DataFrame(NUMBERS, columns=["a", "b c"]).assign(name=list("pqrstü"))
 EXPECTED = ow.rank(NUMBERS).values
-PLAIN = FRAME.to_csv(index=False)
+PLAIN = FRAME.to_csv(index=False, lineterminator="\n")
 
 
 def rows(layout):

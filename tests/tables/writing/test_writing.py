@@ -40,7 +40,10 @@ def test_xlsx(run):
 def test_json_and_parquet(run):
     run("rank", "in.csv", "-c", "x", "-o", "out.json", content=CONTENT)
     run("rank", "in.csv", "-c", "x", "-o", "out.parquet")
-    records, frame = json.loads(Path("out.json").read_text()), pd.read_parquet("out.parquet")
+    records, frame = (
+        json.loads(Path("out.json").read_text(encoding="utf-8")),
+        pd.read_parquet("out.parquet"),
+    )
     assert list(records[0].values()) == ["007", "=1+1", -1.5, "a", 1, 0.5, -1, -0.5]
     assert records[0] == frame.iloc[0].to_dict()
     assert records[1]["level"] is None
@@ -67,11 +70,14 @@ def test_parquet_keeps_its_types(run):
     ],
 )
 def test_outputs_that_are_refused(output, message, run):
-    Path("link.csv").symlink_to("in.csv")
+    if output == "link.csv":
+        if sys.platform == "win32":
+            pytest.skip("a link needs an administrator's rights")
+        Path("link.csv").symlink_to("in.csv")
     result = run("rank", "in.csv", "-o", output, content=CONTENT)
     assert result.status == 1
     assert message in result.err
-    assert Path("in.csv").read_text() == CONTENT
+    assert Path("in.csv").read_text(encoding="utf-8") == CONTENT
 
 
 @pytest.mark.parametrize(
@@ -82,10 +88,10 @@ def test_a_failed_write_leaves_the_old_file(error, status, run, monkeypatch):
         file.write(b"half")
         raise error
 
-    Path("out.csv").write_text("old")
+    Path("out.csv").write_text("old", encoding="utf-8")
     monkeypatch.setattr(_output, "write_csv", fail)
     assert run("rank", "in.csv", "-o", "out.csv", content=CONTENT).status == status
-    assert Path("out.csv").read_text() == "old"
+    assert Path("out.csv").read_text(encoding="utf-8") == "old"
     assert sorted(path.name for path in Path().iterdir()) == ["in.csv", "out.csv"]
 
 
@@ -101,7 +107,7 @@ def test_a_closed_pipe_ends_quietly(birds, tmp_path):
 @pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_a_full_disk_on_standard_output(birds, tmp_path):
-    with Path("/dev/full").open("w") as full:
+    with Path("/dev/full").open("w", encoding="utf-8") as full:
         command = [*COMMAND, "rank", tmp_path / "birds.csv"]
         result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
     assert result.returncode == 1
@@ -134,7 +140,7 @@ def test_an_unused_column_comes_back_as_it_was(ending, run):
     if ending == "xlsx":
         first = CalamineWorkbook.from_path("out.xlsx").get_sheet_by_index(0).to_python()[1]
     elif ending == "json":
-        first = list(json.loads(Path("out.json").read_text())[0].values())
+        first = list(json.loads(Path("out.json").read_text(encoding="utf-8"))[0].values())
     else:
         first = pd.read_parquet("out.parquet").iloc[0].tolist()
     assert first[1 : 2 + len(ODD)] == [0.25, *ODD]
@@ -169,6 +175,11 @@ def test_rights_of_the_target_are_respected(run):
     Path("out.csv").touch(0o400)
     refused = run("rank", "in.csv", "-o", "out.csv", content=CONTENT)
     assert refused.err == "Error: Cannot write out.csv: it is read-only.\n"
-    Path("out.csv").chmod(0o600)
+    Path("out.csv").chmod(0o600)  # or Windows could not remove it
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs the modes of Unix")
+def test_a_draft_is_as_private_as_the_target(run):
+    Path("out.csv").touch(0o600)
     with atomic_write("out.csv") as draft:
         assert Path(draft.name).stat().st_mode & 0o777 == 0o600
