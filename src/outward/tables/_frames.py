@@ -45,7 +45,7 @@ def read_table(
     path : str or path
         Delimited text, ARFF, xlsx, xls, ods, Parquet, npy, Stata, SAS or SPSS, perhaps compressed.
     sheet : str or int, optional
-        A workbook's sheet, by name or by number from 1.
+        A workbook's sheet, or a member of a SAS transport file, by name or by number from 1.
     encoding, separator, decimal : str, optional
     header_line, data_line, last_line : int, optional
         The lines, from 1, of the names and of the first and last rows. 0 means no header.

@@ -9,13 +9,26 @@ import pandas as pd
 from outward._base.arrays import Integers, are_whole
 from outward._base.notes import Note, Option, Part, joined
 from outward._base.words import listing, printable
+from outward.columns._column import Column
 from outward.columns._table import TypedTable, is_name
 from outward.columns._typing import typed_column
 from outward.columns.roles._fill_values import fill_value_hints
 from outward.columns.roles._kinds import Kind, reason_against
-from outward.columns.roles._outcomes import judge_outcomes
+from outward.columns.roles._outcomes import are_all_labels, judge_outcomes
+from outward.columns.roles._ratings import MOST_SPELLINGS, Rating, rating_of
 
 _MOST_SEARCHED = 100
+_FIRST_ROWS = 500
+
+
+def _rating(column: Column) -> Rating | None:
+    """The scale of a column of answers such as "Agree"."""
+    if column.kind not in ("text", "category"):
+        return None
+    first_rows = column.take(np.arange(min(len(column), _FIRST_ROWS)))
+    if len(first_rows.codes()[1]) > MOST_SPELLINGS:  # which spares sorting a long column of names
+        return None
+    return rating_of(column.codes()[1])
 
 
 def with_ratings_as_numbers(table: TypedTable, notes: list[str]) -> TypedTable:
@@ -26,7 +39,20 @@ def with_ratings_as_numbers(table: TypedTable, notes: list[str]) -> TypedTable:
             columns[k] = column.positions()
             words = f"The levels of '{printable(column.name)}' count as 0, 1, 2 and so on."
             notes.append(Note("rating", words, columns=[column.name]))
+        elif rating := _rating(column):
+            codes, levels = column.codes()
+            places = rating.numbers([*levels, None])[codes]  # the code of a gap is -1
+            columns[k] = Column(column.name, "number", pd.Series(places, column.cells.index))
+            notes.append(rating.note(column.name))
     return table.with_columns(columns)
+
+
+def _ratings_in_place_of_numbers(table: TypedTable) -> list[Hashable]:
+    """Ratings in words are outcomes unasked only where nothing else is."""
+    numeric = (column for column in table if column.kind == "number")
+    if not are_all_labels((column.name, column.rough_numbers()) for column in numeric):
+        return []
+    return [column.name for column in table if _rating(column)]
 
 
 def _not_numbers(table: TypedTable) -> list[Note]:
@@ -37,7 +63,7 @@ def _not_numbers(table: TypedTable) -> list[Note]:
             parts: list[Part] = [
                 f"Left out, as {what}: {listing([printable(c.name) for c in own])}."
             ]
-            if any(column.is_ordered for column in own):
+            if any(column.is_ordered or _rating(column) for column in own):
                 parts += [" Ordered ones can be named in ", Option("columns"), "."]
             notes.append(Note("not numbers", *parts, columns=[column.name for column in own]))
     return notes
@@ -57,8 +83,14 @@ def measurements(
         chosen = with_ratings_as_numbers(table.select(table.listed(columns, "columns")), notes)
     elif not table.has_names or len(table.names) == 1:
         chosen = table.without(filter(is_name, besides))
+        if any(_rating(column) and not column.is_ordered for column in chosen):
+            chosen = with_ratings_as_numbers(chosen, notes)
     else:
         others = table.without(filter(is_name, besides))
+        if ratings := _ratings_in_place_of_numbers(others):
+            read = with_ratings_as_numbers(others.select(ratings), notes)
+            columns_read = [read.column(own.name) if own.name in read else own for own in others]
+            others = others.with_columns(columns_read)
         if not (numeric := [column for column in others if column.kind == "number"]):
             parts = "The table has no column of measurements. Name some with ", Option("columns")
             raise ValueError(Note("no measurements", *parts, "."))
@@ -67,6 +99,7 @@ def measurements(
             [column.rough_numbers() for column in numeric],
             groups,
             needs_complete_rows=needs_complete_rows,
+            ratings=[k for k, column in enumerate(numeric) if column.name in ratings],
         )
         notes += [*_not_numbers(others), *choice.notes]
         chosen = table.with_columns([numeric[k] for k in choice.used])

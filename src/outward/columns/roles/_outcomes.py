@@ -3,7 +3,7 @@
 What is sure to be none is left out. What only may be none is kept, and named with the result.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -104,6 +104,12 @@ def role_of(name: Hashable, values: Floats, groups: Integers | None) -> tuple[Ro
     return ("doubtful", reason) if (reason := _as_doubtful(words, patterns)) else None
 
 
+def are_all_labels(columns: Iterable[tuple[Hashable, Floats]]) -> bool:
+    """Whether these named columns only number the rows or subjects, so none is an outcome."""
+    roles = (role_of(name, values, None) for name, values in columns)
+    return all(role is not None and role[0] == "label" for role in roles)
+
+
 def _too_empty(columns: dict[int, Floats], groups: Integers | None) -> dict[int, str]:
     """Those that would cost most rows, or a whole group, where only complete rows count."""
     gaps = {k: own for k, values in columns.items() if (own := np.isnan(values)).any()}
@@ -164,10 +170,14 @@ def judge_outcomes(
     *,
     keeps_design: bool = False,
     needs_complete_rows: bool = False,
+    ratings: Collection[int] = (),
 ) -> Choice:
-    """It never leaves out every column: the least sure of them are then kept, as doubtful."""
+    """It never leaves out every column: the least sure of them are then kept, as doubtful.
+
+    Those at the positions `ratings` are known to be answers.
+    """
     judged = (role_of(name, values, groups) for name, values in zip(names, columns, strict=True))
-    roles = {k: role for k, role in enumerate(judged) if role}
+    roles = {k: role for k, role in enumerate(judged) if role and k not in ratings}
     left_out: dict[int, str] = {}
     for sure in ("label",) if keeps_design else ("label", "design"):
         found = {k: reason for k, (role, reason) in roles.items() if role == sure}

@@ -25,14 +25,35 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    known = encoding or _marked_encoding(content)
+def check_encoding(encoding: str | None) -> None:
     try:
-        return content.decode(known or "utf-8"), []
-    except LookupError:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, UnicodeError):
         raise layout_error(
             Option("encoding", encoding), " is unknown. Try utf-8, cp1252 or cp1251."
         ) from None
+
+
+def recoded(text: str, encoding: str) -> str:
+    """Text that was read as Latin-1, in its true encoding."""
+    try:
+        content = text.encode("latin-1")
+    except UnicodeEncodeError:  # it has been decoded already
+        return text
+    try:
+        # A field of fixed width may end within a letter.
+        return codecs.getincrementaldecoder(encoding)().decode(content) or content.decode(encoding)
+    except UnicodeError:
+        raise layout_error(
+            f"{text[:40]!r} is not {encoding} text. Give the right ", Option("encoding"), "."
+        ) from None
+
+
+def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    check_encoding(encoding)
+    known = encoding or _marked_encoding(content)
+    try:
+        return content.decode(known or "utf-8"), []
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         if known:

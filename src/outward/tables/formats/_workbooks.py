@@ -9,10 +9,10 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from outward._base.words import counted, listing
-from outward.tables._numbers import is_number
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import Sheet, guess
 from outward.tables._size_limits import as_kind, check_shape
+from outward.tables.formats._sheet_choice import Candidate, data_sheet, has_numbers
 from outward.tables.formats._xlsx_parts import NO_SAVED_VALUE, SheetXml, with_errors_as_text
 from outward.tables.guessing._footer import texts
 from outward.tables.guessing._sheet_builder import SheetBuilder, first_rows
@@ -37,10 +37,6 @@ def _put(grid: Grid, row: int, column: int, cell: Any) -> None:
     grid[row][column] = cell
 
 
-def _has_numbers(cells: Sequence[Any]) -> bool:
-    return any(map(is_number, texts(cells)))
-
-
 def _fill_merged(grid: Grid, ranges: Sequence[Range]) -> dict[int, str]:
     """A merged cell fills its range, unless it is a title. A name over several joins theirs."""
     spanning = set()
@@ -56,16 +52,14 @@ def _fill_merged(grid: Grid, ranges: Sequence[Range]) -> dict[int, str]:
             spanning.add(bottom)
     joined = {}
     for row in sorted(spanning, reverse=True):
-        if not _has_numbers(grid[row + 1]) and any(below := texts(grid[row + 1])):
+        if not has_numbers(grid[row + 1]) and any(below := texts(grid[row + 1])):
             pairs = zip(texts(grid[row]), below, strict=False)
             grid[row], grid[row + 1] = [" ".join(dict.fromkeys(filter(None, p))) for p in pairs], []
             joined[row + 2] = "the second row of the names, which are joined"
     return joined
 
 
-def _cells(
-    book: CalamineWorkbook, title: str, xml: SheetXml | None
-) -> tuple[Grid, dict[int, str], list[str]]:
+def _candidate(book: CalamineWorkbook, title: str, xml: SheetXml | None) -> Candidate:
     if xml:
         xml.check_extent()
     with as_kind("workbook"):
@@ -84,7 +78,13 @@ def _cells(
                 f"{counted(len(bare), 'formula')} with no saved value: open the workbook and save "
                 "it"
             )
-    return grid, _fill_merged(grid, worksheet.merged_cell_ranges or []), notes
+    joined = _fill_merged(grid, worksheet.merged_cell_ranges or [])
+    rows = [
+        (k, cells)
+        for k, cells in enumerate(grid, 1)
+        if any(c is not None and str(c).strip() for c in cells)
+    ]
+    return Candidate(title, rows, joined, notes)
 
 
 def _choices(book: CalamineWorkbook, wanted: str | None) -> list[str]:
@@ -119,30 +119,21 @@ def read_workbook(content: bytes, options: ReadOptions) -> Sheet:
         )
         content = with_errors_as_text(content) if is_xlsx else content
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    read = []
-    for title in _choices(book, options.sheet):
-        grid, joined, notes = _cells(book, title, SheetXml(content, title) if is_xlsx else None)
-        rows = [
-            (k, cells)
-            for k, cells in enumerate(grid, 1)
-            if any(c is not None and str(c).strip() for c in cells)
-        ]
-        read.append((title, rows, joined, notes))
-        if sum(_has_numbers(cells) for _, cells in rows[:200]) > max(1, len(rows[:200]) / 4):
-            break
-    else:  # no sheet is a table of numbers, so take the first that has rows
-        title, rows, joined, notes = next((own for own in read if len(own[1]) > 1), read[-1])
+    chosen = data_sheet(
+        _candidate(book, title, SheetXml(content, title) if is_xlsx else None)
+        for title in _choices(book, options.sheet)
+    )
+    rows = chosen.rows
     width = max((len(cells) for _, cells in rows), default=0)
     for _, cells in rows:
         cells += [None] * (width - len(cells))
     table = SheetBuilder.under(first_rows(rows, options), options, is_text=False)
     table.add(rows)
-    sheet, count = table.sheet(), len(book.sheet_names)
-    sheet.place, sheet.left_out = "row", sheet.left_out | joined
-    sheet.notes[:0] = [
-        guess(f"sheet '{title}' of {count}", "sheet", "chooses")
-        if count > 1
-        else f"sheet '{title}'",
-        *notes,
-    ]
+    sheet = table.sheet()
+    sheet.place, sheet.left_out = "row", sheet.left_out | chosen.joined
+    which = f"sheet '{chosen.title}'"
+    if others := [f"'{title}'" for title in book.sheet_names if title != chosen.title]:
+        words = f"{which} of {len(others) + 1}, beside {listing(others, 8)}"
+        which = guess(words, "sheet", "chooses")
+    sheet.notes[:0] = [which, *chosen.notes]
     return sheet

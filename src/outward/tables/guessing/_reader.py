@@ -15,6 +15,7 @@ from outward.columns._gaps import is_missing
 from outward.columns.roles._fill_values import fill_value_hints
 from outward.columns.roles._kinds import Kind, reason_against
 from outward.columns.roles._names import INDEX_NAME
+from outward.columns.roles._ratings import MOST_SPELLINGS, Rating, rating_of
 from outward.tables._numbers import parse, value_of
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import Sheet, distinct_names, tidy
@@ -23,6 +24,8 @@ from outward.tables.guessing._labels import Gaps, labels_of
 from outward.tables.guessing._values import Reading, decimal_evidence, read_values, with_limits
 
 _LABELLED = Note("reason", "labelled codes; ", Option("columns"), " takes their numbers")
+_DURATIONS = Note("reason", "durations; ", Option("columns"), " takes their seconds")
+IN_WORDS = Note("reason", "a rating in words; ", Option("columns"), " takes it")
 _OR_OTHERS = Either("", ", or choose other --columns")
 
 
@@ -58,6 +61,8 @@ class Reader:
             return "index"
         if not _cell_types.has_numbers(cells):
             return "no numbers"
+        if cells.role == "durations":
+            return _DURATIONS
         if cells.role:
             return _LABELLED if cells.labels else cells.role
         reading = self.reading(column)
@@ -68,6 +73,13 @@ class Reader:
         if _cell_types.are_codes(cells, name, self.sheet.separator == " "):
             return "codes"
         return self._reason(column, ("counter", "id")) if len(self.sheet.names) > 1 else None
+
+    def rating(self, column: int) -> Rating | None:
+        """The scale of a column of answers such as "Agree"."""
+        cells, words = self.sheet.columns[column], self.gaps(column).words
+        if cells.labels or len(cells.sample) > MOST_SPELLINGS:
+            return None
+        return rating_of([c for c in cells.distinct[1] if str(c).strip().casefold() not in words])
 
     def _holds_bands(self, column: int) -> bool:
         """Labels such as <12 and >=12. A measurement with limits has some plain numbers too."""
@@ -82,7 +94,11 @@ class Reader:
 
     def numbers_so_far(self, column: int) -> Floats:
         """The cells that are plainly numbers and no marks of gaps, for choosing among columns."""
-        values = self.reading(column).values
+        reading = self.reading(column)
+        if reading.stray.any() and (rating := self.rating(column)):
+            codes, distinct = self.sheet.columns[column].distinct
+            return rating.numbers(distinct)[codes]
+        values = reading.values
         return np.where(np.isin(values, list(self.gaps(column).values)), np.nan, values)
 
     def hint_at_fill_values(self, columns: dict[int, Floats]) -> None:
@@ -100,6 +116,10 @@ class Reader:
         if (truths := _cell_types.truth_values(cells)) is not None:
             return truths
         reading = self.reading(column)
+        if reading.stray.any() and (rating := self.rating(column)):
+            self.tell(rating.note(self.sheet.label(column)))
+            codes, distinct = cells.distinct
+            return rating.numbers(distinct)[codes]
         self._refuse_strays(column, reading.stray)
         values = reading.values
         if (bounded := reading.below | reading.above).any():

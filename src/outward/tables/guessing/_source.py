@@ -13,10 +13,10 @@ from outward._base.notes import Note, Option, joined
 from outward._base.words import counted, listing
 from outward.columns._time_axis import TimeAxis
 from outward.columns.roles._kinds import reason_against
-from outward.columns.roles._outcomes import judge_outcomes
+from outward.columns.roles._outcomes import are_all_labels, judge_outcomes
 from outward.tables._sheet import distinct_names, layout_error, tidy
 from outward.tables.guessing._labels import labels_of
-from outward.tables.guessing._reader import Reader
+from outward.tables.guessing._reader import IN_WORDS, Reader
 from outward.tables.guessing._typed import time_axis
 
 _MOST_SPARE = 40
@@ -61,16 +61,20 @@ class Source(Reader):
         self._chosen = others = [k for k in range(len(self.sheet.names)) if k not in besides]
         reasons = {column: self.reason_to_skip(column) for column in others}
         columns = [column for column in others if not reasons[column]]
-        names, values = (
-            list(map(self.sheet.label, columns)),
-            list(map(self.numbers_so_far, columns)),
-        )
+        if ratings := [k for k in others if reasons[k] == "no numbers" and self.rating(k)]:
+            numbers = [(self.sheet.label(k), self.numbers_so_far(k)) for k in columns]
+            are_needed = are_all_labels(numbers)
+            reasons |= dict.fromkeys(ratings, None if are_needed else IN_WORDS)
+            columns = [column for column in others if not reasons[column]]
+        names = list(map(self.sheet.label, columns))
+        values = list(map(self.numbers_so_far, columns))
         choice = judge_outcomes(
             names,
             values,
             groups,
             keeps_design=keeps_design,
             needs_complete_rows=needs_complete_rows,
+            ratings=[k for k, column in enumerate(columns) if column in ratings],
         )
         reasons |= {columns[k]: why for k, why in choice.left_out.items()}
         left_out = {self.sheet.label(k): why for k, why in reasons.items() if why}
