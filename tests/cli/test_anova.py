@@ -2,6 +2,8 @@ import json
 from pathlib import Path
 
 import designs
+import numpy as np
+import pandas as pd
 import pytest
 
 from outward import stats
@@ -40,3 +42,33 @@ def test_advice_names_flags(run, visits):
     assert "give it in --by." in run("anova", "in.csv", "--adjust", "dose", "-c", "y0").out
     assert "as --subject" in run("anova", "in.csv", "--by", "arm", "--strata", "id").err
     assert run("anova", "in.csv").status == 2
+
+
+@pytest.mark.parametrize("name", ["table.csv", "table.xlsx"])
+def test_the_table_for_a_paper_has_the_chosen_reference(name, run, visits):
+    flags = "-c", "y0", "--by", "visit", "--subject", "id", "--n-resamples", 199
+    done = run("anova", "in.csv", *flags, "--reference", "visit=c", "-o", name)
+    assert "a minus c" in done.out
+    written = pd.read_csv(name) if name.endswith("csv") else pd.read_excel(name, engine="openpyxl")
+    options = {"subject": "id", "reference": {"visit": "c"}, "n_resamples": 199}
+    table = stats.anova("y0 ~ visit", visits, **options).summary()
+    assert list(written) == list(table)
+    assert written.level.tolist() == ["c", "a", "b", "d"]
+    assert written.low[1:].tolist() == pytest.approx(table.low[1:].tolist())
+
+
+def test_a_reference_that_does_not_fit(run, visits):
+    flags = "anova", "in.csv", "-c", "y0", "--by", "arm", "--reference"
+    assert "as in arm=control" in run(*flags, "a").err
+    assert "no level 'z'" in run(*flags, "arm=z").err
+    assert "--reference names 'visit'" in run(*flags, "visit=a").err
+
+
+def test_two_kinds_of_subject(run, rng):
+    reader, word = np.divmod(np.arange(240), 20)
+    data = pd.DataFrame({"reader": reader, "word": word, "font": np.where(word % 2, "a", "b")})
+    data["y"] = (rng.normal(size=20)[word] + rng.normal(size=240)).round(3)
+    data.to_csv("in.csv", index=False)
+    done = run("anova", "in.csv", "--by", "font", "--subject", "reader,word", "--json")
+    expected = stats.anova("y ~ font", data, subject=["reader", "word"]).pvalues.item()
+    assert json.loads(done.out)["terms"][0]["pvalue"] == expected

@@ -1,9 +1,11 @@
 """From a file and the flags of a design to one frame, and the role of each of its columns."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
+import click
 import numpy as np
 import pandas as pd
 
@@ -18,6 +20,22 @@ def _find(source: Source, name: str | None) -> int | None:
     return None if name is None else source.sheet.find(name)
 
 
+def reference_levels(source: Source, given: Sequence[str], roles: Roles) -> dict[Hashable, str]:
+    """Of each FACTOR=LEVEL. Either may hold a = of its own."""
+    levels: dict[Hashable, str] = {}
+    names = sorted((*roles.by, *roles.adjust), key=lambda name: -len(str(name)))
+    for text in given:
+        name = next((own for own in names if text.startswith(f"{own}=")), None)
+        if name is not None:
+            levels[name] = text.removeprefix(f"{name}=")
+            continue
+        word, is_pair, level = text.partition("=")
+        if not is_pair:
+            raise click.UsageError("--reference needs a factor and its level, as in arm=control.")
+        levels[source.sheet.label(source.sheet.find(word))] = level.strip()
+    return levels
+
+
 def open_design(
     source: Source,
     settings: Settings,
@@ -25,6 +43,7 @@ def open_design(
     by: Sequence[str],
     adjust: Sequence[str] = (),
     subject: str | None = None,
+    may_cross_subjects: bool = False,
     strata: str | None = None,
     along: str | None = None,
     besides: Sequence[int] = (),
@@ -35,9 +54,14 @@ def open_design(
     The columns in `besides` have another use, and are no outcomes.
     """
     factors, covariates = source.named(by), source.named(adjust)
-    singles = [_find(source, name) for name in (subject, strata, settings.weights, along)]
+    subjects = source.named([subject]) if may_cross_subjects and subject is not None else []
+    singles = [_find(source, name) for name in (strata, settings.weights, along)]
+    singles.insert(0, subjects[0] if subjects else _find(source, subject))
+    if subjects[1:] and singles[0] in factors:  # as in arm,id, where ids restart in each arm
+        singles[0] = subjects[1]
     weights_column, along_column = singles[2:]
     design = [*factors, *covariates, *(k for k in singles if k is not None)]
+    design += [k for k in subjects if k not in design]
     n = len(source.sheet.lines)
 
     cells: dict[int, Any] = {}
@@ -72,5 +96,7 @@ def open_design(
         tuple(name_of[k] for k in covariates),
         *(None if k is None else name_of[k] for k in singles),
     )
+    if subjects[1:]:
+        roles = replace(roles, subjects=tuple(name_of[k] for k in subjects))
     others = pd.DataFrame(cells, frame.index).rename(columns=name_of)
     return pd.concat([frame, others], axis=1), roles

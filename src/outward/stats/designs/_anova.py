@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import combinations
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -19,10 +18,11 @@ from outward.stats._sentences import merged_notes
 from outward.stats.designs import _summary
 from outward.stats.designs._design import Design, Roles, Term
 from outward.stats.designs._estimates import estimated
+from outward.stats.designs._pairs import paired
 from outward.stats.designs._robust_fit import Outcomes
-from outward.stats.designs._term_test import TermTest, Untestable, term_test
-from outward.stats.inference._draws import DRAWS, RunOptions
-from outward.stats.inference._evidence import ALPHA, holm
+from outward.stats.designs._term_test import TermTest, term_test
+from outward.stats.inference._draws import RunOptions
+from outward.stats.inference._evidence import ALPHA
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,14 +95,31 @@ class Anova(Frozen):
         import pandas as pd
 
         chosen = None if term is None else self._term(term)
-        found = estimated(self._design, chosen, np.arange(len(self.columns)), check_level(level))
+        outcomes = np.arange(len(self.columns))
+        found = estimated(self._design, chosen, outcomes, check_level(level), self._tests)
         index = pd.MultiIndex.from_product(
             [found.coefficients, pd.Index(self.columns, tupleize_cols=False)],
             names=["coefficient", "outcome"],
         )
-        estimate, reach = found.estimate.ravel(), found.reach.ravel()
-        ends = {"estimate": estimate, "low": estimate - reach, "high": estimate + reach}
-        return pd.DataFrame(ends, index)
+        ends = {"estimate": found.estimate, "low": found.low, "high": found.high}
+        return pd.DataFrame({name: own.ravel() for name, own in ends.items()}, index)
+
+    def summary(self, *, level: float = 0.95) -> "pd.DataFrame":
+        """One table for a paper, with a line for each outcome, term, and level or coefficient.
+
+        `outcome`, `term`, `contrast`, `level` and `reference` name the line. `n`, `mean`, `sd` and
+        `median` describe the level's rows, with no adjustment. `estimate`, `low` and `high` are
+        those of ``estimates(term)``, and `pvalue` is that one estimate's, unadjusted.
+        `term_pvalue` is the term's, over all its levels and all outcomes.
+
+        Parameters
+        ----------
+        level : float
+            The coverage of the intervals.
+        """
+        from outward.stats.designs._summary_table import summary_table
+
+        return summary_table(self._design, self._tests, check_level(level))
 
     def pairs(self, term: str | None = None, *, against: Any = None) -> "pd.DataFrame":
         """Each pair of a factor's levels, tested on its rows alone.
@@ -116,7 +133,8 @@ class Anova(Frozen):
         term : str, optional
             The factor.
         against : level, optional
-            A control, which is then `first` in each pair. The other pairs are left out.
+            A control, which is then `first` in each pair. The other pairs are left out, and
+            a last column, `pvalue_dunnett`, adjusts for the control that they share.
         """
         import pandas as pd
 
@@ -130,13 +148,10 @@ class Anova(Frozen):
             )
         name = f"'{printable(factor.name)}'"
         control = None if against is None else place_of(against, factor.levels, name)
-        pairs = list(combinations(range(len(factor.levels)), 2))
-        options = self._options
-        if options.n_resamples is None and 50 * len(pairs) > DRAWS[0]:
-            options = replace(options, n_resamples=50 * len(pairs))  # or Holm could never reject
-        pvalues, effects = np.transpose([self._pair(factor, pair, options) for pair in pairs])
-        frame = pd.DataFrame(list(combinations(factor.levels, 2)), columns=["first", "second"])
-        return frame.assign(pvalue=pvalues, pvalue_holm=holm(pvalues), effect_size=effects)
+        found = paired(self._design, factor, self._tests[factor.name], self._options, control)
+        ends = zip(found.pop("first"), found.pop("second"), strict=True)
+        pairs = [(factor.levels[first], factor.levels[second]) for first, second in ends]
+        return pd.DataFrame(pairs, columns=["first", "second"]).assign(**found)
 
     def plot(self, term: str | None = None, *, ax: Any = None) -> Any:
         """Draw a forest of the effects on each outcome, and the profiles of an interaction.
@@ -155,16 +170,6 @@ class Anova(Frozen):
             raise ValueError(f"Name one of the terms, such as {terms[0].name!r}.")
         return terms[0] if name is None else self._design.term(name)
 
-    def _pair(self, factor: Term, pair: Sequence[int], options: RunOptions) -> tuple[float, float]:
-        test = self._tests[factor.name]
-        if len(factor.levels or ()) > 2:
-            design = self._design.take(np.flatnonzero(np.isin(factor.variables[0].codes, pair)))
-            try:
-                test = term_test(design.term(factor.name), design, Outcomes.of(design.y), options)
-            except Untestable:
-                return 1.0, np.nan
-        return test.verdict.pvalue, test.effect_size
-
     def _factors(self, most_levels: int) -> list[str]:
         return [t.name for t in self._design.terms if 0 < len(t.levels or ()) <= most_levels]
 
@@ -182,7 +187,7 @@ class Anova(Frozen):
         design, lines = self._design, [_summary.opening(self._design)]
         for term in design.terms:
             lines.append(_summary.finding(term, self._tests[term.name], design))
-            lines += _summary.estimate_lines(term, self._tests[term.name], design)
+            lines += _summary.estimate_lines(term, self._tests, design)
         lines.append(_summary.method_in_words(self._tests, design))
         return lines
 

@@ -11,7 +11,7 @@ from outward.plot._effect_records import Forest, Profile
 from outward.stats._sentences import interval_cells, p_equals
 from outward.stats.designs._design import Design, Term, Variable
 from outward.stats.designs._estimates import estimated
-from outward.stats.designs._summary import clearest_outcomes, contrast_name
+from outward.stats.designs._summary import clearest_outcomes
 from outward.stats.designs._term_test import TermTest
 from outward.stats.inference._evidence import ALPHA
 
@@ -39,14 +39,15 @@ def forest(term: Term, test: TermTest, design: Design, most: int = 30) -> Forest
     d = len(design.outcomes)
     is_curve = d > most and _is_curve(design.y)
     shown = np.arange(d) if is_curve else np.argsort(-test.column_effects, kind="stable")[:most]
-    found = estimated(design, term, shown, 0.95)
-    estimate, reach = found.estimate[:_MOST_CONTRASTS], found.reach[:_MOST_CONTRASTS]
-    contrasts = [contrast_name(term, k) for k in range(len(estimate))]
+    found = estimated(design, term, shown, 0.95, {term.name: test})
+    estimate, low, high = (own[:_MOST_CONTRASTS] for own in (found.estimate, found.low, found.high))
+    reach = np.where(estimate > 0, estimate - low, high - estimate)  # on the side of zero
+    contrasts = [printable(contrast.words) for contrast in term.contrasts[:_MOST_CONTRASTS]]
     scale, unit = 1 / np.where(found.spreads > 0, found.spreads, np.inf), "standard deviations"
     if len(term.variables) == 1 and term.levels is None:
         scale = scale * term.coded.std(axis=0)[:_MOST_CONTRASTS, None]
         unit += f" for a standard deviation of {printable(term.name)}"
-    ends = np.stack([estimate, estimate - reach, estimate + reach]).T
+    ends = np.stack([estimate, low, high]).T
     remarks = [f"the {len(shown)} largest of {d:,} outcomes"] if len(shown) < d else []
     if len(contrasts) < len(term.coefficients):
         remarks.append(f"the first {len(contrasts)} of {len(term.coefficients)} contrasts")
@@ -119,7 +120,7 @@ def draw(design: Design, tests: Mapping[str, TermTest], name: str | None, ax: An
     terms = sorted(design.terms, key=lambda term: tests[term.name].verdict.pvalue)
     if name is not None:
         terms = [design.term(name)]
-    plain = [term for term in terms if len(term.variables) == 1][:_MOST_FORESTS]
+    plain = [term for term in terms if len(term.variables) <= 1][:_MOST_FORESTS]
     crossed = [term for term in terms if len(term.variables) > 1][:1]
     if plain and crossed and tests[crossed[0].name].verdict.pvalue > ALPHA:
         crossed = []

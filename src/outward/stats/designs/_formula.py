@@ -12,9 +12,9 @@ from outward._base.arrays import Integers
 from outward._base.notes import Note
 from outward.columns._column import Column
 from outward.columns._table import TypedTable, is_name
-from outward.stats.designs._design import Term
+from outward.stats.designs._design import Contrast, Term
 from outward.stats.designs.formulas._coding import coded_terms
-from outward.stats.designs.formulas._evaluation import module_names, namespace, outcome
+from outward.stats.designs.formulas._evaluation import check_names, module_names, namespace, outcome
 from outward.stats.designs.formulas._left_side import outcomes_in
 from outward.stats.designs.formulas._names import Factor, Script
 from outward.stats.designs.formulas._right_side import Product, RightSide, name_of
@@ -24,9 +24,9 @@ from outward.stats.designs.formulas._variables import codings_of, values_of
 def _sides(text: str) -> tuple[str, str]:
     """A ~ within brackets is a negation."""
     for tilde in re.finditer("~", text):
-        left = re.sub(r"""'[^']*'|"[^"]*\"""", "", text[: tilde.start()])
-        if len(re.findall("[({[]", left)) == len(re.findall(r"[)}\]]", left)) and "'" not in left:
-            return text[: tilde.start()], text[tilde.end() :]
+        left = text[: tilde.start()]
+        if len(re.findall("[({[]", left)) == len(re.findall(r"[)}\]]", left)):
+            return left, text[tilde.end() :]
     return "", text
 
 
@@ -93,11 +93,14 @@ class Model:
         right = [own for own in products if own[0] not in offsets or len(own) > 1]
         if not right and not side.has_intercept:
             raise ValueError("The formula has no term to test. Write 'y ~ group', or 'y ~ 1'.")
+        offsets = [replace(own, code=str(own.code).removeprefix("offset")) for own in offsets]
+        for factor in (*left, *offsets, *(factor for own in right for factor in own)):
+            check_names(factor, table, self.functions)
         return replace(
             self,
             left=left,
             right=_with_distinct_names(right),
-            offsets=tuple(replace(f, code=str(f.code).removeprefix("offset")) for f in offsets),
+            offsets=tuple(offsets),
             nested=tuple(own for own in side.nested if own in right),
             has_intercept=side.has_intercept,
             notes=tuple(side.notes),
@@ -134,7 +137,8 @@ class Model:
         values = values_of(self.factors, self.nested, predictors.take(rows), self.functions, notes)
         codings, rows = codings_of(values, rows, reference, notes)
         if not self.right:
-            return (Term("Intercept", (), ("Intercept",), np.ones((len(rows), 1))),), rows
+            ones = np.ones((len(rows), 1))
+            return (Term("Intercept", (), ("Intercept",), ones, (Contrast("center"),)),), rows
         terms = coded_terms([[factor.name for factor in own] for own in self.right], codings)
         if not self.has_intercept:
             notes.append(_note_on_the_intercept(terms))

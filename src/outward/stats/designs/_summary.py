@@ -1,21 +1,23 @@
 """An analysis of a design in sentences."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from outward._base.arrays import Integers
-from outward._base.notes import Note
+from outward._base.arrays import Floats, Integers
+from outward._base.notes import Either, Note
 from outward._base.words import counted, printable
 from outward.stats._sentences import in_words, interval_cells, p_equals, some_columns
-from outward.stats.designs._design import Design, Term
-from outward.stats.designs._estimates import estimated
+from outward.stats.designs._design import Contrast, Design, Term
+from outward.stats.designs._estimates import between_subjects, estimated
 from outward.stats.designs._term_test import TermTest
 from outward.stats.inference._evidence import ALPHA
 
 _FEW_CARRIERS = 5.5
 _OUTCOMES_SHOWN = 4
+_CONTRASTS_SHOWN = 7
 _LONG_TABLE = 20
 
 
@@ -42,9 +44,11 @@ def notes_on(tests: Mapping[str, TermTest], design: Design) -> Iterator[str]:
 
 def opening(design: Design) -> str:
     words = f"Tested {some_columns(design.outcomes, len(design.outcomes))}"
-    words += f" on {counted(len(design.y), 'row')}"
+    words += f" on {counted(design.size, 'row')}"
     if design.subject is not None:
         words += f" of {counted(design.subject.max() + 1, 'subject')}"
+    if design.crossed is not None:
+        words += f", crossed with {design.crossed.max() + 1:,} of a second kind"
     if design.stratum is not None:
         words += f", within {design.stratum.max() + 1:,} strata"
     return f"{words}."
@@ -67,46 +71,87 @@ def _which_outcomes(test: TermTest, design: Design) -> str:
     return f" It shows in {in_words(clear)}."
 
 
+def _claim(term: Term, design: Design) -> tuple[str, str]:
+    """What the term's test looks for, and the words for having found it."""
+    if not term.variables:
+        return "shift of the center from zero", "The center is not zero"
+    names = [printable(variable.name) for variable in term.variables]
+    margins = {other.names for other in design.terms}
+    lacking = [v for v in term.variables if term.names - {v.name} not in margins]
+    outer = [printable(v.name) for v in lacking if v.levels is not None]
+    inner = [name for name in names if name not in outer]
+    if len(names) == 1:
+        what = f"effect of {names[0]}"
+    elif not inner:
+        cells = f"cells of {in_words(names)}"
+        return f"difference among the {cells}", f"The {cells} differ"
+    elif outer:
+        what = f"effect of {' by '.join(inner)} within {in_words(outer)}"
+    elif len(lacking) == len(names):
+        what = f"effect of the product of {in_words(names)}"
+    else:
+        claim = f"The effect of {names[0]} depends on {in_words(names[1:])}"
+        return f"interaction of {in_words(names)}", claim
+    return what, f"There is an {what}"
+
+
 def finding(term: Term, test: TermTest, design: Design) -> str:
-    names: Sequence[str] = [printable(variable.name) for variable in term.variables]
     figures = f"({p_equals(test.verdict.pvalue, test.verdict)}, effect size {test.effect_size:.2f})"
-    what = f"effect of {names[0]}" if len(names) == 1 else f"interaction of {in_words(names)}"
+    what, claim = _claim(term, design)
     if test.verdict.least > ALPHA:
-        return f"There are too few {_units(design)} to tell an {what} {figures}."
+        article = "an" if what[0] in "ei" else "a"
+        return f"There are too few {_units(design)} to tell {article} {what} {figures}."
     if test.verdict.pvalue > ALPHA:
         return f"No {what} was found {figures}."
-    claim = f"There is an {what}"
-    if len(names) > 1:
-        claim = f"The effect of {names[0]} depends on {in_words(names[1:])}"
     return f"{claim} {figures}.{_which_outcomes(test, design)}"
 
 
-def contrast_name(term: Term, coefficient: int) -> str:
-    return printable(term.contrasts[coefficient].words)
+def labelled_estimates(
+    term: Term, design: Design, tests: Mapping[str, TermTest], outcomes: Integers, level: float
+) -> Iterator[tuple[Contrast, dict[str, Floats]]]:
+    """What each coefficient means, and its figures for those outcomes."""
+    own = estimated(design, term, outcomes, level, tests)
+    between = between_subjects(design, term, outcomes, level)
+    kinds = (
+        {"": own} if between is None else {", within subjects": own, ", between subjects": between}
+    )
+    for where, found in kinds.items():
+        for k, contrast in enumerate(term.contrasts):
+            figures = {
+                name: getattr(found, name)[k] for name in ("estimate", "low", "high", "pvalue")
+            }
+            yield replace(contrast, words=contrast.words + where), figures
 
 
-def estimate_lines(term: Term, test: TermTest, design: Design) -> list[str]:
-    """For a plain term of a few coefficients, in the outcomes that show it."""
-    if test.verdict.pvalue > ALPHA or len(term.variables) > 1 or len(term.coefficients) > 3:
+def estimate_lines(term: Term, tests: Mapping[str, TermTest], design: Design) -> list[str]:
+    """In all of a few outcomes, or else in those that show the term best."""
+    if term.name in design.nested:
         return []
-    count = np.clip((test.column_pvalues <= ALPHA).sum(), 1, _OUTCOMES_SHOWN)
-    shown = clearest_outcomes(test)[:count]
-    found, lines = estimated(design, term, shown, 0.95), []
-    for number, (estimates, reaches) in enumerate(zip(found.estimate, found.reach, strict=True)):
+    if (count := len(term.coefficients)) > _CONTRASTS_SHOWN:
+        remedy = Either("summary().", "the table that -o table.csv writes.")
+        return [Note("estimates", f"  Its {count:,} estimates are in ", remedy)]
+    shown, lines = clearest_outcomes(tests[term.name])[:_OUTCOMES_SHOWN], []
+    for contrast, own in labelled_estimates(term, design, tests, shown, 0.95):
         cells = [
-            "{} {} ({})".format(printable(design.outcomes[k]), *interval_cells(e, e - r, e + r))
-            for k, e, r in zip(shown, estimates, reaches, strict=True)
+            "{} {} ({})".format(printable(design.outcomes[k]), *interval_cells(e, low, high))
+            for k, e, low, high in zip(shown, own["estimate"], own["low"], own["high"], strict=True)
             if not np.isnan(e)
         ]
-        lines += [f"  {contrast_name(term, number)}: {', '.join(cells)}"] if cells else []
+        lines += [f"  {printable(contrast.words)}: {', '.join(cells)}"] if cells else []
     return lines
 
 
 def method_in_words(tests: Mapping[str, TermTest], design: Design) -> str:
-    whole = "rows" if design.subject is None else "whole subjects"
+    whole = "rows" if design.subject is None and not design.nested else "whole subjects"
+    sources = {
+        "sign flips": f"sign flips of {whole}",
+        "permutation of residuals": "permutations of residuals",
+        "chi-squared": "the chi-squared law",
+    }
     exact = [printable(name) for name, test in tests.items() if test.method == "permutation"]
-    flips = f"approximate, from sign flips of {whole}"
+    others = dict.fromkeys(test.method for test in tests.values() if test.method != "permutation")
+    rest = others and f"approximate, from {in_words([sources.get(own, own) for own in others])}"
     if not exact:
-        return f"The p-values are {flips}. Intervals are 95%."
-    words = f"The p-value of {exact[0]} is exact, from permutations of {whole}."
-    return words + (f" The others are {flips}." if len(tests) > 1 else "") + " Intervals are 95%."
+        return f"The p-values are {rest}. Intervals are 95%."
+    words = f"The p-value of {in_words(exact)} is exact, from permutations of {whole}."
+    return words + (f" The others are {rest}." if rest else "") + " Intervals are 95%."

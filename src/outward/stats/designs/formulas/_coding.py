@@ -9,14 +9,9 @@ from typing import TypeAlias
 import numpy as np
 
 from outward._base.arrays import floats
-from outward._base.notes import Note, Option
-from outward._base.words import printable
 from outward.stats.designs._design import Contrast, Term, Variable, cells_of
-from outward.stats.designs.formulas._columns import MOST_LEVELS
+from outward.stats.designs._limits import check_size
 from outward.stats.designs.formulas._contrasts import Coding, of_each_level
-
-_MOST_COLUMNS = 1000
-_MOST_VALUES = 100_000_000
 
 # The variables of a block of columns, and whether each has a column for every level.
 _Block: TypeAlias = dict[str, bool]
@@ -26,19 +21,6 @@ def _width(variables: Sequence[Variable], is_nested: bool) -> int:
     if is_nested:
         return int(cells_of(variables).max()) + 1
     return math.prod(v.values.shape[1] if v.levels is None else len(v.levels) for v in variables)
-
-
-def _check_size(widths: Mapping[str, int], n: int) -> None:
-    name, total = max(widths, key=widths.__getitem__), sum(widths.values())
-    if widths[name] <= MOST_LEVELS and total <= _MOST_COLUMNS and n * total <= _MOST_VALUES:
-        return
-    words = (
-        f"The design is too large: {n:,} rows by {total:,} columns, of which the term "
-        f"'{printable(name)}' has {widths[name]:,}. The limits are {MOST_LEVELS} columns for a "
-        f"term, {_MOST_COLUMNS:,} in all, and {_MOST_VALUES:,} values. Merge levels, leave out an "
-        "interaction, or give a factor of many levels as "
-    )
-    raise ValueError(Note("too large", words, Option("subject"), " or ", Option("strata"), "."))
 
 
 def _inner_factor(names: Sequence[str], products: Sequence[Sequence[str]]) -> str | None:
@@ -68,7 +50,7 @@ def _nested_term(variables: Sequence[Variable], inner: str | None) -> Term:
     for row in kept:
         marks = ((v, "T." * (v is factor), (v.levels or ())[v.codes[row]]) for v in variables)
         names.append(":".join(f"{v.name}[{mark}{level}]" for v, mark, level in marks))
-        within = [Contrast(f"in {v.level_in_words(v.codes[row])}") for v in outer]
+        within = [Contrast(f"in {v.level_in_words(v.codes[row])}", is_place=True) for v in outer]
         own = factor.difference(factor.codes[row], factor.codes[first[groups[row]]])
         contrasts.append(_joint([*within, own]))
     name, coded = ":".join(v.name for v in variables), floats(cells[:, None] == cells[kept])
@@ -103,16 +85,31 @@ def _new_blocks(variables: Sequence[Variable], spanned: set[frozenset[str]]) -> 
 def _joint(contrasts: Sequence[Contrast]) -> Contrast:
     if len(contrasts) == 1:
         return contrasts[0]
-    return Contrast(", ".join(contrast.words for contrast in contrasts))
+    crossed = [own.words for own in contrasts if not own.is_place]
+    words = " by ".join(f"({own})" for own in crossed) if crossed[1:] else "".join(crossed)
+    places = [own.words for own in contrasts if own.is_place]
+    return Contrast(", ".join([words, *places] if words else places))
 
 
-def _term(variables: Sequence[Variable], blocks: Sequence[Sequence[Coding]]) -> Term:
+def _place(coding: Coding) -> list[Contrast]:
+    """A block that lacks one of its term's factors is taken at that factor's reference."""
+    reference = coding.contrasts[0].reference if coding.contrasts else None
+    if reference is None:
+        return []
+    return [Contrast(f"in {coding.variable.level_in_words(reference)}", is_place=True)]
+
+
+def _term(codings: Sequence[Coding], blocks: Sequence[Sequence[Coding]]) -> Term:
     """In each block, the first variable's columns change fastest."""
+    variables = [coding.variable for coding in codings]
     names, contrasts, columns = [], [], [np.empty((len(variables[0].values), 0))]
     for block in blocks:
         backward = block[::-1]
         names += [":".join(own[::-1]) for own in product(*(c.names for c in backward))]
-        contrasts += [_joint(own[::-1]) for own in product(*(c.contrasts for c in backward))]
+        present = [coding.variable for coding in block]
+        places = [own for c in codings if c.variable not in present for own in _place(c)]
+        meanings = product(*(c.contrasts for c in backward))
+        contrasts += [_joint([*own[::-1], *places]) for own in meanings]
         columns.append(
             reduce(
                 lambda a, b: (a[:, :, None] * b[:, None, :]).reshape(len(a), -1),
@@ -130,7 +127,7 @@ def coded_terms(products: Sequence[Sequence[str]], codings: Mapping[str, Coding]
     inners = [_inner_factor(names, products) for names in products]
     are_nested = list(map(_is_nested, variables, inners))
     widths = dict(zip(map(":".join, products), map(_width, variables, are_nested), strict=True))
-    _check_size(widths, len(variables[0][0].values))
+    check_size(widths, len(variables[0][0].values))
 
     def chosen(name: str, is_whole: bool) -> Coding:
         own = codings[name]
@@ -138,5 +135,6 @@ def coded_terms(products: Sequence[Sequence[str]], codings: Mapping[str, Coding]
 
     for own, inner, is_nested in zip(variables, inners, are_nested, strict=True):
         blocks = [[chosen(*part) for part in b.items()] for b in _new_blocks(own, spanned)]
-        terms.append(_nested_term(own, inner) if is_nested else _term(own, blocks))
+        plain = [codings[variable.name] for variable in own]
+        terms.append(_nested_term(own, inner) if is_nested else _term(plain, blocks))
     return terms

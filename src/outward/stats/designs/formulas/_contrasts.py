@@ -40,7 +40,9 @@ def of_covariate(variable: Variable, suffixes: tuple[str, ...]) -> Coding:
 def of_each_level(variable: Variable) -> Coding:
     levels = variable.levels or ()
     names = tuple(f"{variable.name}[{level}]" for level in levels)
-    contrasts = (Contrast(f"in {variable.level_in_words(k)}", k) for k in range(len(levels)))
+    contrasts = (
+        Contrast(f"in {variable.level_in_words(k)}", is_place=True) for k in range(len(levels))
+    )
     return Coding(variable, names, tuple(contrasts), np.eye(len(levels)))
 
 

@@ -1,6 +1,7 @@
 """The value of one factor of a formula: categories, or columns of numbers."""
 
 import ast
+import builtins
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -65,6 +66,10 @@ def _operand(value: Any, may_overflow: bool) -> Any:
 
 
 class _Arithmetic(ast.NodeTransformer):
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        """Labels stay integers."""
+        return node if ast.unparse(node.func) in ("C", "factor") else self.generic_visit(node)
+
     def visit_BinOp(self, node: ast.BinOp) -> ast.BinOp:
         self.generic_visit(node)
         if isinstance(node.op, ast.Add | ast.Sub | ast.Mult | ast.Pow):
@@ -84,6 +89,19 @@ def _unknown_name(name: str, factor: Factor, table: TypedTable) -> ValueError:
         remedy = f"Write {OTHER_SPELLINGS[name]}."
     shown = name.removeprefix("_r_").replace("_", ".", name.startswith("_r_"))
     return ValueError(f"The formula knows no function {printable(shown)}(). {remedy}")
+
+
+def check_names(factor: Factor, table: TypedTable, functions: Mapping[str, Any]) -> None:
+    if factor.code is None:
+        return
+    nodes = list(ast.walk(ast.parse(factor.code)))
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    known = {*functions, *vars(builtins), *factor.stand_ins}
+    known |= {node.arg for node in nodes if isinstance(node, ast.arg)}
+    known |= {node.id for node in names if isinstance(node.ctx, ast.Store)}
+    for node in names:
+        if node.id not in known:
+            raise _unknown_name(node.id, factor, table)
 
 
 def _failure(error: Exception, factor: Factor, table: TypedTable) -> ValueError:
@@ -109,8 +127,6 @@ def _run(factor: Factor, table: TypedTable, functions: Mapping[str, Any]) -> Any
     try:
         with np.errstate(all="ignore"):  # what is not finite gets an error of its own
             return eval(compile(ast.fix_missing_locations(tree), "<formula>", "eval"), names)
-    except NameError as error:
-        raise _unknown_name(str(error.name), factor, table) from None
     except Exception as error:  # the code is the user's
         raise _failure(error, factor, table) from error
 
@@ -140,7 +156,10 @@ def evaluated(
     if found is None and np.ndim(value) == 1:
         cells = pd.Series(getattr(value, "__wrapped__", value))
         column = typed_column(factor.name, cells)
-        if column.kind == "number":
+        about = getattr(value, "__formulaic_metadata__", None)
+        if about is not None and about.kind.value == "categorical":
+            found = categories(cells)
+        elif column.kind == "number":
             found = Numbers(column.rough_numbers()[:, None])
         elif column.is_duration and not column.is_from_text:
             found = Numbers(column.days()[:, None])

@@ -1,7 +1,9 @@
 """A formula's text with a plain stand-in for each column, so that no name is taken for syntax."""
 
+import ast
 import re
 from collections.abc import Collection, Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from outward._base.notes import Note, Option
@@ -13,7 +15,7 @@ EVERY_COLUMN = "_every_column_"
 _PIECES = re.compile(
     r"""`(?P<ticked>[^`]*)`
     | \bQ\(\s*(?P<quote>['"])(?P<quoted>.*?)(?P=quote)\s*\)
-    | '(?:\\.|[^'\\])*' | "(?:\\.|[^"\\])*" | %in% | \^
+    | (?P<text>\b[rf](?=['"])|)(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*") | %in% | \^
     | (?P<word>[\w.]+)(?=\s*(?P<next>\(|=(?!=)|))""",
     re.VERBOSE,
 )
@@ -64,11 +66,23 @@ class Script:
         self._spellings[stand_in], self._columns[stand_in] = spelling, column
         return stand_in
 
+    def _stand_in_for_text(self, literal: str) -> str:
+        with suppress(SyntaxError):
+            literal = ast.unparse(ast.parse(literal))
+        stand_in = self._stand_ins.setdefault(literal, f"_text_{len(self._stand_ins)}_")
+        self._spellings[stand_in] = literal
+        return stand_in
+
+    def _spelled(self, match: re.Match[str]) -> str:
+        return self._spellings.get(match[0], match[0])
+
     def _replaced(self, match: re.Match[str]) -> str:
         if match["ticked"] is not None:
             return self._stand_in(match["ticked"], match[0])
         if match["quoted"] is not None:
             return self._stand_in(match["quoted"], f"Q({match['quoted']!r})")
+        if match["text"] is not None:  # its brackets would confuse the parser
+            return self._stand_in_for_text(match[0])
         if (word := match["word"]) is None:
             return "**" if match[0] == "^" else match[0]
         if word == ".":
@@ -88,12 +102,12 @@ class Script:
         code = re.sub(r"\b_r_(as|is)_", r"\1.", code).replace(EVERY_COLUMN, ".")
         if self._has_carets:
             code = re.sub(r" ?\*\* ?", "^", code)
-        return _STAND_IN.sub(lambda match: self._spellings.get(match[0], match[0]), code)
+        return re.sub(r"\b_(name|text)_\d+_\b", self._spelled, code)
 
     def column(self, word: str) -> Factor:
         """Of a name that stands alone."""
         if word not in self._columns:
-            self.table.column(self.as_written(word), "the formula")
+            return Factor.of_column(self.table.column(self.as_written(word), "the formula").name)
         if self._spellings[word].startswith("Q("):
             return self.computed(word)
         return Factor.of_column(self._columns[word])
@@ -101,4 +115,5 @@ class Script:
     def computed(self, code: str) -> Factor:
         stand_ins = tuple(own for own in _STAND_IN.findall(code) if own in self._columns)
         columns = tuple(self._columns[own] for own in stand_ins)
-        return Factor(self.as_written(code), columns, code, stand_ins)
+        with_texts = re.sub(r"\b_text_\d+_\b", self._spelled, code)
+        return Factor(self.as_written(code), columns, with_texts, stand_ins)
