@@ -23,6 +23,7 @@ import outward as ow
 from outward import stats
 
 MARGIN = 5
+PERIODS = {4: "QS", 5: "B", 7: "D", 12: "MS", 24: "h", 52: "W", 168: "h", 365: "D"}
 NOISES = {
     "Gaussian": lambda rng, shape: rng.normal(size=shape),
     "Cauchy": lambda rng, shape: rng.standard_cauchy(shape),
@@ -153,6 +154,58 @@ def changes(full):
         row(f"of {size}, in {d} column{'s' * (d > 1)}", *(f"{100 * rate:.0f}" for rate in rates))
 
 
+def cycle_of(period, n, rng):
+    """A sine, a square, a saw, a spike or any shape, which swings by 2 to 10 noise deviations."""
+    phase, kind = (np.arange(n) / period + rng.random()) % 1, rng.integers(5)
+    slot = (np.arange(n) % period).astype(int)
+    shapes = [np.sin(2 * np.pi * phase), 2.0 * (phase < 0.3), 2 * phase, 2.0 * (slot == 1)]
+    shapes.append(rng.normal(size=int(period) + 1)[slot] / 1.5)
+    return rng.uniform(2, 10) * shapes[kind if period % 1 == 0 else 0]
+
+
+def under_a_cycle(period, most, step, seed):
+    """Whether a step is found, or with none, whether there is a cut. Half the series have dates."""
+    rng = np.random.default_rng(seed)
+    n = int(period * rng.integers(4, most + 1))
+    at = rng.integers(n // 4, 3 * n // 4 + 1)
+    y = cycle_of(period, n, rng) + rng.normal(size=n) + step * (np.arange(n) >= at)
+    if seed % 2 and period in PERIODS:
+        y = pd.Series(y, pd.date_range("2001-01-01", periods=n, freq=PERIODS[period]))
+    cuts = stats.segment(y).indices
+    return any(abs(cut - at) <= min(MARGIN, n // 10) for cut in cuts) if step else bool(cuts)
+
+
+def cycles(full):
+    runs = 200 if full else 40
+    header("Period", "Step found in 4 cycles, %", "In 4 to 12", "Steady and cut, %")
+    for period in (*PERIODS, 17.3):
+        cases = (4, 3), (12, 3), (12, 0)
+        row(period, *(f"{100 * simulated(under_a_cycle, runs, period, *c):.0f}" for c in cases))
+
+
+def with_gaps(length, rng):
+    x = rng.normal(size=(300, 3))
+    x[100 : 100 + length, 0] = np.nan
+    return x
+
+
+def is_cut(make, size, seed):
+    return bool(stats.segment(make(size, np.random.default_rng(seed))).indices)
+
+
+def coarse(full):
+    header("300 steady rows", "Cut, %")
+    kinds = [
+        ("counts of mean {}", lambda mean, rng: rng.poisson(mean, 300), (0.05, 0.1, 0.3)),
+        ("rounded noise of sd {}", lambda sd, rng: rng.normal(20, sd, 300).round(), (0.25, 0.3)),
+        ("{} gaps in a row, in one of 3 columns", with_gaps, (30, 100)),
+    ]
+    for words, make, sizes in kinds:
+        for size in sizes:
+            share = simulated(is_cut, 200 if full else 50, make, size)
+            row(words.format(size), f"{100 * share:.0f}")
+
+
 def speed(full):
     header("Two columns", "No change", "Ten steps", "Peak memory", "`rank`", "Ratio")
     for n in map(sized, (100_000, 1_000_000) if full else (10_000, 100_000)):
@@ -179,4 +232,4 @@ if __name__ == "__main__":
     if "--series" in sys.argv[:-1]:
         FOLDER = Path(sys.argv.pop(sys.argv.index("--series") + 1))
         sys.argv.remove("--series")
-    run(__doc__, marked, noise, changes, speed)
+    run(__doc__, marked, noise, coarse, changes, cycles, speed)

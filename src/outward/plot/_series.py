@@ -40,6 +40,29 @@ def draw_changes(series: Table, cuts: Sequence[int], ax: Any) -> Any:
     return ax
 
 
+def _along_lines(along: Any, cuts: Sequence[int], lines: Floats) -> Floats:
+    """The pieces' values at each row."""
+    shares = np.asarray((along - along[0]) / (along[-1] - along[0]), float)
+    ends = [row for start, end in pairwise([0, *cuts, len(along)]) for row in (start, end - 1)]
+    return np.interp(shares, shares[ends], lines.ravel())
+
+
+def new_panels(count: int) -> Any:
+    import matplotlib.pyplot as plt
+
+    size = 8, 0.8 + (2.6 if count == 1 else 1.5 * count)
+    figure = plt.figure(figsize=size, layout="constrained")
+    return figure.subplots(count, sharex=True, squeeze=False)[:, 0]
+
+
+def name_panels(axes: Any, titles: Sequence[str]) -> None:
+    """Each of several series, which share the label of their times."""
+    for ax, title in zip(axes, titles, strict=True):
+        ax.set_title(_style.plain(title), loc="left", size=9)
+    for ax in axes[:-1]:
+        ax.set_xlabel("")
+
+
 def draw_pieces(
     along: Any,
     x: Floats,
@@ -48,26 +71,33 @@ def draw_pieces(
     names: Sequence[str],
     d: int,
     axes: Any,
+    seasons: Floats | None = None,
 ) -> Any:
     """A panel for each column of x, which has some of d. `names` starts with that of `along`."""
     n, count = x.shape
-    if axes is None:
-        import matplotlib.pyplot as plt
-
-        size = 8, 0.8 + (2.6 if count == 1 else 1.5 * count)
-        axes = plt.figure(figsize=size, layout="constrained").subplots(
-            count, sharex=True, squeeze=False
-        )[:, 0]
+    axes = new_panels(count) if axes is None else axes
     some = slice(None, None, 1 + n // _MOST_DRAWN)
     for k, own in enumerate(axes):
         own.plot(along[some], x[some, k], color="0.6", linewidth=0.7, marker="." if n < 150 else "")
         for (start, end), ends in zip(pairwise([0, *cuts, n]), lines[:, :, k], strict=True):
             own.plot([along[start], along[end - 1]], ends, color=_style.GROUP_COLOURS[0], lw=2)
+        if seasons is not None and np.nan_to_num(seasons[:, k]).any():
+            fit = seasons[:, k] + _along_lines(along, cuts, lines[:, :, k])
+            own.plot(
+                along[some],
+                fit[some],
+                color=_style.GROUP_COLOURS[2],
+                lw=0.7,
+                zorder=1.9 + (n < 2000) / 10,
+            )
+            _style.note(own, "thin line: the pieces with the cycle")
         for cut in cuts:
             own.axvline(along[cut], color=_style.GROUP_COLOURS[1], linestyle="--", linewidth=1)
         own.set_ylabel(textwrap.fill(_style.plain(names[k + 1]), 20))
         known = x[some, k][~np.isnan(x[some, k])]
         bulk = np.r_[np.quantile(known, [0.03, 0.97]) if len(known) else [], lines[:, :, k].ravel()]
+        if seasons is not None and np.nan_to_num(seasons[:, k]).any():
+            bulk = np.r_[bulk, np.nanmin(fit), np.nanmax(fit)]
         if len(known) and np.ptp(known) > 4 * np.ptp(bulk) > 0:
             own.set_ylim(bulk.min() - np.ptp(bulk) / 2, bulk.max() + np.ptp(bulk) / 2)
             _style.note(own, "far values lie beyond the view")

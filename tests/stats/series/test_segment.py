@@ -115,3 +115,35 @@ def test_a_stormy_stretch_gets_no_further_cuts():
         x = np.random.default_rng(seed).normal(size=(600, 5))
         x[300:] *= 2
         assert stats.segment(x).indices == pytest.approx([300], abs=20)
+
+
+def with_a_run_of_gaps(rng):
+    x = rng.normal(size=(300, 3)) + rng.normal(size=(300, 1))
+    x[100:200, 0] = np.nan
+    return x
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda rng: rng.poisson(0.05, 300),
+        lambda rng: rng.normal(20, 0.25, 300).round(),
+        with_a_run_of_gaps,
+    ],
+)
+def test_rare_counts_coarse_values_and_runs_of_gaps_are_seldom_cut(make, rng):
+    assert sum(bool(stats.segment(make(rng)).indices) for _ in range(15)) <= 2
+
+
+def test_rare_counts_that_become_common(rng):
+    found = stats.segment(rng.poisson(np.repeat([0.05, 0.8], 150)))
+    assert found.indices == pytest.approx([150], abs=10)
+
+
+@pytest.mark.parametrize("rows", [3, 4, 6])
+def test_a_step_at_either_end(rows, rng):
+    y = rng.normal(8.0 * (np.arange(200) >= 200 - rows))
+    (change,) = stats.segment(y).changes().itertuples()
+    assert (change.index, change.what) == (200 - rows, "level")
+    assert change.after == pytest.approx(y[-rows:].mean(), abs=1)
+    assert stats.segment(y[::-1]).indices == stats.segment(y[::-1], n_cuts=1).indices == [rows]

@@ -82,8 +82,8 @@ def segment(
 ) -> None:
     """Find where a series changes its level, slope, spread or correlation.
 
-    Trends, cycles, wild rows and gaps need no options. It is an estimate and no test, and a later version
-    may place the cuts better.
+    Trends, cycles, wild rows and gaps need no options. It is an estimate and no test, and a later
+    version may place the cuts better.
 
     \b
     Examples:

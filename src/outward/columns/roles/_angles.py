@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from outward.columns.roles._names import words_of
 
 _ANGLE_WORDS = re.compile(
     r"(.* )?(\w*direction|(w|wind|wave|wnd)?dir|drct|wd|mwd|bearing|heading|hdg|azimuth|azi?|angle"
-    r"|course|cog|aspect|orientation|compass|phase|hue|yaw|theta|phi|lon|lng|longitude|deg|degrees?"
+    r"|course|cog|aspect|orientation|compass|phase|hue|yaw|theta|phi|lon|lng|longitude|deg|degrees"
     r"|rad|radians?)s?\d*( .*)?"
 )
 _OTHER_WORDS = re.compile(
@@ -73,7 +73,7 @@ def _seam(shares: Floats) -> float | None:
 def _crowds_both_ends(shares: Floats) -> bool:
     """What it takes to suspect a column whose name says nothing."""
     low, high = shares < 1 / 8, shares > 7 / 8
-    touches = 0 < shares[shares > 0].min() < 0.01 and 0.99 < shares[shares < 1].max(initial=0)
+    touches = 0 < shares[shares > 0].min() < 0.01 and shares[shares < 1].max(initial=0) > 0.99
     is_varied = min(len(np.unique(shares[low])), len(np.unique(shares[high]))) >= 6
     middle = np.mean(np.abs(shares - 0.5) < 1 / 8)
     return bool(touches and is_varied and min(low.mean(), high.mean()) > 0.05 + 4 * middle)
@@ -95,8 +95,22 @@ def wrapping_angle(name: Hashable, column: Floats) -> Angle | None:
         shares = np.clip((values - start) / turn, 0, 1)
         if not is_named:
             return Angle(name, start, turn, None) if _crowds_both_ends(shares) else None
+        is_radiation = turn == 360 and "rad" in words.split()
+        if is_radiation or np.sum(np.abs(shares - 0.5) > 3 / 8) < max(3, 0.08 * len(shares)):
+            return None
         seam = _seam(shares)
         if seam is not None and not shares.min() < seam < shares.max():
             return None
         return Angle(name, start, turn, None if seam is None else start + turn * seam)
     return None
+
+
+def with_angles_opened(x: Floats, names: Sequence[Hashable] | None, notes: list[str]) -> Floats:
+    """Each angle that wraps gets a note, and is opened at its seam if it has one."""
+    opened = x
+    for k, name in enumerate(names or ()):
+        if (angle := wrapping_angle(name, x[:, k])) is not None:
+            opened = x.copy() if opened is x else opened
+            opened[:, k] = angle.opened(x[:, k])
+            notes.append(angle.note(is_opened=True))
+    return opened

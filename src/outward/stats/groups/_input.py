@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from outward._base.arrays import Floats, Frozen, Integers
-from outward._base.notes import Either, Note, Option
+from outward._base.arrays import Floats, Frozen, Integers, floats
+from outward._base.notes import Either, Note, Option, has_kind
 from outward._base.rows import equal_rows
 from outward._base.validation import Columns, Data, NanPolicy
 from outward._base.words import counted, listing, printable
@@ -31,6 +31,7 @@ class GroupedRows(Frozen):
     names: tuple[Hashable, ...]
     columns: Columns
     notes: tuple[str, ...] = ()
+    other_differences: tuple[str, ...] = ()  # in categories and gaps, which the test does not see
     _renamed_fields: ClassVar = {"layout": "membership"}
 
     def pair(self, first: int, second: int) -> "GroupedRows | None":
@@ -62,9 +63,11 @@ def _from_table(
     from outward.columns._table import is_name, typed_table
     from outward.columns.roles._choice import measurements, other_labels
     from outward.stats._counts import repeats
+    from outward.stats.groups._other_differences import other_differences
 
     typed, notes = typed_table(data, "x"), list[str]()
-    group, names = _levels(typed.column_or_values(by, "by"))
+    factor = typed.column_or_values(by, "by")
+    group, names = _levels(factor)
     stratum: Integers | None = None
     if blocks is True:
         stratum = _pairs_in_order(group)
@@ -90,9 +93,15 @@ def _from_table(
         notes += cautions(given.x, membership, others, by, blocks, table.columns or ())
     _check_blocks(membership, by, blocks, table.columns or ())
     given = replace(given, notes=tuple(notes))
-    if weights is None:
+    counts = None if weights is None else repeats(weights, typed, table)
+    if not has_kind(notes, "repeated subjects") and len(names) <= _MOST_GROUPS:
+        unused = typed.without([*filter(is_name, labels), *chosen.names])
+        unused = unused if columns is None else unused.select(())
+        seen = None if counts is None else floats(counts)
+        found = other_differences(chosen, unused, [factor], stratum, seen)
+        given = replace(given, other_differences=found)
+    if counts is None:
         return given, n
-    counts = repeats(weights, typed, table)
     return _repeated(given, counts[rows], option == "paired"), int(counts.sum())
 
 
@@ -178,6 +187,10 @@ def _from_samples(
 def _tidied(given: GroupedRows, n_given: int, is_paired: bool) -> GroupedRows:
     """Without what cannot be compared, with notes of that, and sorted."""
     notes, group, stratum = list(given.notes), given.membership.group, given.membership.stratum
+    if given.columns:
+        from outward.columns.roles._angles import with_angles_opened
+
+        given = replace(given, x=with_angles_opened(given.x, given.columns, notes))
     if n_given > len(group):
         words = f"Left out, for a missing value: {counted(n_given - len(group), 'row')}."
         notes.append(Note("gaps", words))

@@ -1,6 +1,7 @@
 """All the cuts of a series, and what changes at each."""
 
-from collections.abc import Iterator
+import heapq
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -9,8 +10,11 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 from outward.robust._scales import wide_scales
+from outward.stats.series._ends import step_at_end
+from outward.stats.series._gaps import with_runs_filled
 from outward.stats.series._levels import (
     Levels,
+    about_running_median,
     autocorrelations_of,
     find_levels,
     variance_inflation,
@@ -44,15 +48,22 @@ class _Piece:
 
     @classmethod
     def of(
-        cls, x: Floats, winsorized: Floats, time: Floats, edges: Floats, shocks: Floats
+        cls,
+        x: Floats,
+        winsorized: Floats,
+        time: Floats,
+        edges: Floats,
+        shocks: Floats,
+        grains: Floats,
     ) -> "_Piece":
         middle, offsets = winsorized.mean(axis=0), time - time.mean()
         slopes = offsets @ winsorized / (offsets @ offsets)
         rest = winsorized - middle - np.outer(offsets, slopes)
         noise = rest.std(axis=0) * np.sqrt(variance_inflation(autocorrelations_of(rest))) + 1e-9
         slope_errors = noise / np.linalg.norm(offsets)
-        slopes *= (is_sloped := np.abs(slopes) > 2.5 * slope_errors)
+        slopes *= (is_sloped := np.abs(slopes) > (2.5 + 40 / (len(x) - 2) ** 2) * slope_errors)
         spreads = wide_scales(np.nan_to_num(x - middle - np.outer(offsets, slopes)))
+        spreads = np.where(grains > 0, rest.std(axis=0), spreads)  # quantiles miss rare events
         ends = middle + np.outer(edges - time.mean(), slopes)
         return cls(
             ends, slopes, spreads, shocks, noise * (1 + is_sloped) / len(x) ** 0.5, slope_errors
@@ -94,26 +105,58 @@ def _candidates(a: _Piece, b: _Piece) -> Iterator[Change]:
         yield Change("correlation", (int(i), int(j)), first, second, float(size))
 
 
-def _with_count(cuts: list[int], count: int, levels: Levels, scatters: Scatters) -> list[int]:
-    """The weakest cuts go, or the best further ones come."""
-    pieces: Pieces = levels.pieces
-    ends, last = [0, *cuts, pieces.n], scatters.pieces.n
+def _fewer(ends: list[int], count: int, gain: Callable[[int, int, int], float]) -> list[int]:
+    """The weakest cut goes, and only its neighbours are weighed again."""
+    gains = [gain(*own) for own in zip(ends, ends[1:], ends[2:], strict=False)]
+    while len(gains) > count:
+        weakest = int(np.argmin(gains))
+        del gains[weakest], ends[weakest + 1]
+        for k in range(max(weakest - 1, 0), min(weakest + 1, len(gains))):
+            gains[k] = gain(*ends[k : k + 3])
+    return ends[1:-1]
 
-    def gain(k: int) -> float:
-        start, cut, end = (min(own // scatters.block, last) for own in ends[k - 1 : k + 2])
-        of_scatter = scatters.pieces.gain(start, cut, end) if start < cut < end else 0
-        return float(pieces.gain(*ends[k - 1 : k + 2]) + of_scatter)
 
-    while len(ends) - 2 > count:
-        del ends[min(range(1, len(ends) - 1), key=gain)]
-    while len(ends) - 2 < count:
-        best, place = max(pieces.best_cut(*own) for own in pairwise(ends))
-        if best == -np.inf:
+def _more(ends: list[int], count: int, pieces: Pieces) -> list[int]:
+    """The best cut comes, and only the two pieces that it makes are searched."""
+
+    def offer(start: int, end: int) -> tuple[float, int, int, int]:
+        gain, place = pieces.best_cut(start, end)
+        return -gain, place, start, end
+
+    cuts, offers = ends[1:-1], sorted(offer(*own) for own in pairwise(ends))
+    while len(cuts) < count:
+        loss, place, start, end = heapq.heappop(offers)
+        if loss == np.inf:
             raise ValueError(
                 f"There is no room for {count} cuts: a piece takes {pieces.shortest} rows or more."
             )
-        ends = sorted([*ends, place])
-    return ends[1:-1]
+        cuts.append(place)
+        heapq.heappush(offers, offer(start, place))
+        heapq.heappush(offers, offer(place, end))
+    return sorted(cuts)
+
+
+def _with_count(
+    cuts: list[int], count: int, levels: Levels, scatters: Scatters, at_ends: dict[int, float]
+) -> list[int]:
+    def gain(*ends: int) -> float:
+        start, cut, end = (min(own // scatters.block, scatters.pieces.n) for own in ends)
+        of_scatter = scatters.pieces.gain(start, cut, end) if start < cut < end else 0
+        return float(levels.pieces.gain(*ends) + of_scatter + at_ends.get(ends[1], 0))
+
+    ends = [0, *cuts, levels.pieces.n]
+    return _fewer(ends, count, gain) if len(cuts) > count else _more(ends, count, levels.pieces)
+
+
+def _end_steps(x: Floats, time: Floats, grains: Floats) -> tuple[Floats, dict[int, float]]:
+    """What steps near the two ends add to each row, and the gains of their cuts."""
+    shifts, gains, n = np.zeros_like(x), {}, len(x)
+    winsorized = about_running_median(x)
+    if last := step_at_end(x, winsorized, time, grains):
+        shifts[-last.rows :], gains[n - last.rows] = last.shifts, last.gain
+    if first := step_at_end(x[::-1], winsorized[::-1], time[::-1], grains):
+        shifts[: first.rows], gains[first.rows] = first.shifts, first.gain
+    return shifts, gains
 
 
 @dataclass(frozen=True)
@@ -126,29 +169,41 @@ class Cutting:
     autocorrelation: float  # the largest correlation between neighbouring residuals
 
 
-def cut_series(x: Floats, time: Floats, count: int | None) -> Cutting:
-    levels = find_levels(x, time)
-    scatters, cuts, n = find_scatters(x, levels), levels.cuts, len(x)
+def cut_series(
+    x: Floats, time: Floats, count: int | None, grains: Floats, seasons: Floats
+) -> Cutting:
+    """`grains` are those of the series as it was given, with its `seasons`."""
+    shifts, at_ends = _end_steps(x, time, grains)
+    x = with_runs_filled(x - shifts, time)
+    levels = find_levels(x, time, grains, seasons)
+    scatters, cuts, n = find_scatters(x, levels, grains), levels.cuts, len(x)
     if scatters.cuts and not levels.is_wandering.any():
         # A level is judged against the noise of its own stretch, and not that of the whole.
         cuts = list(scatters.cuts)
         for start, end in pairwise([0, *scatters.cuts, n]):
             if any(start < cut < end for cut in levels.cuts) and end - start >= 12:
-                cuts += [start + cut for cut in find_levels(x[start:end], time[start:end]).cuts]
+                own = find_levels(x[start:end], time[start:end], grains, seasons[start:end])
+                cuts += [start + cut for cut in own.cuts]
     else:
         cuts = [*cuts, *scatters.cuts]
-    cuts = sorted(set(cuts))
+    cuts = sorted({*at_ends, *(c for c in cuts if all(abs(c - own) >= 3 for own in at_ends))})
     cuts = [cut for before, cut in pairwise([0, *cuts]) if min(cut - before, n - cut) >= 3]
     if count is not None:
-        cuts = _with_count(cuts, count, levels, scatters)
+        cuts = _with_count(cuts, count, levels, scatters, at_ends)
+    x, winsorized = x + shifts, levels.winsorized + shifts
     edges = floats([time[0], *((time[k - 1] + time[k]) / 2 for k in cuts), time[-1]])
     pieces = [
-        _Piece.of(x[a:b], levels.winsorized[a:b], time[a:b], edges[k : k + 2], scatters.shocks[a:b])
+        _Piece.of(
+            x[a:b], winsorized[a:b], time[a:b], edges[k : k + 2], scatters.shocks[a:b], grains
+        )
         for k, (a, b) in enumerate(pairwise([0, *cuts, n]))
     ]
     changes = []
-    for before, after in pairwise(pieces):
+    for cut, (before, after) in zip(cuts, pairwise(pieces), strict=True):
         found = sorted(_candidates(before, after), key=lambda change: -change.clarity)
+        if cut in at_ends:  # so few rows tell nothing else
+            moved = shifts[cut] != shifts[cut - 1]
+            found = [own for own in found if own.what == "level" and moved[own.columns[0]]]
         changes.append([found[0], *(change for change in found[1:] if change.clarity > _CLEAR)])
     autocorrelation = (
         float((levels.autocorrelations * levels.is_wandering).max()) + 3 * len(cuts) / n

@@ -9,16 +9,16 @@ import pandas as pd
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.notes import Note, Option
-from outward._base.validation import Data
 from outward._base.words import counted, printable
 from outward.columns._matrix import Table, as_table
-from outward.columns._table import TypedTable, typed_table
+from outward.columns._table import TypedTable
 from outward.columns._time_axis import TimeAxis, find_time_axis, named_time_axis
+from outward.columns.roles._angles import with_angles_opened
 from outward.columns.roles._choice import measurements
 from outward.stats._dates import elapsed_days
 from outward.stats._sentences import label_in_words
 
-_FEWEST_ROWS = 8
+FEWEST_ROWS = 8
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def _guessed_axis(table: TypedTable, outcomes: Sequence[Hashable]) -> TimeAxis |
 def _why_no_axis(axis: TimeAxis, times: Floats) -> str | None:
     """What keeps times that nobody named from ordering the rows."""
     known = times[~np.isnan(times)]
-    if len(known) < len(times) and len(known) < max(_FEWEST_ROWS, len(times) / 2):
+    if len(known) < len(times) and len(known) < max(FEWEST_ROWS, len(times) / 2):
         return "has many gaps"
     if len(np.unique(known)) < len(known):
         return "repeats"
@@ -99,10 +99,11 @@ def _in_time_order(axis: TimeAxis, rows: Integers, times: Floats, notes: list[st
 
 def _check_no_repeats(series: Table, times: Floats) -> None:
     if (is_repeated := np.diff(times) == 0).any():
-        raise ValueError(
+        words = (
             f"The time {label_in_words(series.index[is_repeated.argmax()])} stands in several "
-            "rows. Give one series, or one row for each time, such as their median."
+            "rows. Give one row for each time, such as their median, or name the series in "
         )
+        raise ValueError(Note("repeated times", words, Option("by"), "."))
 
 
 def _notes_on_unused_times(table: TypedTable, said: Sequence[str]) -> list[Note]:
@@ -120,16 +121,23 @@ def _notes_on_unused_times(table: TypedTable, said: Sequence[str]) -> list[Note]
     return notes
 
 
-def timed_rows(
-    x: Data, along: Any, columns: Sequence[Hashable] | None, notes: list[str]
-) -> TimedRows:
-    table = typed_table(x, "x")
+def axis_of(table: TypedTable, along: Any, columns: Sequence[Hashable] | None) -> TimeAxis | None:
     if names := table.listed(along, "along"):
-        axis: TimeAxis | None = named_time_axis(table, names)
-    else:
-        axis = _guessed_axis(table, table.listed(columns, "columns"))
+        return named_time_axis(table, names)
+    return _guessed_axis(table, table.listed(columns, "columns"))
+
+
+def timed_rows(
+    table: TypedTable, along: Any, columns: Sequence[Hashable] | None, notes: list[str]
+) -> TimedRows:
+    axis = axis_of(table, along, columns)
     chosen = measurements(table, columns, axis.names if axis else (), notes)
-    series = as_table(chosen, allow_nan=True)
+    return in_time(table, axis, as_table(chosen, allow_nan=True), notes)
+
+
+def in_time(table: TypedTable, axis: TimeAxis | None, series: Table, notes: list[str]) -> TimedRows:
+    """`series` has the table's measurements."""
+    series = replace(series, values=with_angles_opened(series.values, series.columns, notes))
     gaps = np.isnan(series.values)
     rows = np.flatnonzero(~gaps.all(axis=1))
     if count := int(gaps.any(axis=1).sum()):
@@ -147,8 +155,9 @@ def timed_rows(
         times, step = _times_of(axis), "day" if axis.has_days else printable(axis.column.name)
         series = replace(series, index=_labels_of(axis, table))
         rows = _in_time_order(axis, rows, times, notes)
-    if len(rows) < _FEWEST_ROWS:
-        raise ValueError(f"{len(rows)} rows are too few to cut: it takes {_FEWEST_ROWS}.")
+    if len(rows) < FEWEST_ROWS:
+        words = f"{len(rows)} rows are too few to cut: it takes {FEWEST_ROWS}."
+        raise ValueError(Note("few rows", words))
     index = None if series.index is None else series.index[rows]
     series = replace(series, values=series.values[rows], index=index)
     _check_no_repeats(series, times[rows])

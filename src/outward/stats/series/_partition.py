@@ -10,6 +10,7 @@ from outward._base.arrays import Floats, Integers, floats
 _EVEN_PLACES = 400
 _MOST_PEAKS = 1000
 _PLACES_PER_LOOK = 200
+_NUMBERS_AT_ONCE = 16_000
 
 
 def _running(values: Floats) -> Floats:
@@ -52,15 +53,20 @@ class Pieces:
     def gain(self, start: Integers | int, cut: Integers | int, end: Integers | int) -> Floats:
         return self.merit(start, cut) + self.merit(cut, end) - self.merit(start, end)
 
+    def are_sloped(self, cuts: Sequence[int]) -> list[bool]:
+        ends = np.array([0, *cuts, self.n])
+        return [bool(own > self._slope_price) for own in self._parts(ends[:-1], ends[1:])[1]]
+
     def fitted(self, cuts: Sequence[int], values: Floats) -> Floats:
         """Of any values, with slopes in the pieces where `z` has them."""
-        fit = np.empty_like(values)
-        for start, end in pairwise([0, *cuts, self.n]):
-            fit[start:end] = values[start:end].mean(axis=0)
-            if self._time is not None and self._parts(start, end)[1] > self._slope_price:
-                time = self._time[start:end] - self._time[start:end].mean()
-                fit[start:end] += np.outer(time, time @ values[start:end] / (time @ time))
-        return fit
+        return np.vstack([self.line(*own, values) for own in pairwise([0, *cuts, self.n])])
+
+    def line(self, start: int, end: int, values: Floats) -> Floats:
+        fit = np.tile(values[start:end].mean(axis=0), (end - start, 1))
+        if self._time is not None and self._parts(start, end)[1] > self._slope_price:
+            time = self._time[start:end] - self._time[start:end].mean()
+            fit += np.outer(time, time @ values[start:end] / (time @ time))
+        return floats(fit)
 
     def best_cut(self, start: int, end: int) -> tuple[float, int]:
         """Its gain and place. In a long stretch it looks ever closer around the best so far."""
@@ -94,10 +100,15 @@ class Pieces:
         prices = np.where(np.isin(places, free), 0, price)
         best, last = np.r_[0, np.full(len(places) - 1, -np.inf)], np.zeros(len(places), np.intp)
         reach = places.searchsorted(places - self.shortest, side="right")
-        for k in np.flatnonzero(reach).tolist():
-            totals = best[: reach[k]] + self.merit(places[: reach[k]], places[k])
-            last[k] = totals.argmax()
-            best[k] = totals[last[k]] - prices[k]
+        size = max(1, _NUMBERS_AT_ONCE // (len(places) * self._z.shape[1]))
+        for first in range(int(np.count_nonzero(reach == 0)), len(places), size):
+            block = slice(first, first + size)
+            with np.errstate(divide="ignore", invalid="ignore"):  # starts beyond reach are unused
+                merits = self.merit(places[: reach[block][-1]], places[block, None])
+            for k, own in enumerate(merits, first):
+                totals = best[: reach[k]] + own[: reach[k]]
+                last[k] = totals.argmax()
+                best[k] = totals[last[k]] - prices[k]
         ends, place = [self.n], len(places) - 1
         while place:
             ends.insert(0, int(places[place := int(last[place])]))

@@ -33,13 +33,23 @@ class Scatters:
     block: int
 
 
-def _shocks(x: Floats, levels: Levels) -> Floats:
+def _even_noise(n: int, d: int) -> Floats:
+    """Every 16 rows hold the same normal values, so no stretch differs from another."""
+    from scipy.special import ndtri
+
+    blocks = np.tile(ndtri((np.arange(16) + 0.5) / 16)[:, None], (n // 16 + 1, 1, d))
+    return floats(np.random.default_rng(0).permuted(blocks, axis=1).reshape(-1, d)[:n])
+
+
+def _shocks(x: Floats, levels: Levels, grains: Floats) -> Floats:
     """What each row adds to the one before."""
     rest = np.where(levels.is_wandering, levels.winsorized, x) - levels.fit
     rest[1:] -= np.nan_to_num(rest[:-1]) * levels.autocorrelations * levels.is_wandering
     if (is_gap := np.isnan(rest)).any():  # another row's shock hides the gap, and shows no change
         for column, own in zip(rest.T, is_gap.T, strict=True):
             column[own] = np.random.default_rng(0).choice(np.r_[column[~own], 0], own.sum())
+    if grains.any():  # the spread of a coarse column follows its level, and is blurred to hide that
+        rest += _even_noise(*rest.shape) * grains / 2
     scales = np.maximum(wide_scales(rest), 1e-4 * levels.winsorized.std(axis=0))
     return floats(np.tanh(rest / (2 * scales)).round(6))
 
@@ -69,6 +79,22 @@ def _likeliest(shocks: Floats, start: int, cut: int, end: int) -> int:
     return low + int(np.r_[0, np.cumsum(costs[0] - costs[1])].argmin())
 
 
+def _likeliest_of_both(
+    x: Floats, levels: Levels, start: int, level: int, spread: int, end: int
+) -> int:
+    """Near the cut of the level and that of the spread, by each side's mean and variance."""
+    low, high, costs = min(level, spread) - 5, max(level, spread) + 5, []
+    if low - start < _SAME_PLACE or end - high < _SAME_PLACE:
+        return level
+    for side, row in ((slice(start, low), level - 1), (slice(high, end), level)):
+        scales = wide_scales(np.nan_to_num(x[side] - levels.fit[side]))
+        squares = np.nan_to_num((x[low:high] - levels.fit[row]) / scales) ** 2
+        costs.append((9 * np.log1p(squares / 8) + 2 * np.log(scales)).sum(axis=1))
+    deviances = np.r_[0, np.cumsum(costs[0] - costs[1])]
+    chances = np.exp((deviances.min() - deviances) / 2).cumsum()
+    return low + int(chances.searchsorted(chances[-1] / 2))  # the median errs least
+
+
 def _confirmed(features: Floats, cuts: list[int], free: list[int], penalty: float) -> list[int]:
     """Products vary more in a stormy stretch, so each cut must hold in the units of its own."""
     kept = [0]
@@ -81,9 +107,9 @@ def _confirmed(features: Floats, cuts: list[int], free: list[int], penalty: floa
     return kept[1:]
 
 
-def find_scatters(x: Floats, levels: Levels) -> Scatters:
+def find_scatters(x: Floats, levels: Levels, grains: Floats) -> Scatters:
     """A change at a cut of the levels costs nothing."""
-    shocks, block = _shocks(x, levels), 1 + len(x) // _MOST_BLOCKS
+    shocks, block = _shocks(x, levels, grains), 1 + len(x) // _MOST_BLOCKS
     features, shortest = _products(shocks, block), max(2, _SHORTEST // block)
     free = sorted({round(cut / block) for cut in levels.cuts} - {0, len(features)})
     if features.size == 0 or len(features) < 2 * shortest:
@@ -104,5 +130,8 @@ def find_scatters(x: Floats, levels: Levels) -> Scatters:
         if cut not in free or pieces.gain(start, cut, end) > penalty:
             place = _likeliest(shocks, block * start, block * cut, block * end)
             near = [own for own in levels.cuts if abs(own - place) <= _SAME_PLACE * block]
-            found.append(min(near, key=lambda own: abs(own - place), default=place))
+            nearest = min(near, key=lambda own: abs(own - place), default=place)
+            if nearest != place and not levels.is_wandering.any():
+                nearest = _likeliest_of_both(x, levels, block * start, nearest, place, block * end)
+            found.append(nearest)
     return Scatters(sorted(set(found)), shocks, pieces, block)

@@ -1,0 +1,1 @@
+"""Finding the cycles of a series, and taking them out."""

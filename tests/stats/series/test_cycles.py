@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from outward import stats
+
+
+def cycle_note(found):
+    return " ".join(note for note in found.notes if note.kind == "cycle")
+
+
+@pytest.fixture
+def shop(rng):
+    """Weekends are 30 lower, and all days rise by 10 from row 120."""
+    day = np.arange(210)
+    sales = rng.normal(100, 2, 210) - 30 * (day % 7 >= 5) + 10 * (day >= 120)
+    return pd.DataFrame({"day": pd.date_range("2024-01-01", periods=210), "sales": sales})
+
+
+def test_a_step_under_a_cycle_is_that_of_least_squares(shop):
+    found = stats.segment(shop)
+    design = np.column_stack([np.eye(7)[np.arange(210) % 7], np.arange(210) >= 120])
+    step = np.linalg.lstsq(design, shop.sales, rcond=None)[0][-1]
+    (change,) = found.changes().itertuples()
+    assert (change.index, change.after - change.before) == (120, pytest.approx(step, abs=0.2))
+    assert "7 days" in cycle_note(found)
+    drawn = found.plot().lines[3].get_ydata()
+    assert np.std(drawn - shop.sales) == pytest.approx(2, abs=0.3)
+
+
+def test_the_period_can_be_given_or_turned_off(shop):
+    assert stats.segment(shop, period=7).indices == [120]
+    assert cycle_note(stats.segment(shop, period=0)) == ""
+
+
+@pytest.mark.parametrize("period", [1, -7, np.nan, "week", 200])
+def test_a_period_that_cannot_be(shop, period):
+    with pytest.raises(ValueError, match="period="):
+        stats.segment(shop, period=period)
+
+
+@pytest.mark.parametrize(
+    ("period", "step", "words"),
+    [(365, "D", "365"), (5, "B", "5 business days"), (24, "h", "24 hours"), (17.3, None, "17.")],
+)
+def test_a_steady_cycle_is_named_and_not_cut(period, step, words, rng):
+    n = int(max(4 * period, 100))
+    y = rng.normal(5 * np.sin(2 * np.pi * np.arange(n) / period))
+    found = stats.segment(pd.Series(y, step and pd.date_range("2020-01-01", periods=n, freq=step)))
+    assert (found.indices, words in cycle_note(found)) == ([], True)
+
+
+def test_a_spike_in_every_30_rows_is_a_cycle(rng):
+    found = stats.segment(rng.normal(20.0 * (np.arange(300) % 30 == 4)))
+    assert "of 30 rows" in cycle_note(found)
+
+
+def test_two_cycles_at_once(rng):
+    hour = np.arange(1008)
+    y = 6 * np.sin(2 * np.pi * hour / 24) - 5 * (hour % 168 >= 120) + 3 * (hour >= 600)
+    found = stats.segment(pd.Series(rng.normal(y), pd.date_range("2024", periods=1008, freq="h")))
+    assert found.indices == pytest.approx([600], abs=2)
+    assert "24 hours and 168 hours" in cycle_note(found)
+
+
+def test_a_swing_that_grows_with_the_level(rng):
+    month = np.arange(144)
+    found = stats.segment(rng.normal((100 + 3 * month) * (1 + 0.3 * np.sin(month * np.pi / 6)), 3))
+    assert (found.indices, "grows" in cycle_note(found)) == ([], True)
+
+
+def test_a_few_even_steps_are_no_cycle(rng):
+    found = stats.segment(rng.normal(np.repeat([0, 6, 0, 6, 0], 40)))
+    assert (found.indices, found.notes) == ([40, 80, 120, 160], ())
