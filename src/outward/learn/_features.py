@@ -64,13 +64,13 @@ class _Measured:
         return [filled, floats(np.isnan(values))] if self.has_gaps else [filled]
 
 
-def _label(cell: Any) -> str:
+def label_of(cell: Any) -> str:
     """A gap turns a column's integers into floats, and 1.0 must still be the category 1."""
     return re.sub(r"^(-?\d+)\.0$", r"\1", str(cell))
 
 
 def _texts(column: Column) -> "pd.Series[Any]":
-    return column.labels.astype(object).map(_label).mask(column.labels.isna().to_numpy(), _GAP)
+    return column.labels.astype(object).map(label_of).mask(column.labels.isna().to_numpy(), _GAP)
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,10 @@ class _Labelled:
         if _GAP not in self.labels:
             spelling = next((label for label in self.labels if label in _OLD_GAPS), _GAP)
             texts = np.where(column.gaps, spelling, texts)
-        return [floats(texts == _label(label)) for label in self.labels]
+        return [floats(texts == label_of(label)) for label in self.labels]
 
 
-def _coding(column: Column) -> _Measured | _Labelled:
+def coding_of(column: Column) -> _Measured | _Labelled:
     if column.kind in ("category", "text"):
         counts = _texts(column).value_counts()
         return _Labelled(tuple(counts[counts > 1].index[:_MOST_CATEGORIES]))
@@ -107,7 +107,7 @@ class Features:
     @classmethod
     def of(cls, X: Data) -> Self:
         table = covariate_table(X)
-        return cls(tuple(map(_coding, table)), table.names)
+        return cls(tuple(map(coding_of, table)), table.names)
 
     def __call__(self, X: Data) -> Floats:
         table = covariate_table(X)

@@ -6,12 +6,13 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, Frozen, floats, lengths, unit_vectors
 from outward._base.caching import cached_property
-from outward.distributions._volume import volume_within
+from outward.distributions._volume import student_probes, volume_within
 from outward.distributions.soft._score import SoftScore
 from outward.ranks._directions import circle_directions, regular_directions
 from outward.transport.maps._outline import signed_area
 
 _RAYS = 2000
+_SAMPLED = 16_384
 _CLIMBS = 40
 _PROBES = 200_000
 _CELLS_PER_BATCH = 1 << 22
@@ -46,6 +47,17 @@ class LevelSet(Frozen):
         if self.members.shape[1] == 2:  # holes run the other way round
             return abs(sum(map(signed_area, self.pieces)))
         return sum(volume_within(piece, self.contains) for piece in self.pieces)
+
+    @cached_property
+    def sample(self) -> tuple[Floats, Floats]:
+        """Points of the set, and the share of its volume that each stands for."""
+        border = np.concatenate(self.pieces)
+        probes, logs = student_probes(_SAMPLED, border.shape[1])
+        probes = border.mean(axis=0) + probes * border.std(axis=0)
+        if not (inside := self.contains(probes)).any():
+            return self.members, np.full(len(self.members), 1 / len(self.members))
+        volumes = np.exp(logs[inside] - logs[inside].max())
+        return probes[inside], volumes / volumes.sum()
 
     def extremes(self, directions: Floats) -> Floats:
         """Points of the border, among them the furthest along each of these directions."""

@@ -169,16 +169,26 @@ def _why_unbounded(coverage: float, d: int) -> str:
     )
 
 
+def _spare_rows(n: int, d: int, coverage: float) -> int:
+    count = min(max(n // 10, min(n // 4, 5 * d)), 100 * d)
+    spare = n - fewest_rows_to_bound(coverage, d)
+    return min(count, spare) if spare >= 0 else count
+
+
+def lacks_rows_to_standardize(n: int, d: int, coverage: float, standardize: Standardize) -> bool:
+    if standardize is None or d == 1:
+        return False
+    return _spare_rows(n, d, coverage) <= (d if standardize == "whiten" else 2)
+
+
 def _set_aside(n: int, d: int, coverage: float, standardize: Standardize) -> Booleans:
     """The rows to standardize by. Taking scales from the ranked rows would void the guarantee."""
     check_standardize(standardize)
     aside = np.zeros(n, dtype=bool)
     if standardize is None or d == 1:
         return aside
-    count = min(max(n // 10, min(n // 4, 5 * d)), 100 * d)
-    if (spare := n - fewest_rows_to_bound(coverage, d)) >= 0:
-        count = min(count, spare)
-    if count > (d if standardize == "whiten" else 2):
+    if not lacks_rows_to_standardize(n, d, coverage, standardize):
+        count = _spare_rows(n, d, coverage)
         # Scattered, in case the rows are sorted.
         aside[np.argsort(np.arange(n) * np.sqrt(2) % 1)[:count]] = True
     else:

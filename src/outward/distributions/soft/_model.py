@@ -17,6 +17,7 @@ from outward.distributions.soft._trials import (
     SoftOptions,
     Trial,
     bandwidths,
+    check_width,
     site_count,
     within_reach,
 )
@@ -64,6 +65,7 @@ def fit_soft_model(
 
     Tied rows can be too few for a narrow bandwidth. Unless the user chose it, a wider one is tried.
     """
+    check_width(*x.shape)
     if options.bandwidth is None:
         for widening in (1, 2, 4, 16):
             with suppress(Unbalanced):

@@ -14,6 +14,7 @@ from outward.distributions.soft._trials import (
     Folds,
     SoftOptions,
     bandwidths,
+    check_width,
     log_density,
     site_count,
     within_reach,
@@ -70,11 +71,14 @@ def _near_share(values: Floats, share: float) -> Floats:
     return floats((inside - inside.mean()) / (1.5 * reach) + mean)
 
 
-def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore:
-    """Held-out rows choose among bandwidths and kinds. The plainest one is an ellipsoid."""
+def _candidates(
+    x: Floats, coverage: float, workers: int | None
+) -> tuple[list[SoftScore], list[Floats]]:
+    """Scores from the plainest on, and for each, the held-out rows' terms in its log volume."""
     x = x[np.argsort(equal_rows(x), kind="stable")]
     x = x[thinned(np.ones(len(x)), 2 * ROWS_FOR_FOLDS)[0]]
     n, d = x.shape
+    check_width(n, d)
     sites = weighted_points(site_count(min(n, ROWS_FOR_FOLDS), d), d)
     folds = Folds(x, np.full(n, 1 / n), sites, SoftOptions(workers=workers))
     reach = np.quantile(lengths(folds.whole.units.apply(x)), coverage)
@@ -106,5 +110,12 @@ def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore
         for score, held_out in tried:
             scores.append(score)
             sizes.append(_near_share(_log_volumes(score, held_out, probes, volumes), coverage))
+    return scores, sizes
+
+
+def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore:
+    """Held-out rows choose among bandwidths and kinds. The plainest one is an ellipsoid."""
+    scores, sizes = _candidates(x, coverage, workers)
+    n = len(sizes[0])
     costs = [size.mean() + _MARGIN * np.std(size - sizes[:2][-1]) / n**0.5 for size in sizes]
     return scores[int(np.argmin(costs))]

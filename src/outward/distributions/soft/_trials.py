@@ -25,6 +25,7 @@ FOLD_TOLERANCE = 0.03
 _LEAST_BANDWIDTH = 0.04
 _SITES_PER_COLUMN = 6
 _WILD_RADIUS = 20.0  # in robust standard deviations
+_MOST_COLUMNS = 300  # for few rows: the time grows as the cube
 _GAIN_NEEDED = 0.03  # in the mean held-out log density
 
 
@@ -33,6 +34,15 @@ class SoftOptions:
     bandwidth: float | None = None
     standardize: Standardize = "whiten"
     workers: int | None = None
+
+
+def check_width(n: int, d: int) -> None:
+    if d > _MOST_COLUMNS and n < 2 * d:
+        raise ValueError(
+            f"A soft fit of {d:,} columns is very slow, and {n:,} rows cannot show their shape. "
+            f"Above {_MOST_COLUMNS} columns it takes twice as many rows as columns. Use fewer "
+            "columns, such as the first principal components."
+        )
 
 
 def within_reach(points: Floats, reach: float = FARTHEST) -> Floats:

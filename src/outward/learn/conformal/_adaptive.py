@@ -17,6 +17,8 @@ from outward.distributions.regions._level_set import LevelSet
 from outward.distributions.soft._score import smallest_score
 from outward.learn._features import Features
 from outward.learn._input import as_rows, checked_targets, outcomes
+from outward.learn._support import Support
+from outward.learn.conformal._bounds import NO_BOUNDS, Bounds
 from outward.learn.conformal._calibration import Promise
 from outward.learn.conformal._default_regressor import CurvesAndForest
 from outward.learn.conformal._local_regions import LocalRegions
@@ -27,6 +29,12 @@ from outward.learn.conformal._subjects import (
     numbered_subjects,
     one_row_each,
     warn_of_unnamed_subjects,
+)
+from outward.learn.conformal._time_order import (
+    Series,
+    check_time_order,
+    outcomes_so_far,
+    warn_of_drift,
 )
 from outward.learn.conformal._training import (
     fit_with_held_out,
@@ -76,6 +84,11 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         It learns the products of whitened residuals, from X as numbers and the predictions. The
         default is a smooth scale for each output, and then a forest. Either is shrunk to a
         constant as far as held-out rows ask.
+    time_ordered : bool
+        Whether the rows are one series, oldest first. The last rows then calibrate. Later calls
+        take the rows that follow, and each region rests on the outcomes before it.
+    bounds : (low, high), or a list or dict of such pairs, optional
+        Limits that the outcomes cannot pass, such as ``(0, None)``. The regions are cut there.
     random_state : int or numpy.random.RandomState, optional
     workers : int, optional
 
@@ -104,6 +117,12 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
     """
 
     _subjects: int | None = None  # that calibrated, if some had several rows
+    # For pickles from before these existed.
+    time_ordered: bool = False
+    bounds: Any = None
+    _series: Series | None = None
+    _bounds: Bounds = NO_BOUNDS
+    _support: Support = Support((), ())
 
     def __init__(
         self,
@@ -116,6 +135,8 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         scatter_estimator: Any = None,
         random_state: Any = None,
         workers: int | None = None,
+        time_ordered: bool = False,
+        bounds: Any = None,
     ) -> None:
         self.estimator = estimator
         self.coverage = coverage
@@ -125,6 +146,8 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         self.scatter_estimator = scatter_estimator
         self.random_state = random_state
         self.workers = workers
+        self.time_ordered = time_ordered
+        self.bounds = bounds
 
     def fit(self, X: Data, y: Data, *, groups: Any = None, **fit_params: Any) -> Self:
         """Train on some rows, and calibrate on the others. y is (n, d) or (n,).
@@ -139,7 +162,9 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         count alike, so the guarantee stays, for rows drawn as they were, without the weights.
         """
         promise = Promise(self.coverage, self.confidence)
+        check_time_order(self.time_ordered, groups=groups, confidence=self.confidence)
         y, columns = checked_targets(y, self, X)
+        bounds = Bounds.of(self.bounds, y, columns)
         X, params = as_rows(X), given_params(fit_params, len(y))
         validate_data(self, X, skip_check_array=True)
         check_consistent_length(X, y)
@@ -150,7 +175,9 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         subject = np.arange(len(y)) if groups is None else numbered_subjects(groups, X, len(y))
         unit = "row" if groups is None else "subject"
         count = self._calibration_count(int(subject.max()) + 1, promise, prefit, unit)
-        split = Split.of(subject, count, random)
+        split = (
+            Split.in_order(len(y), count) if self.time_ordered else Split.of(subject, count, random)
+        )
         calibration, training = split.calibration, split.training
         trained = None if groups is None else subject[training]
 
@@ -165,8 +192,18 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
             estimator, held_out = fit_with_held_out(
                 estimator, X_train, y[training], params, seed, trained
             )
-        residuals, features = residuals_of(held_out, y[training]), Features.of(X_train)
-        self.estimator_, self._columns = estimator, columns
+        features = Features.of(X_train)
+        residuals = np.empty((len(y), y.size // len(y)))
+        residuals[training] = residuals_of(held_out, y[training])
+        predicted = predictions_of(estimator, take(X, calibration), columns)
+        residuals[calibration] = residuals_of(predicted, y[calibration])
+        self._series = None
+        if self.time_ordered:
+            self._series, residuals = Series.of(residuals, count, promise.coverage)
+        elif groups is None:
+            warn_of_drift(X, y, residuals)
+        self.estimator_, self._columns, self._bounds = estimator, columns, bounds
+        self._support = Support.of(X, skips_clock=self.time_ordered)
         self._features, self._of_predictions = features, Features.of(held_out)
         covariates = np.hstack([features(X_train), self._of_predictions(held_out)])
         # The scatter's own held-out rows must not share a subject with those that it is fitted to.
@@ -176,14 +213,17 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         else:
             learner = estimator_learner(self.scatter_estimator, seed)
         scatter, points = fit_scatter(
-            covariates[some], residuals[some], learner, with_scales=self.scatter_estimator is None
+            covariates[some],
+            residuals[training[some]],
+            learner,
+            with_scales=self.scatter_estimator is None,
         )
         score = smallest_score(points, promise.coverage, self.workers)
         if groups is not None and promise.confidence is not None:
             calibration = calibration[one_row_each(subject[calibration], random)]
         self.score_kind_, self.bandwidth_ = score.kind, score.transport.bandwidth
         self._scatter, self._score, self.calibration_rows_ = scatter, score, calibration
-        self._calibrate(take(X, calibration), y[calibration], subject[calibration], promise)
+        self._calibrate(take(X, calibration), residuals[calibration], subject[calibration], promise)
         return self
 
     def predict(self, X: Data) -> Any:
@@ -205,43 +245,54 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
             return floats(below / (n + 1))
         return floats((below / n * self._subjects + 0.5) / (self._subjects + 1))
 
-    def volume(self, X: Data) -> Floats:
-        """The length, area or volume for each row of X, shape (m,). Above d = 2, an estimate."""
-        covariates = self._place_of(X)[1]
-        if not self._is_bounded:
-            return np.full(len(covariates), np.inf)
-        return self._regions.volumes(covariates)
+    def volume(self, X: Data, y: Data | None = None) -> Floats:
+        """The length, area or volume for each row of X, shape (m,).
 
-    def boundary(self, X: Data) -> Floats:
+        Above d = 2, or if `bounds` cut the region, it is an estimate. y is as for `intervals`.
+        """
+        centers, stretches, covariates = self._regions_at(X, y)
+        if not self._is_bounded:
+            return np.full(len(centers), np.prod(self._bounds.high - self._bounds.low))
+        volumes = self._regions.volumes(covariates) * stretches[:, 0] ** centers.shape[1]
+        if self._bounds.is_given:
+            low, high = (
+                (end - centers) / stretches for end in (self._bounds.low, self._bounds.high)
+            )
+            volumes *= self._regions.shares_within(covariates, low, high)
+        return floats(volumes)
+
+    def boundary(self, X: Data, y: Data | None = None) -> Floats:
         """The border for each row of X, shape (m, k, d).
 
         For d = 1 its two ends, and for d = 2 a closed line; holes and islands follow after a row
-        of NaN each. Above that, 2,000 points on the surface.
+        of NaN each. Above that, 2,000 points on the surface. y is as for `intervals`.
         """
-        predictions, covariates = self._place_of(X)
-        if not self._is_bounded:
-            raise ValueError(f"These regions have no boundary. {self._shortage}")
-        return predictions[:, None] + self._regions.borders(covariates)
+        return self._borders(*self._regions_at(X, y))
 
-    def intervals(self, X: Data) -> Floats:
+    def intervals(self, X: Data, y: Data | None = None) -> Floats:
         """The smallest box around each region, shape (m, d, 2): a low and high for each output.
 
         The boxes hold all outputs at once with at least the region's probability. Above d = 2
-        their sides come from a numerical search.
+        their sides come from a numerical search. They are cut at the `bounds`.
+
+        With `time_ordered`, y has the outcomes of these rows, or of all but the last.
         """
-        predictions, covariates = self._place_of(X)
+        centers, stretches, covariates = self._regions_at(X, y)
         if not self._is_bounded:
-            return predictions[..., None] + floats([-np.inf, np.inf])
-        return predictions[..., None] + self._regions.boxes(covariates)
+            sides = np.column_stack([self._bounds.low, self._bounds.high])
+            return np.zeros_like(centers)[..., None] + sides
+        boxes = centers[..., None] + stretches[..., None] * self._regions.boxes(covariates)
+        return self._bounds.cut(boxes.swapaxes(1, 2)).swapaxes(1, 2)
 
     def plot(self, X: Data, y: Data | None = None, *, ax: Any = None) -> Any:
         """Draw the regions for a few rows of X, with their outcomes if given. Returns the axes."""
         from outward.plot._prediction import draw_predictions
 
-        predictions = self._place_of(X)[0]
+        predictions, stretches, covariates = self._regions_at(X, y)
+        borders = self._borders(predictions, stretches, covariates)
         observed = None if y is None else self._outcomes(X, y, predictions)
         label = f"{self._promise} prediction region"
-        return draw_predictions(self.boundary(X), label, self._columns, predictions, observed, ax)
+        return draw_predictions(borders, label, self._columns, predictions, observed, ax)
 
     def _calibration_count(self, n: int, promise: Promise, prefit: bool, unit: str) -> int:
         size, needed = self.calibration_size, promise.fewest_rows()
@@ -267,25 +318,25 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
             )
         return count
 
-    def _calibrate(self, X: Data, y: Floats, subject: Integers, promise: Promise) -> None:
-        predictions, covariates = self._place_of(X)
-        points = self._points(covariates, residuals_of(predictions, y))
+    def _calibrate(self, X: Data, errors: Floats, subject: Integers, promise: Promise) -> None:
+        covariates, n = self._place_of(X)[1], len(errors)
+        points = self._points(covariates, errors)
         scores = self._score(points)
         scores += _TIE * (np.abs(scores) + 1e-3)
-        self._scores, self._place, self._promise = np.sort(scores), promise.place(len(y)), promise
-        self.coverage_, self._subjects = self._place / (len(y) + 1), None
-        if (count := len(np.unique(subject))) < len(y):
+        self._scores, self._place, self._promise = np.sort(scores), promise.place(n), promise
+        self.coverage_, self._subjects = self._place / (n + 1), None
+        if (count := len(np.unique(subject))) < n:
             # Lee, Barber and Willett's rule, in which the new subject has half of its weight.
             share = (promise.coverage * (count + 1) - 0.5) / count
             self._scores, self._subjects = evened_scores(scores, subject), count
-            self._place = min(max(1, math.ceil(share * len(y) - 1e-9)), len(y) + 1)
+            self._place = min(max(1, math.ceil(share * n - 1e-9)), n + 1)
             self.coverage_ = promise.coverage - 0.5 / (count + 1)
         if self._is_bounded:
             threshold = float(self._scores[self._place - 1])
             shape = LevelSet(self._score, threshold, points[scores <= threshold][:_MEMBERS_KEPT])
             self._regions = LocalRegions(self._scatter, shape, covariates[:_ROWS_SEARCHED])
         else:
-            words = f"With {len(y):,} calibration rows, the region is unbounded. {self._shortage}"
+            words = f"With {n:,} calibration rows, the region is unbounded. {self._shortage}"
             warn(Note("unbounded", words))
 
     @property
@@ -299,13 +350,31 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         parts = self._features(as_rows(X)), self._of_predictions(predictions)
         return predictions, np.hstack(parts)
 
+    def _regions_at(self, X: Data, y: Data | None) -> tuple[Floats, Floats, Floats]:
+        """Where each row's region is put, by how much it is stretched, and its covariates."""
+        predictions, covariates = self._place_of(X)
+        self._support.warn_of_strangers(as_rows(X))
+        if self._series is None:
+            return predictions, np.ones((len(predictions), 1)), covariates
+        seen = outcomes_so_far(y, X, predictions, self._columns)
+        if not self._is_bounded:
+            return *self._series.follow(predictions, seen, lambda *_: True), covariates
+        return *self._series.follow(predictions, seen, self._regions.judge(covariates)), covariates
+
+    def _borders(self, centers: Floats, stretches: Floats, covariates: Floats) -> Floats:
+        if not self._is_bounded:
+            raise ValueError(f"These regions have no boundary. {self._shortage}")
+        borders = stretches[:, None] * self._regions.borders(covariates)
+        return self._bounds.cut(centers[:, None] + borders)
+
     def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:
         return outcomes(y, X, len(predictions), predictions.shape[1], self._columns)
 
     def _rows_below(self, X: Data, y: Data) -> Integers:
-        predictions, covariates = self._place_of(X)
-        residuals = self._outcomes(X, y, predictions) - predictions
-        return np.searchsorted(self._scores, self._score(self._points(covariates, residuals)))
+        centers, stretches, covariates = self._regions_at(X, y)
+        points = self._outcomes(X, y, centers)
+        scores = self._score(self._points(covariates, (points - centers) / stretches))
+        return np.searchsorted(self._scores, np.where(self._bounds.hold(points), scores, np.inf))
 
     def _points(self, covariates: Floats, residuals: Floats) -> Floats:
         return self._score.units.apply(self._scatter.standardize(covariates, residuals))

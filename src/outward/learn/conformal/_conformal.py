@@ -12,18 +12,31 @@ from sklearn.model_selection import train_test_split
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
-from outward._base.arrays import Booleans, Floats, Integers
-from outward._base.validation import Data, check_level
-from outward.distributions.regions._prediction import prediction_region
+from outward._base.arrays import Booleans, Floats, Integers, floats
+from outward._base.validation import Columns, Data, check_level
+from outward.distributions.regions._prediction import (
+    PredictionRegion,
+    lacks_rows_to_standardize,
+    prediction_region,
+)
 from outward.distributions.regions._prediction_grid import fewest_rows_to_bound
 from outward.learn._input import as_numbers, as_rows, checked_targets, outcomes
+from outward.learn._support import Support
+from outward.learn.conformal._bounds import NO_BOUNDS, Bounds
 from outward.learn.conformal._subjects import (
     Split,
     numbered_subjects,
     one_row_each,
     warn_of_unnamed_subjects,
 )
+from outward.learn.conformal._time_order import (
+    Series,
+    check_time_order,
+    outcomes_so_far,
+    warn_of_drift,
+)
 from outward.learn.conformal._training import (
+    fit_any,
     given_params,
     is_prefit,
     params_for,
@@ -34,7 +47,15 @@ from outward.learn.conformal._training import (
     take,
     with_tags_of,
 )
-from outward.robust._standardize import Standardize
+from outward.robust._sphering import fit_sphering
+from outward.robust._standardize import Standardize, Standardizer, check_standardize
+
+
+def _units_of(errors: Floats, y: Floats, standardize: Standardize) -> Standardizer:
+    """From the training rows. An estimator that learned them by heart leaves only y to go by."""
+    is_memorized = np.median(np.abs(errors), axis=0) <= 1e-9 * np.ptp(y, axis=0)
+    points = floats(np.where(is_memorized, y - np.median(y, axis=0), errors))
+    return fit_sphering(points, np.ones(len(points)), standardize)
 
 
 class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -58,6 +79,11 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         Otherwise, the share or number of rows that `fit` keeps from the estimator.
     standardize : {"scale", "whiten", None}
         As in `prediction_region`, but on by default: outputs seldom share their units.
+    time_ordered : bool
+        Whether the rows are one series, oldest first. The last rows then calibrate. Later calls
+        take the rows that follow, and each region rests on the outcomes before it.
+    bounds : (low, high), or a list or dict of such pairs, optional
+        Limits that the outcomes cannot pass, such as ``(0, None)``. The regions are cut there.
     random_state : int or numpy.random.RandomState, optional
         The source of the split.
     workers : int, optional
@@ -79,6 +105,13 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
     array([ True, False])
     """
 
+    # For pickles from before these existed.
+    time_ordered: bool = False
+    bounds: Any = None
+    _series: Series | None = None
+    _bounds: Bounds = NO_BOUNDS
+    _support: Support = Support((), ())
+
     def __init__(
         self,
         estimator: Any = None,
@@ -89,6 +122,8 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         standardize: Standardize = "scale",
         random_state: Any = None,
         workers: int | None = None,
+        time_ordered: bool = False,
+        bounds: Any = None,
     ) -> None:
         self.estimator = estimator
         self.coverage = coverage
@@ -97,6 +132,8 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         self.standardize = standardize
         self.random_state = random_state
         self.workers = workers
+        self.time_ordered = time_ordered
+        self.bounds = bounds
 
     def fit(self, X: Data, y: Data, *, groups: Any = None, **fit_params: Any) -> Self:
         """Train the estimator, unless it is prefit, and calibrate. y is (n, d) or (n,).
@@ -109,7 +146,9 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         `sample_weight` and other fit parameters go to the estimator alone. The calibration rows
         count alike, so the guarantee stays, for rows drawn as they were, without the weights.
         """
+        check_time_order(self.time_ordered, groups=groups)
         y, columns = checked_targets(y, self, X)
+        bounds = Bounds.of(self.bounds, y, columns)
         X, params = self._covariates(X), given_params(fit_params, len(y))
         validate_data(self, X, skip_check_array=True)
         estimator = LinearRegression() if self.estimator is None else self.estimator
@@ -118,22 +157,33 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
             warn_of_unnamed_subjects(X)
         subject = None if groups is None else numbered_subjects(groups, X, len(y))
         random, held = check_random_state(self.random_state), np.arange(len(y))
+        rows = held[:0]
         if not is_prefit(self.estimator, self.prefit, params):
             split = self._split(subject, y, random)
             rows, held = split.training, split.calibration
             params = params_for(estimator, routed(self, params, groups), rows, len(y))
-            estimator = clone(estimator).fit(take(X, rows), y[rows], **params)
+            estimator = fit_any(clone(estimator), take(X, rows), y[rows], params)
         if subject is not None:
             held = held[one_row_each(subject[held], random)]
-        if len(held) < len(y):
-            X, y = take(X, held), y[held]
-        region = prediction_region(
-            residuals_of(predictions_of(estimator, X, columns), y),
-            self.coverage,
-            standardize=self.standardize,
-            workers=self.workers,
-        )
-        self.estimator_, self.region_ = estimator, dataclasses.replace(region, columns=columns)
+
+        def errors_at(some: Integers) -> Floats:
+            own = take(X, some) if len(some) < len(y) else X
+            return residuals_of(predictions_of(estimator, own, columns), y[some])
+
+        series, errors = None, errors_at(held)
+        if self.time_ordered:
+            history = np.vstack([errors_at(rows), errors]) if len(rows) else errors
+            series, surprises = Series.of(history, len(held), self.coverage)
+            errors = surprises[held]
+        elif groups is None:
+            warn_of_drift(X, y, errors[np.argsort(held)])
+        check_standardize(self.standardize)
+        coverage, units = check_level(self.coverage, "coverage"), None
+        if len(rows) and lacks_rows_to_standardize(*errors.shape, coverage, self.standardize):
+            units = _units_of(errors_at(rows), y[rows], self.standardize)
+        self.estimator_, self.region_ = estimator, self._region(errors, units, columns)
+        self._series, self._bounds = series, bounds
+        self._support = Support.of(X, skips_clock=self.time_ordered)
         return self
 
     def predict(self, X: Data) -> Any:
@@ -143,15 +193,19 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
 
     def contains(self, X: Data, y: Data) -> Booleans:
         """Whether each row of y lies in the region for that row of X, shape (m,)."""
-        predictions = self._centers(X)
-        return self.region_.contains(self._outcomes(X, y, predictions) - predictions)
+        centers, stretches = self._centers(X, y)
+        points = self._outcomes(X, y, centers)
+        return self.region_.contains((points - centers) / stretches) & self._bounds.hold(points)
 
-    def boundary(self, X: Data) -> Floats:
-        """The border for each row of X, shape (m, k, d). See `PredictionRegion.boundary`."""
-        return self._centers(X)[:, None] + self.region_.boundary()
+    def boundary(self, X: Data, y: Data | None = None) -> Floats:
+        """The border for each row of X, shape (m, k, d). See `PredictionRegion.boundary`.
+
+        With `time_ordered`, y has the outcomes of these rows, or of all but the last.
+        """
+        return self._borders(*self._centers(X, y), None)
 
     def volume(self) -> float:
-        """The length, area or volume of each region."""
+        """The length, area or volume of each region, before it is cut or stretched."""
         check_is_fitted(self)
         return self.region_.volume()
 
@@ -159,16 +213,19 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         """Draw the regions for a few rows of X, with their outcomes if given. Returns the axes."""
         from outward.plot._prediction import draw_predictions, region_label
 
-        predictions = self._centers(X)
+        predictions, stretches = self._centers(X, y)
         observed = None if y is None else self._outcomes(X, y, predictions)
-        borders = predictions[:, None] + self.region_.boundary(n_points=600)
+        borders = self._borders(predictions, stretches, 600)
         label, columns = region_label(self.region_.coverage), self.region_.columns
         return draw_predictions(borders, label, columns, predictions, observed, ax)
 
     def _split(self, subject: Integers | None, y: Floats, random: Any) -> Split:
         size = self.calibration_size
         if subject is None:
-            return Split(*train_test_split(np.arange(len(y)), test_size=size, random_state=random))
+            rows, shuffle = np.arange(len(y)), not self.time_ordered
+            return Split(
+                *train_test_split(rows, test_size=size, random_state=random, shuffle=shuffle)
+            )
         total = int(subject.max()) + 1
         if total < 2:
             raise ValueError("groups has one subject, and a split takes two or more.")
@@ -185,9 +242,35 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         """The default, a linear model, reads no decimals."""
         return as_numbers(X) if self.estimator is None else as_rows(X)
 
-    def _centers(self, X: Data) -> Floats:
+    def _region(
+        self, errors: Floats, units: Standardizer | None, columns: Columns
+    ) -> PredictionRegion:
+        region = prediction_region(
+            errors if units is None else units.apply(errors),
+            self.coverage,
+            standardize=self.standardize if units is None else None,
+            workers=self.workers,
+        )
+        if units is not None:
+            region = dataclasses.replace(region, data=errors, _standardizer=units)
+        return dataclasses.replace(region, columns=columns)
+
+    def _centers(self, X: Data, y: Data | None) -> tuple[Floats, Floats]:
+        """Where each row's region is put, and by how much it is stretched."""
         check_is_fitted(self)
-        return predictions_of(self.estimator_, self._covariates(X), self.region_.columns)
+        region, X = self.region_, self._covariates(X)
+        predictions = predictions_of(self.estimator_, X, region.columns)
+        self._support.warn_of_strangers(X)
+        if self._series is None:
+            return predictions, np.ones((len(predictions), 1))
+        seen = outcomes_so_far(y, X, predictions, region.columns)
+        return self._series.follow(
+            predictions, seen, lambda _, surprise: bool(region.contains(surprise[None])[0])
+        )
+
+    def _borders(self, centers: Floats, stretches: Floats, n_points: int | None) -> Floats:
+        border = self.region_.boundary(n_points=n_points)
+        return self._bounds.cut(centers[:, None] + stretches[:, None] * border)
 
     def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:
         return outcomes(y, X, len(predictions), predictions.shape[1], self.region_.columns)

@@ -1,5 +1,6 @@
 """One shape, stretched to the scatter at each row: its volumes, borders and boxes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,27 @@ class LocalRegions:
         with np.errstate(over="ignore"):
             stretch = np.exp(np.linalg.slogdet(self._frames(covariates)[1])[1])
         return floats(self.shape.volume * stretch)
+
+    def judge(self, covariates: Floats) -> Callable[[int, Floats], bool]:
+        """Whether a row's region holds a residual, for rows that must be judged one at a time."""
+        origins, matrices = self._frames(covariates)
+        inverses = np.linalg.inv(matrices)
+
+        def holds(row: int, residual: Floats) -> bool:
+            point = (residual - origins[row]) @ inverses[row]
+            return bool(self.shape.contains(point[None])[0])
+
+        return holds
+
+    def shares_within(self, covariates: Floats, low: Floats, high: Floats) -> Floats:
+        """An estimate of the share of each region's volume between these residuals, (m, d) each."""
+        points, weights = self.shape.sample
+        origins, matrices = self._frames(covariates)
+        shares = np.empty(len(origins))
+        for row, (origin, matrix) in enumerate(zip(origins, matrices, strict=True)):
+            own = origin + points @ matrix
+            shares[row] = weights @ ((low[row] <= own) & (own <= high[row])).all(axis=1)
+        return shares
 
     def borders(self, covariates: Floats) -> Floats:
         origins, matrices = self._frames(covariates)

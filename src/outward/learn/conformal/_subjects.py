@@ -43,6 +43,11 @@ class Split:
         is_held = np.isin(subject, random.permutation(subject.max() + 1)[:count])
         return cls(np.flatnonzero(~is_held), np.flatnonzero(is_held))
 
+    @classmethod
+    def in_order(cls, n: int, count: int) -> Self:
+        """The last rows calibrate."""
+        return cls(np.arange(n - count), np.arange(n - count, n))
+
 
 def evened_scores(scores: Floats, subject: Integers) -> Floats:
     """As many sorted scores, in which each subject has the same share."""

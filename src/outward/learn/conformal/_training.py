@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 from sklearn import get_config
-from sklearn.base import clone
-from sklearn.exceptions import UnsetMetadataPassedError
+from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.model_selection import GroupKFold, KFold
+from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing, get_tags, indexable
 from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
@@ -87,10 +87,7 @@ def routed(wrapper: Any, params: dict[str, Any], groups: Any) -> dict[str, Any]:
         params = params | {"groups": groups}
     if estimator is None or not get_config()["enable_metadata_routing"]:
         return params
-    try:
-        return dict(process_routing(wrapper, "fit", **params).estimator.fit)
-    except (UnsetMetadataPassedError, TypeError):  # what nobody asked for goes as it is named
-        return params
+    return dict(process_routing(wrapper, "fit", **params).estimator.fit)
 
 
 def router_of(wrapper: Any) -> Any:
@@ -99,6 +96,29 @@ def router_of(wrapper: Any) -> Any:
         return router
     fit_to_fit = MethodMapping().add(caller="fit", callee="fit")
     return router.add(estimator=wrapper.estimator, method_mapping=fit_to_fit)
+
+
+def fit_any(estimator: Any, X: Data, y: Floats, params: Mapping[str, Any]) -> Any:
+    """The fitted estimator, or one for each outcome if it refuses several.
+
+    Its tags cannot tell, since many that take several outcomes do not say so.
+    """
+    try:
+        return estimator.fit(X, y, **params)
+    except ValueError as refusal:
+        if y.ndim == 1 or y.shape[1] == 1 or _takes_several(estimator):
+            raise
+        try:
+            return MultiOutputRegressor(estimator).fit(X, y, **params)
+        except ValueError as error:
+            raise error from refusal
+
+
+def _takes_several(estimator: Any) -> bool:
+    is_plain = hasattr(estimator, "__sklearn_tags__") and not isinstance(
+        estimator, MetaEstimatorMixin | Pipeline
+    )
+    return is_plain and bool(get_tags(estimator).target_tags.multi_output)
 
 
 def fit_with_held_out(
@@ -113,7 +133,7 @@ def fit_with_held_out(
 
     Nor did that one see the row's subject.
     """
-    fitted = estimator.fit(X, y, **params)
+    fitted = fit_any(estimator, X, y, params)
     held_out = getattr(fitted, "oob_prediction_", None)
     if held_out is None or (subject is not None and "groups" not in params):
         held_out = np.array(fitted.predict(X), dtype=np.float64)
@@ -122,7 +142,7 @@ def fit_with_held_out(
             # rows then keep the fitted values, which can cost volume but not coverage.
             with suppress(ValueError):
                 own = params_for(None, params, train, len(y))
-                part = clone(estimator).fit(take(X, train), y[train], **own)
+                part = clone(fitted).fit(take(X, train), y[train], **own)
                 held_out[test] = part.predict(take(X, test))
     return fitted, floats(held_out).reshape(len(y), -1)
 
