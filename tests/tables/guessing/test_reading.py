@@ -97,7 +97,7 @@ def test_names_give_or_take_spaces_and_case(columns, run):
 
 @pytest.mark.parametrize("gap", ["", "NA", "***", "#N/A", "nan", "-", "-200", "-200,0", "lost"])
 def test_rows_with_gaps_stay_with_empty_results(gap, run):
-    content = SAVED["decimal commas"].replace("\r", "").replace("name\n", f"name\n{gap};5;z\n")
+    content = SAVED["decimal commas"].replace("\r\n", "\n").replace("name\n", f"name\n{gap};5;z\n")
     result = run("rank", "in.csv", "--na", "-200", "--na", "LOST", content=content)
     assert np.isnan(values_of(result)[0]).all()
     assert np.array_equal(values_of(result)[1:], EXPECTED)

@@ -21,7 +21,7 @@ _MOST_SEARCHED = 100
 _FIRST_ROWS = 500
 
 
-def _rating(column: Column) -> Rating | None:
+def rating_in_words(column: Column) -> Rating | None:
     """The scale of a column of answers such as "Agree"."""
     if column.kind not in ("text", "category"):
         return None
@@ -39,7 +39,7 @@ def with_ratings_as_numbers(table: TypedTable, notes: list[str]) -> TypedTable:
             columns[k] = column.positions()
             words = f"The levels of '{printable(column.name)}' count as 0, 1, 2 and so on."
             notes.append(Note("rating", words, columns=[column.name]))
-        elif rating := _rating(column):
+        elif rating := rating_in_words(column):
             codes, levels = column.codes()
             places = rating.numbers([*levels, None])[codes]  # the code of a gap is -1
             columns[k] = Column(column.name, "number", pd.Series(places, column.cells.index))
@@ -52,7 +52,7 @@ def _ratings_in_place_of_numbers(table: TypedTable) -> list[Hashable]:
     numeric = (column for column in table if column.kind == "number")
     if not are_all_labels((column.name, column.rough_numbers()) for column in numeric):
         return []
-    return [column.name for column in table if _rating(column)]
+    return [column.name for column in table if rating_in_words(column)]
 
 
 def _not_numbers(table: TypedTable) -> list[Note]:
@@ -63,7 +63,7 @@ def _not_numbers(table: TypedTable) -> list[Note]:
             parts: list[Part] = [
                 f"Left out, as {what}: {listing([printable(c.name) for c in own])}."
             ]
-            if any(column.is_ordered or _rating(column) for column in own):
+            if any(column.is_ordered or rating_in_words(column) for column in own):
                 parts += [" Ordered ones can be named in ", Option("columns"), "."]
             notes.append(Note("not numbers", *parts, columns=[column.name for column in own]))
     return notes
@@ -83,7 +83,7 @@ def measurements(
         chosen = with_ratings_as_numbers(table.select(table.listed(columns, "columns")), notes)
     elif not table.has_names or len(table.names) == 1:
         chosen = table.without(filter(is_name, besides))
-        if any(_rating(column) and not column.is_ordered for column in chosen):
+        if any(rating_in_words(column) and not column.is_ordered for column in chosen):
             chosen = with_ratings_as_numbers(chosen, notes)
     else:
         others = table.without(filter(is_name, besides))
