@@ -18,5 +18,6 @@ def draw_lorenz(people: Floats, shares: Floats, names: Sequence[str], gini: floa
     ax.set_ylabel("share that they hold")
     ax.set_aspect("equal")
     _style.note(ax, f"Gini index {gini:.3f}")
-    _style.legend(ax)
+    lines = ax.get_lines()[-len(names) - 1 :]  # matplotlib would skip a name such as _income
+    _style.legend(ax, handles=lines, labels=[line.get_label() for line in lines])
     return ax

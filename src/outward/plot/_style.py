@@ -3,6 +3,7 @@
 import itertools
 import textwrap
 from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -132,8 +133,20 @@ def legend_label(label: str) -> str:
     return textwrap.fill(label, 40, initial_indent=" " if is_hidden else "")
 
 
+def _place_of_legend(ax: Any, _room: Any, renderer: Any) -> Any:
+    box = (ax.get_legend() or ax).get_window_extent(renderer)
+    return box.transformed(ax.figure.transSubfigure.inverted())
+
+
+def _lift_title(ax: Any) -> None:
+    """A title keeps clear of inset axes, but not of a legend. So unseen ones follow the legend."""
+    if not any(isinstance(own.get_axes_locator(), partial) for own in ax.child_axes):
+        room = ax.inset_axes((0, 1, 1, 0.1), visible=False, in_layout=False)
+        room.set_axes_locator(partial(_place_of_legend, ax))
+
+
 def legend(ax: Any, **options: Any) -> None:
-    """A legend above the axes, where it hides no data."""
+    """A legend above the axes, where it hides no data, and below any title."""
     handles, labels = ax.get_legend_handles_labels()
     options.setdefault("handles", handles)
     labels = options["labels"] = list(map(legend_label, options.get("labels", labels)))
@@ -151,3 +164,4 @@ def legend(ax: Any, **options: Any) -> None:
         columnspacing=1.2,
         **options,
     )
+    _lift_title(ax)

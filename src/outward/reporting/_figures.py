@@ -2,8 +2,12 @@
 
 import base64
 import io
+import re
+import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -16,17 +20,40 @@ from outward.reporting._picture import FEWEST_TO_FIT, LEVELS
 from outward.reporting._study import Study
 
 MOST_CHARTS = 6
+_PIXELS_SHOWN = 90  # to the inch. A picture holds twice as many.
+_DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all threads
 
 
-def png(draw: Callable[[], Any]) -> str:
+@dataclass(frozen=True)
+class Png:
+    base64: str
+    width: int  # as shown
+
+
+@contextmanager
+def _without_glyph_warnings() -> Iterator[None]:
+    """`catch_warnings` swaps the whole list, which another thread may then put back for good."""
+    filters: Any = warnings.filters
+    entry = ("ignore", re.compile("Glyph"), UserWarning, None, 0)
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            filters.remove(entry)
+
+
+def png(draw: Callable[[], Any]) -> Png:
     """`draw` returns a figure, or some of its axes."""
     import matplotlib as mpl
 
-    with mpl.rc_context({"text.usetex": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # the page's own text has the names too
+    # Where a font lacks a letter, the page's own text has the names too.
+    with _DRAWING, mpl.rc_context({"text.usetex": False}), _without_glyph_warnings():
         figure = np.ravel(draw())[0].figure.figure
-        figure.savefig(file := io.BytesIO(), format="png", dpi=90, metadata={"Software": None})
-    return base64.b64encode(file.getvalue()).decode()
+        options = {"format": "png", "dpi": 2 * _PIXELS_SHOWN, "metadata": {"Software": None}}
+        figure.savefig(file := io.BytesIO(), **options)
+    width = int(_PIXELS_SHOWN * figure.get_figwidth())
+    return Png(base64.b64encode(file.getvalue()).decode(), width)
 
 
 def blank(width: float, height: float, *grid: int, **options: Any) -> Any:
@@ -37,7 +64,7 @@ def blank(width: float, height: float, *grid: int, **options: Any) -> Any:
     return figure.subplots(*grid, squeeze=False, **options).ravel()
 
 
-def _chart_picture(study: Study, group: str, rows: Floats) -> str:
+def _chart_picture(study: Study, group: str, rows: Floats) -> Png:
     """`rows` have the covariate first."""
     # scikit-learn takes as long to load as the rest of a page to make
     from outward.plot._chart import Panel, draw_charts
@@ -49,9 +76,9 @@ def _chart_picture(study: Study, group: str, rows: Floats) -> str:
     return png(partial(draw_charts, panels, [printable(study.along), *names], LEVELS))
 
 
-def chart_pictures(study: Study) -> tuple[dict[str, str], list[str]]:
+def chart_pictures(study: Study) -> tuple[dict[str, Png], list[str]]:
     """The growth charts of the first groups that can have one, and why others cannot."""
-    pictures, notes = dict[str, str](), list[str]()
+    pictures, notes = dict[str, Png](), list[str]()
     if study.covariate is None:
         return pictures, notes
     rows = np.column_stack([study.covariate, study.values[:, study.charted]])

@@ -1,6 +1,8 @@
 """What the study's own question adds: the design's effects, a series' pieces, or a growth chart."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,12 +10,15 @@ import pandas as pd
 from outward._base.arrays import Floats
 from outward._base.notes import Note, has_kind, message_of, warn
 from outward._base.words import listing, printable
+from outward.columns._table import combined_codes
 from outward.plot._effect_records import Forest, Profile
+from outward.reporting._bends import bends
 from outward.reporting._study import Study
 from outward.stats._sentences import p_equals
 from outward.stats.designs import _drawing, _summary
 from outward.stats.designs._anova import Anova, crossed_anova
 from outward.stats.groups._compare import compare
+from outward.stats.groups._other_differences import other_differences
 from outward.stats.inference._evidence import ALPHA
 from outward.stats.series._segment import Segmentation, segment
 from outward.tables._sheet import distinct_names
@@ -36,6 +41,7 @@ class Effects:
     scatter: list[str] = field(default_factory=list)  # what `compare` says of spread and shape
     sizes: Floats | None = None  # each outcome's largest effect size
     notes: tuple[str, ...] = ()
+    other_differences: tuple[str, ...] = ()  # in categories and gaps
 
 
 def _of_scatter(study: Study, result: Anova) -> list[str]:
@@ -64,7 +70,25 @@ def _of_scatter(study: Study, result: Anova) -> list[str]:
         )
     if x.shape != study.values.shape:
         sentences.append(f"That is for {len(x):,} complete rows of {len(columns):,} columns.")
+    covariates = [*study.roles.adjust, *([] if study.along is None else [study.along])]
+    if names := list(map(printable, dict.fromkeys(covariates))):
+        sentences.append(f"That is before allowing for {listing(names)}.")
     return sentences
+
+
+def _of_other_columns(study: Study, result: Anova) -> tuple[str, ...]:
+    """Of a subject's rows in one group, which are not independent, the first stands for all."""
+    table, roles = study.table, study.roles
+    if has_kind(result.notes, "repeated subjects"):
+        return ()
+    counts = None
+    if roles.subject is not None:
+        units = np.asarray(combined_codes(list(table.select([roles.subject, *roles.by]))))
+        counts = np.zeros(len(table))
+        counts[np.unique(units, return_index=True)[1]] = 1
+    unused = table.select(()) if study.unused is None else study.unused
+    factors = list(table.select(roles.by))
+    return other_differences(table.select(roles.outcomes), unused, factors, counts=counts)
 
 
 def _pairs(result: Anova) -> dict[str, list[tuple[str, str, str]]]:
@@ -83,23 +107,53 @@ def _pairs(result: Anova) -> dict[str, list[tuple[str, str, str]]]:
     return tables
 
 
+def _analyse(study: Study) -> tuple[Anova, list[str], str]:
+    """The analysis, the terms that only make up the curve of `along`, and what to say of it."""
+    run = partial(crossed_anova, n_resamples=_DRAWS, rng=study.seed, workers=study.workers)
+    frame, roles, along = study.table.to_pandas(), study.roles, study.whole_covariate
+    if along is None:
+        return run(frame, roles), [], ""
+    name, group = printable(study.along), np.empty(len(study.rows), np.intp)
+    for number, rows in enumerate(study.members.values()):
+        group[rows] = number
+    curve = bends(along, study.rows, study.values, group)
+    wanted = [f"{study.along}, bend {k + 1}" for k in range(curve.shape[1])]
+    names = distinct_names(wanted, list(map(str, frame.columns)))
+    added = dict(zip([study.along, *names], [along, *curve.T], strict=True))
+    widened = frame.copy(deep=False)
+    for label, values in added.items():
+        widened[label] = values
+    adjusted = replace(roles, adjust=tuple(dict.fromkeys([*roles.adjust, *added])))
+    with suppress(ValueError):  # the design may fix it, as visits do their dates
+        if names:
+            words = f"The effects allow for {name}, along a smooth curve, since its effect bends."
+            return run(widened, adjusted), [str(study.along), *names], words
+        return run(widened, adjusted), [], f"The effects allow for {name}, along a straight line."
+    words = f"The effects take no account of {name}, which cannot be told from the design."
+    return run(frame, roles), [], words
+
+
 def find_effects(study: Study) -> Effects:
-    options = {"n_resamples": _DRAWS, "rng": study.seed, "workers": study.workers}
     try:
-        result = crossed_anova(study.table.to_pandas(), study.roles, **options)
+        result, of_curve, allowance = _analyse(study)
     except ValueError as error:
         cause = message_of(error)
         warn(Note("untested", "The design could not be tested. ", cause, is_caution=True))
         return Effects("The design could not be tested: see above.", [], "")
-    design, tests = result._design, result._tests
-    terms = sorted(design.terms, key=lambda term: tests[term.name].verdict.pvalue)
+    design = result._design
+    shown = [term for term in design.terms if term.name not in of_curve]
+    tests = {term.name: result._tests[term.name] for term in shown}
+    if not shown:
+        return Effects(_summary.opening(design), [allowance], "", notes=result.notes)
+    terms = sorted(shown, key=lambda term: tests[term.name].verdict.pvalue)
     by = {str(name) for name in study.roles.by}
     plain = sorted((t for t in terms if len(t.variables) == 1), key=lambda t: t.name not in by)
     crossed = [t for t in terms if len(t.variables) > 1 and tests[t.name].verdict.pvalue <= ALPHA]
-    asked = [t for t in design.terms if t.names <= by] or design.terms
+    asked = [t for t in shown if t.names <= by] or shown
+    findings = [_summary.finding(term, tests[term.name], design) for term in shown]
     return Effects(
         _summary.opening(design),
-        [_summary.finding(term, tests[term.name], design) for term in design.terms],
+        [*findings, allowance] if allowance else findings,
         _summary.method_in_words(tests, design),
         [
             _drawing.forest(t, tests[t.name], design, _MOST_FOREST_ROWS)
@@ -110,6 +164,7 @@ def find_effects(study: Study) -> Effects:
         _of_scatter(study, result) if by else [],
         np.max([tests[term.name].column_effects for term in asked], axis=0),
         result.notes,
+        _of_other_columns(study, result) if by else (),
     )
 
 

@@ -69,7 +69,7 @@ def _cells(study: Study, picture: _picture.Picture, digits: list[int]) -> dict[s
     }
 
 
-def _figures_of(effects: Effects | None, pieces: Segmentation | None) -> dict[str, str]:
+def _figures_of(effects: Effects | None, pieces: Segmentation | None) -> dict[str, _figures.Png]:
     figures = {}
     if pieces is not None:
         count = len(pieces._shown_columns(6))
@@ -108,9 +108,10 @@ def render(study: Study, worded: Callable[[str], str] = str) -> str:
     groups = list(study.coloured.values()) if picture.has_colours else [np.arange(len(study.rows))]
     shown = order if len(order) > _strips.MOST_STRIPS else np.arange(len(order))
     script = _asset("page.js")
+    names = [entry.name for entry in unusual.entries if entry.is_drawn]
     return _template().render(
         study=study,
-        data=_cells(study, picture, digits),
+        data=_cells(study, picture, digits) | {"names": names},
         decisions=list(dict.fromkeys(map(worded, decisions))),
         notes=list(dict.fromkeys(map(worded, remarks))),
         overview=_strips.overview(study, shown, groups),

@@ -7,6 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import thinned
+from outward._base.words import printable
 from outward.distributions._fit import soft_fit
 from outward.distributions._interface import Distribution
 from outward.plot._colours import GROUP_COLOURS
@@ -22,6 +23,8 @@ FEWEST_TO_FIT = 10
 _FEWEST_VALUES = 4
 _ORDINARY_ROWS = 4000
 _UNUSUAL_ROWS = 1000
+_MOST_NAMED_TICKS = 8
+_LETTERS_ACROSS = 56
 
 
 @dataclass(frozen=True)
@@ -29,11 +32,14 @@ class Axis:
     name: str
     low: float
     high: float
+    levels: tuple[str, ...] = ()  # of groups, which stand at 0, 1, 2 and so on
 
     def shares(self, values: Floats) -> Floats:
         return floats((values / 2 - self.low / 2) / (self.high / 2 - self.low / 2))
 
     def ticks(self, start: int, end: int) -> list[tuple[float, str]]:
+        if self.levels:
+            return self._named_ticks(start, end)
         rough = self.high / 5 - self.low / 5
         steps = 10.0 ** np.floor(np.log10(rough)) * np.array([1, 2, 5, 10])
         step = steps[steps >= 0.8 * rough][0]
@@ -46,6 +52,14 @@ class Axis:
         return [
             (float(place), f"{v + 0:.{digits}g}") for place, v in zip(places, values, strict=True)
         ]
+
+    def _named_ticks(self, start: int, end: int) -> list[tuple[float, str]]:
+        numbers = range(0, len(self.levels), 1 + (len(self.levels) - 1) // _MOST_NAMED_TICKS)
+        room = _LETTERS_ACROSS // len(numbers)
+        names = [self.levels[k] for k in numbers]
+        names = [name if len(name) <= room else name[: room - 1] + "…" for name in names]
+        places = (start + (end - start) * self.shares(floats(numbers))).round(1)
+        return list(zip(places.tolist(), names, strict=True))
 
 
 @dataclass(frozen=True)
@@ -107,8 +121,10 @@ def _references(x: Floats) -> dict[tuple[int, ...], Distribution]:
     }
 
 
-def _contours(x: Floats, axes: list[Axis], reference: Distribution | None) -> dict[float, str]:
-    """For one column, a contour is two upright lines."""
+def _contours(
+    x: Floats, axes: list[Axis], reference: Distribution | None, span: Floats
+) -> dict[float, str]:
+    """For one column, which runs upwards, a contour is a box over this `span` of the width."""
     x = x[~np.isnan(x).any(axis=1)]
     if not _can_be_outlined(x):
         return {}
@@ -117,7 +133,7 @@ def _contours(x: Floats, axes: list[Axis], reference: Distribution | None) -> di
         line = dist.contour(level) if len(axes) == 1 else dist.contour(level, n_points=120)
         shares = np.column_stack([axis.shares(v) for axis, v in zip(axes, line.T, strict=True)])
         if len(axes) == 1:
-            shares = np.column_stack([np.repeat(shares, 2), [-1, 2, 2, -1]])
+            shares = np.column_stack([span[[0, 1, 1, 0]], np.repeat(shares, 2)])
         paths[level] = _path(shares)
     return paths
 
@@ -150,6 +166,22 @@ def telling_columns(study: Study, sizes: Floats | None) -> Integers:
     return np.r_[order, rest[~np.isin(rest, order)]].astype(np.intp)  # type: ignore[no-any-return]
 
 
+def _beside_one_outcome(study: Study) -> tuple[Axis, Floats]:
+    """What a lone outcome is drawn against: a covariate, or else the groups, or else the order."""
+    if study.covariate is not None:
+        return axis_of(printable(study.along), study.covariate), study.covariate
+    if study.roles.by:
+        factors = study.roles.by if study.coloured is study.members else study.roles.by[:1]
+        name, levels = " and ".join(map(printable, factors)), tuple(study.coloured)
+        jitter = np.random.default_rng(0).uniform(-0.28, 0.28, len(study.rows))
+        return Axis(name, -0.5, len(levels) - 0.5, levels), study.group_of_row + jitter
+    for column in study.table.select(study.roles.adjust):
+        if column.kind == "number":
+            values = column.rough_numbers()[study.rows]
+            return axis_of(printable(column.name), values), values
+    return axis_of("place in the table", floats(study.rows + 1)), floats(study.rows + 1)
+
+
 def lay_out(study: Study, scores: Floats, order: Integers) -> Picture:
     """`order` is that of `telling_columns`. The more groups, the fewer pairs there is time for."""
     fits = len(study.coloured) if len(study.coloured) <= len(GROUP_COLOURS) else 1
@@ -167,19 +199,28 @@ def lay_out(study: Study, scores: Floats, order: Integers) -> Picture:
     groups = list(study.coloured.values()) if has_colours else [np.arange(len(x))]
     samples = [x[members[thinned(np.ones(len(members)), ROWS_FITTED)[0]]] for members in groups]
 
-    if x.shape[1] == 1:
-        x, names = np.column_stack([x, study.rows + 1]), [*names, "place in the table"]
     axes, pairs = list(map(axis_of, names, x.T)), []
+    spans = np.tile([-1.0, 2.0], (len(groups), 1))
+    if len(columns) == 1:
+        across, values = _beside_one_outcome(study)
+        x, axes = np.column_stack([x, values]), [*axes, across]
+        if across.levels and has_colours:
+            spans = across.shares(np.arange(len(groups))[:, None] + floats([-0.38, 0.38]))
+        if study.along is not None:
+            samples = []  # level lines would ignore the covariate, and its chart has the curves
     references = list(map(_references, samples))
     for both in combinations(range(len(axes)), 2):
-        fitted = list(both[: samples[0].shape[1]])
+        fitted = list(both[: len(columns)])
         contours = [
             Contour(group, level, path)
             for group, sample in enumerate(samples)
             for level, path in _contours(
-                sample[:, fitted], [axes[k] for k in fitted], references[group].get(tuple(fitted))
+                sample[:, fitted],
+                [axes[k] for k in fitted],
+                references[group].get(tuple(fitted)),
+                spans[group],
             ).items()
         ]
-        pairs.append(Pair(*both, contours))
+        pairs.append(Pair(*both, contours) if len(columns) > 1 else Pair(1, 0, contours))
     shares = floats([axis.shares(column[rows]) for axis, column in zip(axes, x.T, strict=True)])
     return Picture(rows, columns, axes, shares.clip(0, 1).round(4), pairs, has_colours)

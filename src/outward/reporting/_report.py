@@ -81,7 +81,7 @@ def _given_roles(
 
 def _design_names(roles: Roles) -> list[Hashable]:
     singles = [name for name in (roles.subject, roles.along) if name is not None]
-    return [*roles.by, *roles.adjust, *singles]
+    return [*roles.by, *(name for name in roles.adjust if name != roles.along), *singles]
 
 
 def _series_axis(table: TypedTable, roles: Roles) -> TimeAxis | None:
@@ -145,8 +145,8 @@ def report(
     subject : column name, optional
         Whose row it is, if subjects have several.
     along : column name, optional
-        Adds a growth chart. Each row is then judged for its value in this column. With dates
-        and no groups, it shows the series and its pieces instead.
+        Adds a growth chart. The effects allow for this column, and each row is judged for its
+        value in it. With dates and no groups, it shows the series and its pieces instead.
     title : str
     rng : int
         The seed of the test between groups. It is a number, so that the page can state it.
@@ -171,6 +171,7 @@ def report(
     if (time := _series_axis(table, roles)) is not None:
         roles = replace(roles, along=None)
     notes = list(table.notes)
+    are_named = bool(roles.outcomes)
     table, roles = _with_outcomes(table, roles, time, notes)
     study = Study(
         title=str(title),
@@ -183,5 +184,6 @@ def report(
         workers=workers,
         screen=screen,
         time=time,
+        unused=None if are_named else table.without([*roles.outcomes, *_design_names(roles)]),
     )
     return Report(render(study))

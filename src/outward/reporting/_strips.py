@@ -24,11 +24,17 @@ class Strip:
     name: str
     ends: tuple[str, str]
     boxes: list[tuple[int, list[float]]]  # with the number of its group
+    medians: list[tuple[int, str]]
     gaps: int
 
 
 def _places(axis: Axis, values: Floats) -> list[float]:
     return [round(place, 1) for place in (100 * axis.shares(values).clip(0, 1)).tolist()]
+
+
+def _rounded(value: float, digits: int) -> str:
+    """Large numbers keep their zeros, where `g` alone would give an exponent."""
+    return f"{float(f'{value:.{digits}g}'):.15g}"
 
 
 def overview(study: Study, columns: Integers, groups: list[Integers]) -> list[Strip]:
@@ -47,11 +53,10 @@ def overview(study: Study, columns: Integers, groups: list[Integers]) -> list[St
             else (np.nanmin(x), np.nanmax(x))
         )
         axis = Axis("", low, high) if low < high else axis_of("", every)
-        first, last = (
-            f"{float(f'{end:.{digits_for(x, 3)}g}'):.15g}" for end in (axis.low, axis.high)
-        )
+        first, last = (_rounded(end, digits_for(x, 3)) for end in (axis.low, axis.high))
         placed = [(number, _places(axis, box)) for number, box in boxes.items()]
-        strips.append(Strip(study.names[k], (first, last), placed, int(np.isnan(x).sum())))
+        medians = [(number, _rounded(box[2], digits_for(x, 5))) for number, box in boxes.items()]
+        strips.append(Strip(study.names[k], (first, last), placed, medians, int(np.isnan(x).sum())))
     return strips
 
 

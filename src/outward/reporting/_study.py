@@ -41,6 +41,7 @@ class Study:
     workers: int | None
     screen: Callable[[], Unusual]  # of the whole table, with its names and categories
     time: TimeAxis | None = None  # if the rows are one series
+    unused: TypedTable | None = None  # the columns with no role, if nobody named the outcomes
 
     def __post_init__(self) -> None:
         if len(self.rows) == 0:
@@ -91,12 +92,16 @@ class Study:
         return robust_z(self.values)
 
     @cached_property
-    def covariate(self) -> Floats | None:
+    def whole_covariate(self) -> Floats | None:
+        """`along` as numbers, for every row of the table."""
         if self.along is None:
             return None
         column = self.table.column(self.along)
-        values = column.days() if column.kind == "time" else column.numbers("frame")
-        return values[self.rows]
+        return column.days() if column.kind == "time" else column.numbers("frame")
+
+    @cached_property
+    def covariate(self) -> Floats | None:
+        return None if self.whole_covariate is None else self.whole_covariate[self.rows]
 
     @cached_property
     def charted(self) -> list[int]:

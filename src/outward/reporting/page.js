@@ -31,7 +31,8 @@ function mark(row) {
   }
   const [x, y] = place(row);
   const side = x > (left + right) / 2 ? -1 : 1;
-  const name = `${data.place} ${data.labels[row]}`;
+  const where = `${data.place} ${data.labels[row]}`;
+  const name = data.names[row] ? `${data.names[row]}, ${where}` : where;
   const group = data.groups[data.group[row]];
   const cells = data.headings.map((heading, k) => `${heading} ${data.cells[row][k]}`);
   set(byId("mark"), { cx: x, cy: y });

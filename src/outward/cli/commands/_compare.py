@@ -1,5 +1,7 @@
 """outward compare: whether groups differ, how, and by how much."""
 
+# ruff: noqa: SLF001
+
 import json
 import math
 from collections.abc import Iterator
@@ -7,13 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from outward._base.notes import has_kind
 from outward._base.words import printable
 from outward.cli import _options
 from outward.cli._messages import notes_of, report, show, summary_of
 from outward.cli._options import Settings
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from outward.stats import Comparison, Shift
+    from outward.stats.designs._design import Roles
+    from outward.tables.guessing._source import Source
 
 _IN_ORDER = "\0"  # what --paired stands for without a value
 _MOST_GROUPS_PAIRED = 15
@@ -50,7 +57,29 @@ def _as_json(result: "Comparison") -> str:
         | {name: numbers(values) for name, values in shift.to_frame().items()}
         for shift in _shifts(result)
     ]
-    return json.dumps({**fields, "notes": notes_of(result)})
+    fields["notes"] = notes_of(result)
+    if others := result._data.other_differences:
+        fields["other_differences"] = others
+    return json.dumps(fields)
+
+
+def _with_unused_columns(
+    result: "Comparison", source: "Source", frame: "pd.DataFrame", roles: "Roles"
+) -> "Comparison":
+    """Looks for other differences in the whole file, as Python does in a whole frame."""
+    from outward.cli._unused import unused_columns
+    from outward.columns._table import combined_codes, typed_table
+    from outward.stats.groups._other_differences import other_differences
+
+    table, blocks = typed_table(frame), [] if roles.strata is None else [roles.strata]
+    found = other_differences(
+        table.select(roles.outcomes),
+        unused_columns(source, {*roles.outcomes, *roles.by, *blocks, roles.weights}),
+        list(table.select(roles.by)),
+        combined_codes(list(table.select(blocks))),
+        None if roles.weights is None else table.column(roles.weights).numbers(),
+    )
+    return result._with_other_differences(found)
 
 
 def _in_words(result: "Comparison") -> str:
@@ -139,6 +168,8 @@ def compare(
         result = stats.compare(
             frame, by=roles.by[0], columns=roles.outcomes, weights=roles.weights, **design, **shared
         )._with_notes(source.doubts)
+        if not settings.columns and not has_kind(result.notes, "repeated subjects"):
+            result = _with_unused_columns(result, source, frame, roles)
     show(_as_json(result) if as_json else _in_words(result))
     if output:
         _pictures.save(result.plot(), output)

@@ -44,7 +44,7 @@ def _command_line() -> str:
 @click.option(
     "--along",
     metavar="COLUMN",
-    help="Also draw a growth chart along this, such as age; or a series along dates.",
+    help="Allow for this, such as age, and draw a growth chart along it; or a series along dates.",
 )
 @_options.output("The .html file. By default it is named after FILE.")
 @_options.running
@@ -66,7 +66,7 @@ def report(
       outward report trial.csv --by arm,visit --adjust age --subject patient
       outward report children.csv -c height,weight --along age -o growth.html
     """
-    from outward.cli import _designs, _samples, _screening
+    from outward.cli import _designs, _samples, _screening, _unused
     from outward.columns._table import typed_table
     from outward.tables.writing._output import check_output
 
@@ -88,15 +88,24 @@ def report(
     time, time_columns = (None, []) if by else _samples.open_times(source, settings, along)
     if not is_series(time, along, by, adjust):
         time, time_columns = None, []
+    charted = [] if along is None or time is not None else [source.sheet.find(along)]
+    covariates = source.named(adjust)
+    named = [*source.named(by), *covariates, *charted, *time_columns]
+    named += [] if subject is None else [source.sheet.find(subject)]
+    unreadable = [] if settings.columns else _unused.unreadable_columns(source, named)
+    is_also_adjusted = bool(set(charted) & set(covariates))
     frame, roles = _designs.open_design(
         source,
         settings,
         by=by,
         adjust=adjust,
         subject=subject,
-        along=along if time is None else None,
-        besides=time_columns,
+        along=along if charted and not is_also_adjusted else None,
+        besides=[*time_columns, *unreadable],
     )
+    if is_also_adjusted:
+        roles = replace(roles, along=roles.adjust[covariates.index(charted[0])])
+        frame[roles.along] = replace(source, tell=lambda note: None).values(charted[0])
     table = typed_table(frame)
     if not settings.columns:
         roles, unused = worth_reporting(table, roles)
@@ -107,6 +116,8 @@ def report(
         notes.append(doubt)
     # The reader has had its say on the columns that the page uses.
     quiet = replace(source, tell=lambda note: None)
+    screened = settings.columns or (tuple(map(str, roles.outcomes)) if unreadable else ())
+    used = {*roles.outcomes, *map(source.sheet.label, named)}
     study = Study(
         title="Standard input" if settings.file == "-" else Path(settings.file).name,
         table=table,
@@ -116,8 +127,9 @@ def report(
         recipe=_command_line(),
         seed=settings.seed or 0,
         workers=settings.workers,
-        screen=partial(_screening.screen_file, quiet, settings.columns, by, along),
+        screen=partial(_screening.screen_file, quiet, screened, by, along),
         time=time,
+        unused=_unused.unused_columns(source, used) if by and not settings.columns else None,
     )
     Report(render(study, worded)).save(output)
     say(f"Wrote {output}.")

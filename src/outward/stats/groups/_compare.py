@@ -219,6 +219,9 @@ class Comparison(Frozen, HasVerdict):
         data = replace(self._data, notes=_sentences.merged_notes(notes, self._data.notes))
         return replace(self, _data=data)
 
+    def _with_other_differences(self, found: tuple[str, ...]) -> "Comparison":
+        return replace(self, _data=replace(self._data, other_differences=found))
+
     def _holm_in_words(self) -> list[str]:
         """For each pair. It is a bound if no draw was as extreme as the data."""
         pairs = self.pairs
@@ -255,7 +258,9 @@ class Comparison(Frozen, HasVerdict):
         elif self._verdict.notes:
             lines.append(_sentences.too_few(self._verdict))
         else:
-            lines.append(f"No difference was found ({_sentences.evidence(self._verdict)}).")
+            where = " in the values compared" * bool(self._data.other_differences)
+            lines.append(f"No difference was found{where} ({_sentences.evidence(self._verdict)}).")
+        lines += self._data.other_differences
         if len(self.groups) == 2:
             lines += _summary.shift_lines(self.shift())
         return lines
@@ -311,7 +316,8 @@ def compare(
         The groups; or a dict of them by name; or one table, with `by`.
     by : column name, or array_like of shape (n,)
         Each row's group. The frame's other numeric columns are compared, except for ids, dates,
-        columns that a design has set and nearly empty ones. `notes` names those.
+        columns that a design has set and nearly empty ones. `notes` names those. The summary
+        also tells of clear differences in categories and in gaps, which `pvalue` does not cover.
     columns : sequence of names, optional
         The columns to compare.
     paired : bool, column name, or array_like of shape (n,)
