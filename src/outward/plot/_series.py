@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from outward._base.arrays import Floats
+from outward._base.arrays import Floats, floats
 from outward.columns._matrix import Table
 from outward.plot import _style
 from outward.robust._scales import robust_scales
@@ -44,7 +44,7 @@ def _along_lines(along: Any, cuts: Sequence[int], lines: Floats) -> Floats:
     """The pieces' values at each row."""
     shares = np.asarray((along - along[0]) / (along[-1] - along[0]), float)
     ends = [row for start, end in pairwise([0, *cuts, len(along)]) for row in (start, end - 1)]
-    return np.interp(shares, shares[ends], lines.ravel())
+    return floats(np.interp(shares, shares[ends], lines.ravel()))
 
 
 def new_panels(count: int) -> Any:

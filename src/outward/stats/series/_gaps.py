@@ -31,7 +31,7 @@ def _noise_like(own: Floats, others: Floats, is_known: Booleans, wanted: Boolean
 def with_runs_filled(x: Floats, time: Floats) -> Floats:
     """A column goes on as it did before the run, with the same noise. Short gaps stay."""
     is_gap = np.isnan(x)
-    runs = {k: _in_long_runs(is_gap[:, k]) for k in np.flatnonzero(is_gap.sum(axis=0) >= _LONG)}
+    runs = {k: _in_long_runs(own) for k, own in enumerate(is_gap.T) if own.sum() >= _LONG}
     if not any(own.any() for own in runs.values()):
         return x
     filled, fits, winsorized = x.copy(), np.zeros_like(x), about_running_median(x)
