@@ -14,7 +14,7 @@ COMMAND = Path(sys.executable).with_name("outward")
     reason="needs bash 4.4, which Windows and macOS lack",
 )
 @pytest.mark.parametrize(
-    ("words", "expected"), [("outward re", "report"), ("outward report x --al", "--along")]
+    ("words", "expected"), [("outward rep", "report"), ("outward report x --al", "--along")]
 )
 def test_bash_completes_commands_and_flags(words, expected):
     script = (

@@ -109,7 +109,7 @@ def read_stata(content: bytes, encoding: str | None) -> Sheet:
         frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
     has_other_text = any(own.category is UnicodeWarning for own in caught)
     is_unicode = bool(_UNICODE_STATA.match(content)) and not has_other_text
-    labels = _stata_labels(content, list(frame), is_unicode)
+    labels = _stata_labels(content, list(frame.columns), is_unicode)
     sheet = _from_frame(frame, labels, "Stata", None if is_unicode else encoding)
     if is_unicode and encoding:
         unused = "its text is UTF-8, so ", Option("encoding"), " is not needed"

@@ -118,8 +118,8 @@ class Reader:
         reading = self.reading(column)
         if reading.stray.any() and (rating := self.rating(column)):
             self.tell(rating.note(self.sheet.label(column)))
-            codes, distinct = cells.distinct
-            return rating.numbers(distinct)[codes]
+            rows, distinct = cells.distinct
+            return rating.numbers(distinct)[rows]
         self._refuse_strays(column, reading.stray)
         values = reading.values
         if (bounded := reading.below | reading.above).any():
