@@ -194,7 +194,8 @@ def test_categories_and_gaps(library, rng):
         X, library.DataFrame({"a": y[:, 0], "b": y[:, 1]})
     )
     new = library.DataFrame({"kind": ["calm", "wild", "unseen"], "size": [0.0, 0.0, np.nan]})
-    calm, wild, unseen = model.volume(new)
+    with pytest.warns(UserWarning, match="'kind' has 'unseen'"):
+        calm, wild, unseen = model.volume(new)
     assert wild > 20 * calm
     assert np.isfinite(unseen)
     outcomes = library.DataFrame({"b": y[:, 1], "a": y[:, 0]})

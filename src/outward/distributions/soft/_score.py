@@ -29,6 +29,9 @@ ScoreKind = Literal["central", "density"]
 _ELLIPTICAL = 1000.0  # a bandwidth at which the map is linear
 _PROBES = 4096
 _MARGIN = 0.5  # the standard errors by which a less plain score must win
+_CLEAR_GAIN = 0.15  # in the log volume
+_CLEAR_ERRORS = 2.0
+_FAR_OUT = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +116,30 @@ def _candidates(
     return scores, sizes
 
 
-def smallest_score(x: Floats, coverage: float, workers: int | None) -> SoftScore:
-    """Held-out rows choose among bandwidths and kinds. The plainest one is an ellipsoid."""
-    scores, sizes = _candidates(x, coverage, workers)
+def _wins_clearly(size: Floats, rival: Floats) -> bool:
+    gains = rival - size
+    return bool(gains.mean() > _CLEAR_GAIN + _CLEAR_ERRORS * gains.std() / len(gains) ** 0.5)
+
+
+def _choice(kinds: list[ScoreKind], sizes: list[Floats], *, is_far_out: bool) -> int:
+    """A density can fall into pieces, so it must clearly beat every central score.
+
+    Far out, a bent map flattens, and its border leaps with the threshold. There it too must
+    clearly beat the ellipsoid.
+    """
     n = len(sizes[0])
     costs = [size.mean() + _MARGIN * np.std(size - sizes[:2][-1]) / n**0.5 for size in sizes]
-    return scores[int(np.argmin(costs))]
+    order = [int(k) for k in np.argsort(costs, kind="stable")]
+    best, central = order[0], next(k for k in order if kinds[k] == "central")
+    if best != central and not _wins_clearly(sizes[best], sizes[central]):
+        best = central
+    return 0 if is_far_out and not _wins_clearly(sizes[best], sizes[0]) else best
+
+
+def smallest_score(
+    x: Floats, coverage: float, workers: int | None, *, has_confidence: bool = False
+) -> SoftScore:
+    """Held-out rows choose among bandwidths and kinds. The plainest one is an ellipsoid."""
+    scores, sizes = _candidates(x, coverage, workers)
+    kinds: list[ScoreKind] = [score.kind for score in scores]
+    return scores[_choice(kinds, sizes, is_far_out=has_confidence or coverage >= _FAR_OUT)]

@@ -22,7 +22,11 @@ from outward.learn.conformal._bounds import NO_BOUNDS, Bounds
 from outward.learn.conformal._calibration import Promise
 from outward.learn.conformal._default_regressor import CurvesAndForest
 from outward.learn.conformal._local_regions import LocalRegions
-from outward.learn.conformal._scatter_learners import estimator_learner, forest_learner
+from outward.learn.conformal._scatter_learners import (
+    estimator_learner,
+    forest_learner,
+    has_few_cells,
+)
 from outward.learn.conformal._subjects import (
     Split,
     evened_scores,
@@ -100,7 +104,8 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         lower bound.
     calibration_rows_ : ndarray of int
     score_kind_ : {"central", "density"}
-        What the training rows chose. A "density" region can have holes and islands.
+        What the training rows chose. A "density" region can have holes and islands, and is
+        chosen only if it is clearly smaller.
     bandwidth_ : float
 
     Examples
@@ -204,8 +209,11 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
             warn_of_drift(X, y, residuals)
         self.estimator_, self._columns, self._bounds = estimator, columns, bounds
         self._support = Support.of(X, skips_clock=self.time_ordered)
+        coded = features(X_train)
+        if hasattr(estimator, "oob_prediction_") and not prefit and has_few_cells(coded):
+            held_out = predictions_of(estimator, X_train, columns)
         self._features, self._of_predictions = features, Features.of(held_out)
-        covariates = np.hstack([features(X_train), self._of_predictions(held_out)])
+        covariates = np.hstack([coded, self._of_predictions(held_out)])
         # The scatter's own held-out rows must not share a subject with those that it is fitted to.
         some = np.arange(len(training)) if trained is None else one_row_each(trained, random)
         if self.scatter_estimator is None:
@@ -218,7 +226,8 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
             learner,
             with_scales=self.scatter_estimator is None,
         )
-        score = smallest_score(points, promise.coverage, self.workers)
+        is_sure = promise.confidence is not None
+        score = smallest_score(points, promise.coverage, self.workers, has_confidence=is_sure)
         if groups is not None and promise.confidence is not None:
             calibration = calibration[one_row_each(subject[calibration], random)]
         self.score_kind_, self.bandwidth_ = score.kind, score.transport.bandwidth

@@ -6,10 +6,23 @@ from sklearn.base import clone
 from sklearn.ensemble import RandomForestRegressor
 
 from outward._base.arrays import Floats
+from outward._base.rows import equal_rows
 from outward.learn.conformal._training import fit_with_held_out
 from outward.references._scatter import Learner, Predict, curve_learner
 
 _LEAF = 15
+_ROWS_PER_CELL = 10
+
+
+def has_few_cells(features: Floats) -> bool:
+    """Whether many rows share their covariates.
+
+    Their leave-one-out predictions then differ only by their own residuals. A scatter would learn
+    the residuals from those, and be far too narrow for new rows.
+    """
+    return features.size > 0 and _ROWS_PER_CELL * (int(equal_rows(features).max()) + 1) <= len(
+        features
+    )
 
 
 def estimator_learner(estimator: Any, seed: int) -> Learner:
