@@ -58,6 +58,31 @@ DESIGNS = {
     "10 subjects: the arm": (partial(designs.arm_over_visits, count=10), None),
     "10 subjects: arm by visit": (partial(designs.arm_by_visit, count=10), None),
 }
+# Designs with one outcome, and an effect that is found about half of the time.
+SAMPLES = {
+    "`feed/pond`, 4 + 4 ponds of 10": (designs.ponds, 1.8),
+    "the same, 3 + 3 ponds": (partial(designs.ponds, each=3), 2.3),
+    "24 readers × 16 words of two kinds": (designs.readers_and_words, 0.9),
+    "the same, and readers differ in the effect": (
+        partial(designs.readers_and_words, slopes=1.5),
+        1.1,
+    ),
+    "the same, and each word comes in both kinds": (
+        partial(designs.readers_and_words, slopes=1.0, is_within_words=True),
+        0.7,
+    ),
+    "ids that restart in each arm": (designs.ids_that_restart, 1.5),
+    "a slope within 40 subjects, another between": (designs.slope_within, 0.35),
+    "events of 5% in 20 + 180 rows, a covariate": (designs.rare_events, 0.13),
+    "the same, and the covariate confounds": (
+        partial(designs.rare_events, is_confounded=True),
+        0.13,
+    ),
+    "`~ 1`, 20 rows of t₃": (designs.center, 0.6),
+    "30 subjects who cross 120 strata": (designs.raters_over_days, 0.35),
+    "two lognormal groups and a covariate": (designs.skewed_with_a_covariate, 0.6),
+}
+GROUPS = {"4 groups of 4": (4, 4), "6 groups of 12": (6, 12)}
 
 
 def percents(shares):
@@ -201,7 +226,8 @@ def errors(make, laws, seed):
         y = np.hstack([layout.draw(law, 1.5), layout.draw(law, 0)])
         fit = estimated(replace(layout.design, y=y), None, np.arange(3), 0.95)
         k = fit.coefficients.index(layout.study.coefficient)
-        covers = np.abs(fit.estimate[k] - 1.5 * designs.DIRECTION) <= fit.reach[k]
+        truth = 1.5 * designs.DIRECTION
+        covers = (fit.low[k] <= truth) & (truth <= fit.high[k])
         found.append([(layout.test(y).column_pvalues[2:] <= 0.05).any(), covers.mean()])
     return np.mean(found, axis=0)
 
@@ -210,6 +236,43 @@ def follow_up(full):
     header("Over the laws, %", "Any false outcome in `by_column`", "Coverage of 95% intervals")
     for name, (make, _) in DESIGNS.items():
         row(name, *percents(simulated(errors, 20 if full else 2, make, laws_for(name))))
+
+
+def _verdicts(interval, pvalue, effect):
+    """Whether the interval holds the effect, and whether it disagrees with the p-value on 0."""
+    is_found = not interval.low <= 0 <= interval.high
+    return [interval.low <= effect <= interval.high, is_found != (pvalue <= 0.05)]
+
+
+def one_outcome(make, effect, seed):
+    rng = np.random.default_rng(seed)
+    null, moved = make(rng, 0), make(rng, effect)
+    result, term = moved.analysed(rng), moved.term
+    pvalues = null.analysed(rng).pvalues[term], result.pvalues[term]
+    verdicts = _verdicts(result.estimates(term).iloc[0], pvalues[1], effect)
+    return [*np.less_equal(pvalues, 0.05), *verdicts]
+
+
+def units(full):
+    header("One outcome, %", "Size", "Power", "Covered", "Interval and p disagree")
+    for name, (make, effect) in SAMPLES.items():
+        row(name, *percents(simulated(one_outcome, 2000 if full else 200, make, effect)))
+
+
+def of_pairs(count, size, seed):
+    rng = np.random.default_rng(seed)
+    result = designs.groups(rng, 0, count, size).analysed(rng)
+    every, against = result.pairs(), result.pairs(against="g00")
+    pvalues = every.pvalue[0], every.pvalue_holm.min(), against.pvalue_dunnett.min()
+    return [*np.less_equal(pvalues, 0.05), *_verdicts(result.estimates().iloc[0], pvalues[0], 0)]
+
+
+def pairs(full):
+    header(
+        "No effect, %", "One pair", "Any, by Holm", "Any against a control", "Covered", "Disagree"
+    )
+    for name, shape in GROUPS.items():
+        row(name, *percents(simulated(of_pairs, 2000 if full else 200, *shape)))
 
 
 def _table(n, d):
@@ -242,4 +305,4 @@ def speed(full):
 
 
 if __name__ == "__main__":
-    run(__doc__, real, size, power, follow_up, speed)
+    run(__doc__, real, size, power, follow_up, units, pairs, speed)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from outward import stats
+
 OUTCOMES = ["y0", "y1", "y2"]
 MIXING = np.linalg.cholesky(0.6 * np.eye(3) + 0.4).T
 DIRECTION = np.array([1.0, 0.5, 0.0])
@@ -104,3 +106,81 @@ def arm_by_visit(rng, count=28):
 
     coefficient = "arm[T.b]:visit[T.d]"
     return Study("arm * visit", "arm:visit", coefficient, layout, arm * visit / 3, with_arm, "id")
+
+
+@dataclass
+class Sample:
+    """One outcome, `y`. The first coefficient of the `term` is the effect that it was drawn with."""
+
+    right: str
+    term: str
+    data: pd.DataFrame
+    subject: str | list[str] | None = None
+    strata: str | None = None
+
+    def analysed(self, rng, draws=199):
+        roles = {"subject": self.subject, "strata": self.strata}
+        return stats.anova(f"y ~ {self.right}", self.data, n_resamples=draws, rng=rng, **roles)
+
+
+def ponds(rng, effect, each=4):
+    pond = np.repeat(np.arange(2 * each), 10)
+    y = effect * (pond >= each) + rng.normal(size=2 * each)[pond] + rng.normal(size=len(pond))
+    data = pd.DataFrame({"feed": _labels(pond // each), "pond": [f"p{k}" for k in pond], "y": y})
+    return Sample("feed/pond", "feed", data)
+
+
+def readers_and_words(rng, effect, slopes=0.0, is_within_words=False):
+    reader, word = np.divmod(np.arange(24 * 16), 16)
+    kind = (word + is_within_words * reader) % 2
+    y = 1.2 * rng.normal(size=24)[reader] + 0.8 * rng.normal(size=16)[word] + rng.normal(size=384)
+    own = rng.normal(size=24)[reader] + is_within_words * rng.normal(size=16)[word]
+    y += effect * kind + slopes * own * (kind - 0.5)
+    data = pd.DataFrame({"reader": reader, "word": word, "kind": _labels(kind), "y": y})
+    return Sample("kind", "kind", data, ["reader", "word"])
+
+
+def ids_that_restart(rng, effect):
+    who = np.repeat(np.arange(20), 4)
+    y = effect * (who // 10) + 1.5 * rng.normal(size=20)[who] + rng.normal(size=80)
+    data = pd.DataFrame({"arm": _labels(who // 10), "id": who % 10 + 1, "y": y})
+    return Sample("arm", "arm", data, ["arm", "id"])
+
+
+def slope_within(rng, effect):
+    """The slope between subjects is about 1.5."""
+    who, usual, change = np.repeat(np.arange(40), 3), rng.normal(size=40), rng.normal(size=120)
+    y = 2 * usual[who] + effect * change + 1.5 * rng.normal(size=120)
+    return Sample("x", "x", pd.DataFrame({"id": who, "x": usual[who] + change, "y": y}), "id")
+
+
+def rare_events(rng, effect, is_confounded=False):
+    small = np.arange(200) < 20
+    x = rng.random(200) ** np.where(small & is_confounded, 0.4, 1)
+    chance = (0.1 * x if is_confounded else np.full(200, 0.05)) + effect * small
+    y = (rng.random(200) < chance).astype(int)
+    y[-1] |= not y.any()  # an outcome that never varies is refused
+    return Sample("g + x", "g", pd.DataFrame({"g": _labels(small.astype(int)), "x": x, "y": y}))
+
+
+def center(rng, effect):
+    return Sample("1", "Intercept", pd.DataFrame({"y": effect + rng.standard_t(3, 20)}))
+
+
+def raters_over_days(rng, effect):
+    day, rater, g = np.arange(360) // 3, rng.integers(30, size=360), rng.integers(2, size=360)
+    y = effect * g + rng.normal(size=120)[day] + rng.normal(size=30)[rater] + rng.normal(size=360)
+    data = pd.DataFrame({"day": day, "rater": rater, "g": _labels(g), "y": y})
+    return Sample("g", "g", data, "rater", "day")
+
+
+def skewed_with_a_covariate(rng, effect):
+    arm, age = np.arange(46) % 2, rng.normal(size=46)
+    y = effect * arm + age + rng.lognormal(size=46)
+    return Sample("arm + age", "arm", pd.DataFrame({"arm": _labels(arm), "age": age, "y": y}))
+
+
+def groups(rng, effect, count=4, size=4):
+    g = np.repeat(np.arange(count), size)
+    y = effect * (g == 1) + rng.normal(size=len(g))
+    return Sample("g", "g", pd.DataFrame({"g": [f"g{k:02}" for k in g], "y": y}))

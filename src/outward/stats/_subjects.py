@@ -9,11 +9,20 @@ from outward._base.arrays import Floats, Integers, floats, known_medians
 from outward._base.notes import Command, Note, Part
 from outward._base.rows import group_means
 from outward._base.words import printable
-from outward.columns.roles._names import is_design_name
+from outward.columns._table import TypedTable
+from outward.columns.roles._names import (
+    MEASURE_NAME,
+    NUMBERED_WORDS,
+    UNIT_WORDS,
+    is_design_name,
+    is_identifier_name,
+    words_of,
+)
 from outward.ranks._serial import standard_ranks
 from outward.stats._basis import basis
 
 _FALSE_ALARMS = 0.03
+_FALSE_RESTARTS = 0.005
 _FEWEST_SUBJECTS = 4
 _NESTED = 0.6  # the share of a term's variation that lies between the subjects
 _MOST_AXES = 10
@@ -59,6 +68,62 @@ def _pvalue_of_likeness(rest: Floats, model: Floats, subject: Integers) -> float
     return float(fdtrc(d * extra, d * spare, (d - error) / extra / max(error / spare, 1e-300)))
 
 
+def _rest(y: Floats, model: Floats) -> Floats:
+    """The widest axes of the ranks' residuals."""
+    ranks = standard_ranks(np.where(np.isnan(y), known_medians(y), y))
+    axes, sizes, _ = np.linalg.svd(ranks - model @ (model.T @ ranks), full_matrices=False)
+    return floats(axes[:, sizes > 1e-6][:, : min(_MOST_AXES, 1 + len(y) // 10)])
+
+
+def is_unit_name(name: Hashable) -> bool:
+    words = words_of(name)
+    return is_identifier_name(name) or any(
+        own.fullmatch(words) for own in (UNIT_WORDS, NUMBERED_WORDS)
+    )
+
+
+def without_measurements(
+    labels: Mapping[Hashable, Integers], table: TypedTable
+) -> dict[Hashable, Integers]:
+    """Whole measurements repeat too, but in scattered rows, and some far more often than others."""
+
+    def is_measured(name: Hashable, codes: Integers) -> bool:
+        if name not in table or table.column(name, "data").kind != "number" or is_unit_name(name):
+            return False
+        sizes = np.bincount(codes)
+        is_scattered = np.count_nonzero(np.diff(codes)) > 1.5 * len(sizes)
+        is_uneven = sizes.std() > 0.5 * sizes.mean()
+        return bool(MEASURE_NAME.fullmatch(str(name)) or (is_scattered and is_uneven))
+
+    return {name: codes for name, codes in labels.items() if not is_measured(name, codes)}
+
+
+def restarts(
+    y: Floats, terms: Sequence[Floats], ids: Integers, level: Integers, is_given: bool
+) -> int:
+    """How many subjects there are if the ids start afresh at each level, or 0 if nothing says so.
+
+    Rows that share an id and a level are then alike, beyond what the id explains. Ids that were
+    given as subjects are doubted only if they also show nothing in common across the levels.
+    """
+    from scipy.special import fdtrc
+
+    cells = np.unique(ids * (level.max() + 1) + level, return_inverse=True)[1]
+    count, named, levels = int(cells.max()) + 1, ids.max() + 1, len(np.unique(level))
+    if named < 2 or not max(_FEWEST_SUBJECTS, 1.5 * named) <= count <= 0.7 * len(y):
+        return 0
+    model = basis(np.hstack(terms))
+    if (rest := _rest(y, model)).size == 0:
+        return 0
+    of_ids, of_cells = (group_means(rest, own)[own] for own in (ids, cells))
+    squares = [np.square(own).sum() for own in (of_ids, of_cells - of_ids, rest - of_cells)]
+    freedom = np.maximum([named - 1, count - named - levels + 1, len(y) - count], 1) * rest.shape[1]
+    means = np.maximum(squares / freedom, 1e-100)
+    shared, own = fdtrc(freedom[:2], freedom[1:], means[:2] / means[1:])
+    is_doubted = own <= _FALSE_RESTARTS and not (is_given and shared <= _FALSE_ALARMS)
+    return count if is_doubted else 0
+
+
 def repeated_subjects(
     y: Floats, terms: Sequence[Floats], labels: Mapping[Hashable, Integers]
 ) -> Repeated | None:
@@ -79,10 +144,7 @@ def repeated_subjects(
     if not candidates:
         return None
     model = basis(np.hstack([*spans, *crossed[:2]]))
-    ranks = standard_ranks(np.where(np.isnan(y), known_medians(y), y))
-    axes, sizes, _ = np.linalg.svd(ranks - model @ (model.T @ ranks), full_matrices=False)
-    rest = axes[:, sizes > 1e-6][:, : min(_MOST_AXES, 1 + n // 10)]
-    if rest.size == 0:
+    if (rest := _rest(y, model)).size == 0:
         return None
     pvalues = {c: _pvalue_of_likeness(rest, model, labels[c.name]) for c in candidates}
     clear = [c for c in candidates if pvalues[c] <= _FALSE_ALARMS / len(candidates)]

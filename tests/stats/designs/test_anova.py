@@ -200,7 +200,6 @@ def test_a_code_that_is_fitted_as_a_slope_gets_a_note(table):
         ("y0 ~ a", {"weights": "age"}, "weights must not be negative"),
         ("y0 ~ a", {"weights": np.full(66, 1.5)}, "must count how often"),
         ("y0 ~ a +", {}, "cannot be read"),
-        ("y0 ~ 1", {}, "no term"),
     ],
 )
 def test_errors_name_their_cause(formula, options, message, table):

@@ -19,6 +19,7 @@ class Contrast:
     words: str
     level: int | None = None
     reference: int | None = None
+    is_place: bool = False  # it says within which level another effect is taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,14 +130,27 @@ class Design(Frozen):
     subject: Integers | None
     stratum: Integers | None
     notes: tuple[str, ...] = ()
+    crossed: Integers | None = None  # a second kind of subjects
+    nested: tuple[str, ...] = ()  # the terms whose cells are units, as in feed/pond
+    counts: Integers | None = None  # of each row, where they are too large to repeat it
+    is_of_0_3: bool = False  # its estimates and pairs are made as that release made them
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"is_of_0_3": True} | state)
+
+    @property
+    def size(self) -> int:
+        return len(self.y) if self.counts is None else int(self.counts.sum())
 
     def take(self, rows: Integers) -> "Design":
-        subject, stratum = (
+        subject, stratum, crossed = (
             None if labels is None else by_first_row(labels[rows])
-            for labels in (self.subject, self.stratum)
+            for labels in (self.subject, self.stratum, self.crossed)
         )
         terms = tuple(term.take(rows) for term in self.terms)
-        return replace(self, y=self.y[rows], terms=terms, subject=subject, stratum=stratum)
+        counts = None if self.counts is None else self.counts[rows]
+        taken = replace(self, y=self.y[rows], terms=terms, counts=counts)
+        return replace(taken, subject=subject, stratum=stratum, crossed=crossed)
 
     def term(self, name: str) -> Term:
         """An interaction may be named in any order, and C(dose) by its column."""

@@ -1,22 +1,28 @@
-"""Robust coefficients, with intervals that allow for subjects and for unequal spreads.
+"""Coefficients with their intervals, each on the units and in the model of its term's test."""
 
-The sandwich is the bias-reduced one of Bell and McCaffrey, with their degrees of freedom.
-"""
-
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from outward._base.arrays import Booleans, Floats, Integers, floats
+from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import equal_rows
-from outward.robust._losses import pseudo_huber_weights
-from outward.robust._scales import spreads
+from outward.robust._scales import medians_and_untied_scales, spreads
 from outward.stats.designs._design import Design, Term
-from outward.stats.designs._nuisance import Clusters, Dependence, Nuisance, span, standard
-from outward.stats.designs._robust_fit import BEND, Outcomes, robust_residuals
-
-_ROUNDING = 1e-7
+from outward.stats.designs._nuisance import Clusters, Nuisance, span, standard
+from outward.stats.designs._robust_fit import Outcomes, robust_residuals
+from outward.stats.designs._term_test import TermTest
+from outward.stats.designs.fits._events import are_rare, event_interval
+from outward.stats.designs.fits._intervals import agreeing, intervals_of
+from outward.stats.designs.fits._sandwich import counted_fit, robust_fit
+from outward.stats.designs.units._setting import (
+    Dependence,
+    dependence_of,
+    means_of_slope,
+    means_of_slopes,
+    setting_of,
+    varies_within,
+)
 
 
 @dataclass(frozen=True)
@@ -25,108 +31,167 @@ class Estimates:
 
     coefficients: tuple[str, ...]
     estimate: Floats
-    reach: Floats  # half the width of the interval
+    low: Floats
+    high: Floats
+    pvalue: Floats  # unadjusted
     spreads: Floats  # (outcomes,): the standard deviation of a row about the model
 
-
-def _inflated(axes: Floats, units: Clusters) -> Floats:
-    """``(I - H)^(-1/2) axes`` in each unit, which makes up for what its residuals have lost."""
-    inflated, sizes = axes.copy(), units.sizes[units.label]
-    order = np.argsort(units.label, kind="stable")
-    for size in np.unique(sizes):
-        rows = order[sizes[order] == size].reshape(-1, size)
-        if size == 1:
-            left = 1 - np.square(axes[rows]).sum(axis=2, keepdims=True)
-            inflated[rows] = axes[rows] / np.sqrt(np.where(left > _ROUNDING, left, np.inf))
-            continue
-        u, roots, v = np.linalg.svd(axes[rows], full_matrices=False)
-        left = np.where(1 - roots**2 > _ROUNDING, 1 - roots**2, np.inf)
-        inflated[rows] = (u * (roots / np.sqrt(left))[:, None, :]) @ v
-    return inflated
+    @property
+    def reach(self) -> Floats:
+        """Half the width of the interval."""
+        return (self.high - self.low) / 2
 
 
-def _freedom(contrast: Floats, axes: Floats, inflated: Floats, units: Clusters) -> float:
-    """Satterthwaite's. NaN if one unit alone tells a part of the contrast: its noise is unseen."""
-    weights = inflated @ contrast
-    squares = np.bincount(units.label, np.square(weights))
-    seen = units.summing(weights) @ axes
-    lost = np.square(seen).sum(axis=1)
-    mean = squares.sum() - lost.sum()
-    if not mean > 0.9 * (contrast @ contrast):
-        return np.nan
-    return float(mean**2 / (squares @ (squares - 2 * lost) + np.square(seen.T @ seen).sum()))
+@dataclass(frozen=True)
+class _Model:
+    """Blocks of columns, and the `contrasts` of the first that are asked for."""
+
+    blocks: Sequence[Floats]
+    contrasts: Floats
+    dependence: Dependence
+    is_within: bool
+    is_center: bool = False
 
 
-def _fitted(
-    columns: Floats, count: int, z: Floats, is_linear: Booleans, units: Clusters, level: float
-) -> tuple[Floats, Floats, Floats]:
-    """The coefficients of the first `count` columns, their intervals' reach, and the residuals."""
-    from scipy.special import stdtrit
-
-    axes, sizes, turns = np.linalg.svd(columns, full_matrices=False)
-    kept = sizes > _ROUNDING
-    axes, turns = axes[:, kept], turns[kept, :count]
-    is_known = np.square(turns).sum(axis=0) > 1 - _ROUNDING
-    contrasts = np.where(is_known, turns / sizes[kept, None], np.nan)
-    residuals = robust_residuals(z, Nuisance(axes, None), is_linear, 1e-6)
-    weights = pseudo_huber_weights(
-        residuals, np.where(is_linear, np.inf, BEND * spreads(residuals))
-    )
-    inflated = _inflated(axes, units)
-    summing, variances = units.summing(inflated), np.empty((count, z.shape[1]))
-    for k, (own, pulls) in enumerate(zip(weights.T, (weights * residuals).T, strict=True)):
-        curvature = (axes.T * np.maximum(own**3, 1e-9)) @ axes
-        parts = (summing @ pulls).reshape(len(units.sizes), -1)
-        variances[:, k] = np.square(parts @ np.linalg.solve(curvature, contrasts)).sum(axis=0)
-    freedom = [_freedom(contrast, axes, inflated, units) for contrast in contrasts.T]
-    reach = stdtrit(freedom, (1 + level) / 2)[:, None] * np.sqrt(variances)
-    return contrasts.T @ (axes.T @ (z - residuals)), floats(reach), residuals
-
-
-def _of_complete_columns(
-    design: Design, y: Floats, terms: Sequence[Term], level: float
-) -> tuple[Floats, Floats, Floats]:
-    n, dependence, outcomes = len(y), Dependence.of(design), Outcomes.of(y)
-    coded, z, linear = np.hstack([term.coded for term in terms]), outcomes.z, outcomes.is_coarse
-    count, units = coded.shape[1], dependence.units or Clusters(np.arange(n))
-    blocks = [standard(coded), np.full((n, 1), n**-0.5), *map(standard, dependence.dummies)]
-    columns = np.hstack(blocks)
+def _of_complete_columns(design: Design, model: _Model, level: float) -> tuple[Floats, Floats]:
+    """The estimates, low ends, high ends and p-values, stacked; and the spreads."""
+    n, outcomes, dependence = len(design.y), Outcomes.of(design.y), model.dependence
+    first, z, linear = model.blocks[0], outcomes.z, outcomes.is_coarse
+    rest = [*model.blocks[1:], *dependence.dummies]
+    columns = np.hstack([standard(first), np.full((n, 1), n**-0.5), *map(standard, rest)])
+    lengths = np.linalg.norm(first - first.mean(axis=0), axis=0)
+    if model.is_center:
+        columns, lengths = columns[:, 1:], floats([n**0.5])
+        z = z + medians_and_untied_scales(design.y)[0] / outcomes.units
+    directions = model.contrasts / np.where(lengths > 0, lengths, 1)
+    sizes = np.abs(directions).max(axis=1, keepdims=True)
+    sizes *= np.linalg.norm(directions / sizes, axis=1, keepdims=True)
+    directions, scales = directions / sizes, np.ones((4, *np.broadcast(sizes, z[0]).shape))
+    scales[:3] = sizes * outcomes.units
+    if design.counts is not None:
+        fit = counted_fit(columns, directions, z, floats(design.counts))
+        return intervals_of(fit, level) * scales, fit.residuals.std(axis=0) * outcomes.units
     if dependence.absorbed is not None:
         columns, z = dependence.absorbed.centred(columns), dependence.absorbed.centred(z)
-    if design.subject is None:
-        estimate, reach, residuals = _fitted(columns, count, z, linear, units, level)
-    else:
-        subjects, (estimate, reach) = Clusters(design.subject), np.empty((2, count, z.shape[1]))
+    subjects, units = dependence.subjects, dependence.units or Clusters(np.arange(n))
+    within, found, residuals = np.ones(z.shape[1]), np.empty(scales.shape), np.empty(z.shape)
+    if subjects is not None:
         residuals = robust_residuals(z, Nuisance(span(columns), None), linear, 1e-2)
-        within = subjects.shares_within(np.tanh(residuals / (2 * spreads(residuals))))
-        within = np.exp2(np.log2(within).round())  # so that many columns share one fit
-        for share in np.unique(within):
-            own, shares = within == share, subjects.decorrelating_shares(share)
-            x, values = subjects.centred(columns, shares), subjects.centred(z[:, own], shares)
-            estimate[:, own], reach[:, own], _ = _fitted(
-                x, count, values, linear[own], units, level
+        if model.is_within and (absorbed := dependence.with_subjects):
+            columns, z = absorbed.centred(columns), absorbed.centred(z)
+        elif dependence.crossed is None:
+            within = subjects.shares_within(np.tanh(residuals / (2 * spreads(residuals))))
+            within = np.exp2(np.log2(within).round())  # so that many columns share one fit
+    for share in np.unique(within):
+        own = np.flatnonzero(within == share)
+
+        def decorrelated(values: Floats, share: float = share) -> Floats:
+            return (
+                subjects.centred(values, subjects.decorrelating_shares(share))
+                if subjects
+                else values
             )
-    lengths = np.linalg.norm(coded - coded.mean(axis=0), axis=0)[:, None]
-    scales = outcomes.units / np.where(lengths > 0, lengths, np.nan)
+
+        x, values = decorrelated(columns), decorrelated(z[:, own])
+        fit = robust_fit(x, directions, values, linear[own], units, dependence.crossed)
+        found[..., own] = intervals_of(fit, level)
+        if subjects is None:
+            residuals = fit.residuals
+        events = outcomes.z[:, own]
+        is_one_sided = linear[own] & (events.min(axis=0) * events.max(axis=0) == 0)
+        if design.is_of_0_3 or model.is_center or not is_one_sided.any():
+            continue
+        for j in np.flatnonzero(~np.isnan(fit.freedom)):
+            weights = decorrelated(fit.axes @ fit.contrasts[:, [j]])
+            for k in np.flatnonzero(is_one_sided & are_rare(events, weights)):
+                clustered = fit.error[j, k] ** 2 if dependence.units else 0
+                down, up, pvalue = event_interval(events[:, k], weights[:, 0], clustered, level)
+                found[1:, j, own[k]] = fit.estimate[j, k] - down, fit.estimate[j, k] + up, pvalue
     spread = np.where(linear, residuals.std(axis=0), spreads(residuals))
-    return estimate * scales, reach * scales, spread * outcomes.units
+    return found * scales, spread * outcomes.units
 
 
-def estimated(design: Design, term: Term | None, outcomes: Integers, level: float) -> Estimates:
-    """The whole model's coefficients; or one term's, in the model that its test has."""
-    terms = list(design.terms) if term is None else [term, *design.before(term)]
-    names = tuple(name for own in (terms if term is None else [term]) for name in own.coefficients)
+def contrasted(
+    design: Design,
+    term: Term,
+    blocks: Sequence[Floats],
+    contrasts: Floats,
+    outcomes: Integers,
+    level: float,
+) -> Estimates:
+    """Of the first block's columns, on the units that suit the term. `design` is its setting."""
     y = design.y[:, outcomes]
-    estimate, reach = np.full((2, len(names), len(outcomes)), np.nan)
+    found = np.full((4, len(contrasts), len(outcomes)), np.nan)
     spread, gaps = np.full(len(outcomes), np.nan), np.isnan(y)
     patterns = equal_rows(floats(gaps.T)) if gaps.any() else np.zeros(len(outcomes), np.intp)
-    bare = replace(design, y=y[:, :0], terms=())
+    bare = replace(design, y=y[:, :0], terms=(term, *design.before(term)))
     for pattern in np.unique(patterns):
         columns = np.flatnonzero(patterns == pattern)
-        if len(rows := np.flatnonzero(~gaps[:, columns[0]])) < 2:
+        rows = np.flatnonzero(~gaps[:, columns[0]])
+        if len(rows) < 2 or len(contrasts) == 0:
             continue
-        own = [own.take(rows) for own in terms]
-        found = _of_complete_columns(bare.take(rows), y[np.ix_(rows, columns)], own, level)
-        estimate[:, columns], reach[:, columns] = (part[: len(names)] for part in found[:2])
-        spread[columns] = found[2]
-    return Estimates(names, estimate, reach, spread)
+        own = replace(bare.take(rows), y=y[np.ix_(rows, columns)])
+        dependence = dependence_of(own.terms[0], own)
+        is_within = not design.is_of_0_3 and varies_within(own.terms[0], own, dependence)
+        taken = [block[rows] for block in blocks]
+        if not (is_within or design.is_of_0_3):
+            taken += means_of_slopes(own.terms[1:], dependence.subjects)
+        model = _Model(taken, contrasts, dependence, is_within, not term.variables)
+        found[..., columns], spread[columns] = _of_complete_columns(own, model, level)
+    estimate, low, high, pvalue = found
+    return Estimates((), estimate, low, high, pvalue, spread)
+
+
+def _of_terms(
+    design: Design, terms: Sequence[Term], is_whole: bool, outcomes: Integers, level: float
+) -> Estimates:
+    """Of terms that have one setting, and the same units."""
+    setting = setting_of(terms[0], design)
+    rest = [t for t in setting.terms if t not in terms] if is_whole else setting.before(terms[0])
+    blocks = [np.hstack([term.coded for term in terms]), *(term.coded for term in rest)]
+    return contrasted(setting, terms[0], blocks, np.eye(blocks[0].shape[1]), outcomes, level)
+
+
+def estimated(
+    design: Design,
+    term: Term | None,
+    outcomes: Integers,
+    level: float,
+    tests: Mapping[str, TermTest] | None = None,
+) -> Estimates:
+    """The whole model's coefficients; or one term's, in the model that its test has.
+
+    With one outcome, the one coefficient of a term takes its p-value from `tests`.
+    """
+    terms = list(design.terms) if term is None else [term]
+    is_plain = design.is_of_0_3 or (design.subject is None and not design.nested)
+    sets = [terms] if is_plain else [[own] for own in terms]
+    parts = [_of_terms(design, own, term is None, outcomes, level) for own in sets]
+    found = np.hstack([[own.estimate, own.low, own.high, own.pvalue] for own in parts])
+    if tests is not None and len(design.outcomes) == 1 and not design.is_of_0_3:
+        for own, end in zip(terms, np.cumsum([len(t.coefficients) for t in terms]), strict=True):
+            is_as_tested = term is not None or len(design.before(own)) == len(terms) - 1
+            if is_as_tested and len(own.coefficients) == 1:
+                found[:, end - 1, 0] = agreeing(
+                    found[:, end - 1, 0], tests[own.name].verdict, level
+                )
+    names = tuple(name for own in terms for name in own.coefficients)
+    estimate, low, high, pvalue = found
+    return Estimates(names, estimate, low, high, pvalue, parts[0].spreads)
+
+
+def between_subjects(
+    design: Design, term: Term, outcomes: Integers, level: float
+) -> Estimates | None:
+    """The slope of the subjects' means, where the term's own is that within the subjects."""
+    setting = setting_of(term, design)
+    if setting.subject is None or design.is_of_0_3 or len(term.variables) != 1:
+        return None
+    dependence = dependence_of(term, setting)
+    means = means_of_slope(term, dependence.subjects)
+    if means is None or not varies_within(term, setting, dependence):
+        return None
+    between = replace(term, variables=(replace(term.variables[0], values=means),), coded=means)
+    blocks = [means, term.coded - means, *(other.coded for other in setting.before(term))]
+    found = contrasted(setting, between, blocks, np.eye(means.shape[1]), outcomes, level)
+    return replace(found, coefficients=term.coefficients)

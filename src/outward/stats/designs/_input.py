@@ -1,6 +1,6 @@
 """The input of `anova` as a `Design`, whose rows are in an order of their own."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,11 +21,18 @@ from outward.columns.roles._choice import (
     with_ratings_as_numbers,
 )
 from outward.stats._counts import repeats
-from outward.stats._subjects import repeated_subjects
+from outward.stats._subjects import without_measurements
 from outward.stats.designs._design import Design, Term
 from outward.stats.designs._formula import Model
+from outward.stats.designs._limits import keeps_counts
 from outward.stats.designs._mending import with_carried_values, with_opened_angles
-from outward.stats.designs._nuisance import Clusters
+from outward.stats.designs.units._naming import (
+    sources_of,
+    subject_codes,
+    subject_names,
+    subject_notes,
+    with_nested_units,
+)
 
 
 def _outcomes(
@@ -50,24 +57,13 @@ def _outcomes(
     return model.less_offsets(with_opened_angles(chosen, notes), table)
 
 
-def _subject_notes(design: Design, labels: Mapping[Hashable, Integers]) -> list[str]:
-    """Strata are no subjects, so they are taken out first."""
-    y, terms = design.y, [term.coded for term in design.terms]
-    if design.stratum is not None:
-        strata = Clusters(np.unique(design.stratum, return_inverse=True)[1])
-        y, terms = strata.centred(np.nan_to_num(y)), list(map(strata.centred, terms))
-    found = repeated_subjects(y, terms, labels)
-    if found is None or not (found.is_nested or design.stratum is None):
-        return []
-    return [found.note(Option("subject", found.name))]
-
-
 def _own_order(design: Design) -> Integers:
     """It depends neither on the order of the rows nor on that of the terms."""
     variables = {v.name: v.values for term in design.terms for v in term.variables}
     y = np.nan_to_num(design.y, nan=np.finfo(float).min)
-    keys = [equal_rows(y), equal_rows(np.hstack([variables[name] for name in sorted(variables)]))]
-    keys += [labels for labels in (design.stratum, design.subject) if labels is not None]
+    values = [variables[name] for name in sorted(variables)]
+    keys = [equal_rows(y), *([equal_rows(np.hstack(values))] if values else [])]
+    keys += [own for own in (design.stratum, design.subject, design.crossed) if own is not None]
     return np.lexsort(keys[::-1])
 
 
@@ -129,23 +125,23 @@ def designed(
     if not isinstance(data, TypedTable) and not has_column_names(data):
         raise TypeError(f"data must be a data frame, not {type(data).__name__}.")
     table, notes = typed_table(data), list[str]()
-    model = model.on(table, columns, [subject, strata, weights])
+    named = subject_names(subject, table)
+    model = model.on(table, columns, [*named, strata, weights])
     predictors = model.predictors(table)
-    labels = [
-        None if given is None else table.column_or_values(given, option).codes()[0]
-        for option, given in {"subject": subject, "strata": strata}.items()
-    ]
-    if labels[0] is not None:
-        table = with_carried_values(table, predictors, labels[0], notes)
+    sources = subject_codes(named, table, predictors)
+    blocks = None if strata is None else table.column_or_values(strata, "strata").codes()[0]
+    if sources:
+        table = with_carried_values(table, predictors, sources[0], notes)
     if is_name(weights):
         table.column(weights, Option("weights"))
-    chosen = _outcomes(model, table, columns, [*predictors, subject, strata, weights], notes)
+    chosen = _outcomes(model, table, columns, [*predictors, *named, strata, weights], notes)
     outcomes = as_table(chosen, "data", allow_nan=True)
     counts = np.ones(len(table), np.intp) if weights is None else repeats(weights, table, outcomes)
     gaps = {f"'{printable(name)}'": table.column(name).gaps for name in predictors}
-    for option, own in zip(("the subject", "the stratum"), labels, strict=True):
-        if own is not None:
-            gaps[option] = own < 0
+    if sources:
+        gaps["the subject"] = np.min(sources, axis=0) < 0
+    if blocks is not None:
+        gaps["the stratum"] = blocks < 0
     gaps["every outcome"] = np.isnan(outcomes.values).all(axis=1).ravel()
     is_lost = np.any(list(gaps.values()), axis=0) & (counts > 0)
     causes = " or ".join(name for name, own in gaps.items() if (own & is_lost).any())
@@ -155,16 +151,19 @@ def designed(
         words = f"Left out, for a gap in {causes}: {counted(counts[is_lost].sum(), 'row')}."
         notes.append(Note("gaps", words))
     terms, rows = model.terms(table.select(predictors), rows, reference, notes)
-    subjects, blocks = (None if own is None else own[rows] for own in labels)
-    if subjects is not None and np.bincount(subjects, counts[rows]).max() == 1:
-        subjects = None
+    subjects, crossed, *_ = *sources_of([own[rows] for own in sources], counts[rows]), None, None
     y, names = outcomes.values[rows], chosen.names
-    design = Design(y, names, terms, subjects, blocks)
+    design = Design(y, names, terms, subjects, None if blocks is None else blocks[rows])
+    design = with_nested_units(replace(design, crossed=crossed), notes)
     for term in terms:
         _check_cells(term, design)
-    if subject is None and weights is None:
-        used = [*predictors, strata, *names, *model.read_by_outcomes()]
-        notes += _subject_notes(design, other_labels(table, used, rows))
+    if weights is None and design.terms[0].variables:
+        used = [*predictors, *named, strata, *names, *model.read_by_outcomes()]
+        labels = without_measurements(other_labels(table, used, rows), table)
+        notes += subject_notes(design, named, labels)
     order = _own_order(design)
-    design = design.take(np.repeat(order, counts[rows][order]))
+    if keeps_counts(design, counts[rows]):
+        design = replace(design, counts=counts[rows]).take(order)
+    else:
+        design = design.take(np.repeat(order, counts[rows][order]))
     return replace(design, notes=(*notes, *_notes_on_outcomes(design.y, names)))

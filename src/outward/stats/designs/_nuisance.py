@@ -1,4 +1,4 @@
-"""What a test or an estimate allows for, and which rows it takes to be independent."""
+"""The linear model that a test or an estimate allows for."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,12 +8,8 @@ import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.caching import cached_property
-from outward._base.notes import Note, Option
-from outward._base.weights import effective_size
-from outward.stats.designs._design import Design
 
-_MANY_STRATA = 30
-_MOST_DUMMY_CELLS = 1e8
+_MOST_SWEEPS = 500
 _NOTHING_LEFT = 1e-7  # of a column of length 1
 
 
@@ -63,6 +59,28 @@ class Clusters:
         return floats(1 - 1 / np.sqrt(1 + (1 / share_within - 1) * self.sizes))
 
 
+@dataclass(frozen=True)
+class BothWays:
+    """Two sets of clusters that cross."""
+
+    first: Clusters
+    second: Clusters
+
+    @property
+    def sizes(self) -> Integers:
+        """One for each level that is fitted."""
+        return np.concatenate([self.first.sizes, self.second.sizes[1:]])
+
+    def centred(self, values: Floats) -> Floats:
+        """By each in turn, until neither changes them."""
+        enough = 1e-11 * np.abs(values).max(axis=0)
+        for _ in range(_MOST_SWEEPS):
+            before, values = values, self.first.centred(self.second.centred(values))
+            if (np.abs(values - before) <= enough).all():
+                break
+        return values
+
+
 def unit_length(columns: Floats) -> Floats:
     scaled = np.ldexp(columns, -np.frexp(np.abs(columns).max(axis=0, initial=0))[1])
     return floats(scaled / np.maximum(np.linalg.norm(scaled, axis=0), 1e-300))
@@ -85,10 +103,12 @@ class Nuisance:
     """A linear model: a level for each of the `absorbed` clusters, and orthonormal `axes`."""
 
     axes: Floats
-    absorbed: Clusters | None
+    absorbed: Clusters | BothWays | None
 
     @classmethod
-    def of(cls, blocks: Sequence[Floats], n: int, absorbed: Clusters | None = None) -> Self:
+    def of(
+        cls, blocks: Sequence[Floats], n: int, absorbed: Clusters | BothWays | None = None
+    ) -> Self:
         """An intercept and these columns."""
         columns = np.hstack([np.full((n, 1), n**-0.5), *map(standard, blocks)])
         return cls(span(columns if absorbed is None else absorbed.centred(columns)), absorbed)
@@ -102,36 +122,6 @@ class Nuisance:
         if self.absorbed is not None:
             values = self.absorbed.centred(values)
         return values - self.axes @ (self.axes.T @ values)
-
-
-@dataclass(frozen=True)
-class Dependence:
-    """The `units` that are independent, or None for rows; and how strata are allowed for.
-
-    Many strata are units themselves, and are `absorbed`. A few get a column each, in `dummies`.
-    """
-
-    units: Clusters | None
-    absorbed: Clusters | None
-    dummies: tuple[Floats, ...]
-
-    @classmethod
-    def of(cls, design: Design) -> Self:
-        subjects = None if design.subject is None else Clusters(design.subject)
-        if design.stratum is None:
-            return cls(subjects, None, ())
-        strata = Clusters(design.stratum)
-        is_many = effective_size(floats(strata.sizes)) >= _MANY_STRATA
-        is_too_many = len(strata.label) * len(strata.sizes) > _MOST_DUMMY_CELLS
-        if is_many and (subjects is None or is_constant_within(strata.label, subjects)):
-            return cls(strata, strata, ())
-        if is_too_many:
-            words = (
-                f"{len(strata.sizes):,} strata are too many where subjects cross them, or where a "
-                "few hold most rows. Merge the small ones, or give them as "
-            )
-            raise ValueError(Note("many strata", words, Option("subject"), "."))
-        return cls(subjects, None, (floats(strata.label[:, None] == np.arange(len(strata.sizes))),))
 
 
 def is_constant_within(values: Integers, clusters: Clusters) -> bool:

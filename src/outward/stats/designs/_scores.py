@@ -7,7 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Booleans, Floats, floats
 from outward._base.rows import midranks
-from outward.robust._scales import column_quantiles, spreads
+from outward.robust._scales import column_quantiles, robust_z, spreads
 from outward.robust._whitening import in_robust_units
 from outward.stats._row_scores import row_scores
 from outward.stats.designs._nuisance import Nuisance
@@ -125,3 +125,15 @@ def scores_after(model: Nuisance, outcomes: Outcomes, options: RunOptions) -> Sc
     blur = half_steps * np.random.default_rng([options.seed, 1]).standard_normal(z.shape)
     transport = _transport_scores(residuals + blur, ~is_linear, options)
     return Scores(ranks, normal, values, transport, _slopes(halves * ~is_linear))
+
+
+def scores_about_zero(y: Floats) -> Scores:
+    """Each changes its sign with its row, so flips are exact for a law that is symmetric about 0."""
+    from scipy.special import ndtri
+
+    scales = column_quantiles(np.where(y == 0, np.nan, np.abs(y)), 0.5)[0]
+    z = robust_z(y, (np.zeros_like(scales), np.where(scales > 0, scales, 1.0)))
+    shares, signs = _rank_shares(np.where(z == 0, np.nan, np.abs(z))), np.sign(z)
+    odd = signs * shares, signs * ndtri((1 + shares) / 2), np.arcsinh(z / 3)
+    ranks, normal, values = map(np.nan_to_num, odd)
+    return Scores(ranks, normal, values, np.empty((len(y), 0)), np.ones(len(y)))

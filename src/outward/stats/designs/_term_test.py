@@ -1,42 +1,27 @@
 """The test of one term, after all terms that do not contain it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
 
 import numpy as np
 
-from outward._base.arrays import Floats, Frozen, floats
-from outward._base.notes import Note, Option
-from outward._base.weights import effective_size
-from outward._base.words import printable
-from outward.stats._sentences import in_words
+from outward._base.arrays import Booleans, Floats, Frozen, floats
 from outward.stats.designs._design import Design, Term
-from outward.stats.designs._flipping import flipped
-from outward.stats.designs._nuisance import (
-    Clusters,
-    Dependence,
-    Nuisance,
-    is_constant_within,
-    span,
-    standard,
-    unit_length,
-)
-from outward.stats.designs._permuting import permuted
+from outward.stats.designs._nuisance import Clusters, Nuisance, is_constant_within, standard
 from outward.stats.designs._robust_fit import Outcomes
 from outward.stats.designs._scores import scores_after
-from outward.stats.designs._views import Noise, View, joined, principal_axes, unit_noise, views_of
+from outward.stats.designs.draws._after import Remains, by_dealing, by_flips, by_rotations
+from outward.stats.designs.draws._permuting import permuted
+from outward.stats.designs.draws._refusals import check_freedom, refusal
+from outward.stats.designs.draws._trial import Method, Trial, as_given, effect_sizes
+from outward.stats.designs.draws._views import joined, views_of
+from outward.stats.designs.fits._counted import counted_test
+from outward.stats.designs.fits._events import are_rare
+from outward.stats.designs.units._setting import dependence_of, setting_of
 from outward.stats.groups._membership import Membership
-from outward.stats.inference._draws import Enumeration, RunOptions
-from outward.stats.inference._evidence import Verdict, harmonic_verdict
+from outward.stats.inference._draws import RunOptions
+from outward.stats.inference._evidence import Verdict, harmonic_verdict, holm
 
-Method: TypeAlias = Literal["permutation", "sign flips"]
-
-_LEAST_SHARE_WITHIN = 0.25
-
-
-class Untestable(ValueError):
-    """The rows hold no evidence on a term."""
+_FEW_UNITS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,64 +35,8 @@ class TermTest(Frozen):
     column_pvalues: Floats
 
 
-@dataclass(frozen=True)
-class _Trial:
-    """What either kind of arrangement gives. `x` and `ranks` are what the effect size is of."""
-
-    views: list[View]
-    enumeration: Enumeration
-    batches: Iterator[list[Floats]]
-    x: Floats
-    ranks: Floats
-    noise: Noise
-    carriers: float
-
-
-def _as_given(scores: Floats) -> Floats:
-    return scores
-
-
-def _refusal(term: Term, design: Design) -> Untestable:
-    """Names the fewest terms that leave nothing of this one."""
-    n, name, own = len(design.y), printable(term.name), standard(term.columns())
-    if design.stratum is not None and not span(Clusters(design.stratum).centred(own)).size:
-        words = (
-            f"The term '{name}' does not vary within any stratum. If whole strata were treated, "
-        )
-        parts = "give them as ", Option("subject"), " and not as ", Option("strata"), "."
-        return Untestable(Note("untestable", words, *parts))
-    causes = design.before(term)
-    strata = None if design.stratum is None else Clusters(design.stratum)
-    for other in causes[::-1]:
-        rest = [cause for cause in causes if cause is not other]
-        if not span(Nuisance.of([t.columns() for t in rest], n, strata).remove(own)).size:
-            causes = rest
-    names = in_words([f"'{printable(cause.name)}'" for cause in causes] or ["the other rows"])
-    words = (
-        f"The term '{name}' is determined by {names}, so their effects cannot be told apart. "
-        "Leave one out. If one names subjects that were seen several times, give it as "
-    )
-    return Untestable(Note("untestable", words, Option("subject"), "."))
-
-
-def _check_freedom(term: Term, spare: int, of_subjects: bool) -> None:
-    if spare > 0:
-        return
-    name = printable(term.name)
-    if of_subjects:
-        words = (
-            f"The term '{name}' cannot be told from the subjects: it leaves no two of them alike. "
-            "It needs several subjects at a level. If the subjects are a few blocks, give them as "
-        )
-        raise Untestable(Note("untestable", words, Option("strata"), "."))
-    raise Untestable(
-        f"The term '{name}' leaves no two rows alike, so nothing shows the noise. It needs more "
-        "rows, or fewer levels and terms."
-    )
-
-
 def _is_permutable(term: Term, design: Design) -> bool:
-    if term.levels is None or design.before(term):
+    if term.levels is None or design.before(term) or design.crossed is not None:
         return False
     if design.subject is None:
         return True
@@ -115,7 +44,7 @@ def _is_permutable(term: Term, design: Design) -> bool:
     return all(is_constant_within(own, Clusters(design.subject)) for own in labels)
 
 
-def _by_permutation(term: Term, design: Design, outcomes: Outcomes, options: RunOptions) -> _Trial:
+def _by_permutation(term: Term, design: Design, outcomes: Outcomes, options: RunOptions) -> Trial:
     n = len(design.y)
     strata = None if design.stratum is None else Clusters(design.stratum)
     scores = scores_after(Nuisance.of([], n, strata), outcomes, options)
@@ -126,82 +55,83 @@ def _by_permutation(term: Term, design: Design, outcomes: Outcomes, options: Run
         rows = np.unique(design.subject, return_index=True)[1]
     membership = Membership(term.variables[0].codes, design.stratum).take(rows)
     if len(membership.contrasts) == 0:
-        raise _refusal(term, design)
+        raise refusal(term, design)
     spare = len(rows) - len(membership.counts) - len(membership.contrasts)
-    _check_freedom(term, spare, design.subject is not None)
+    check_freedom(term, spare, design.subject is not None)
     scores = scores.changed(membership.centred)
     x = membership.centred(membership.dummies(np.arange(len(rows)))) @ membership.contrasts.T
-    views = views_of(scores, _as_given)
+    views = views_of(scores, as_given)
     arranged = permuted(views, x, scores.slopes, membership, options)
-    return _Trial(views, *arranged, x, scores.ranks, _as_given, np.inf)
+    return Trial("permutation", views, *arranged, x, scores.ranks, as_given, np.inf)
 
 
-def _by_flips(term: Term, design: Design, outcomes: Outcomes, options: RunOptions) -> _Trial:
-    n, dependence, own = len(design.y), Dependence.of(design), standard(term.columns())
-    others = [*dependence.dummies, *(other.columns() for other in design.before(term))]
-    model = Nuisance.of(others, n, dependence.absorbed)
-    x = span(model.remove(own))
-    if x.size == 0:
-        raise _refusal(term, design)
-    _check_freedom(term, n - model.rank - x.shape[1], of_subjects=False)
-    units = dependence.units or Clusters(np.arange(n))
-    is_between = False
-    if design.subject is not None:
-        subjects = Clusters(design.subject)
-        inner = Nuisance.of(others, n, subjects)
-        shares_within = np.linalg.svd(inner.remove(x), compute_uv=False) ** 2
-        is_between = shares_within.min() < _LEAST_SHARE_WITHIN
-        if is_between:
-            whole = np.hstack([model.axes, x])
-            fixed = whole.shape[1] - span(subjects.centred(whole)).shape[1]
-            fixed += model.rank - model.axes.shape[1]
-            _check_freedom(term, len(subjects.sizes) - fixed, of_subjects=True)
-        else:
-            model, x = inner, span(inner.remove(x))
-            _check_freedom(term, n - model.rank - x.shape[1], of_subjects=False)
-    scores = scores_after(model, outcomes, options).changed(model.remove)
-    if is_between:
-        shares = subjects.decorrelating_shares(subjects.shares_within(scores.ranks).mean())
-        model = Nuisance(span(unit_length(subjects.centred(model.axes, shares))), None)
-        x = span(model.remove(unit_length(subjects.centred(x, shares))))
-        scores = scores.changed(lambda s: model.remove(subjects.centred(s, shares)))
-
-    def of_subjects(values: Floats) -> Floats:
-        return floats(subjects.means(values) * np.sqrt(subjects.sizes)[:, None])
-
-    noise: Noise = of_subjects if is_between else _as_given
-    is_within = dependence.units is not None and not is_between
-    views = views_of(scores, units.summing(x).dot if is_within else noise)
-    slopes = scores.slopes if model.absorbed is None else np.ones(n)
-    carriers = effective_size(floats(np.bincount(units.label, np.square(x).sum(axis=1))))
-    arranged = flipped(views, x, model.axes, np.maximum(slopes, 0.01), units, options)
-    return _Trial(views, *arranged, x, scores.ranks, noise, carriers)
+def _tested(trial: Trial) -> TermTest:
+    statistics, pvalues = joined(trial.views, trial.batches)
+    size, effects = effect_sizes(trial.x, trial.ranks, trial.noise)
+    verdict = harmonic_verdict(statistics, trial.enumeration)
+    return TermTest(trial.x.shape[1], size, verdict, trial.method, trial.carriers, effects, pvalues)
 
 
-def _effect_sizes(trial: _Trial) -> tuple[float, Floats]:
-    """Pillai's trace of the ranks over its largest value, and each column's partial eta squared.
+def _of_counts(term: Term, design: Design, outcomes: Outcomes, counts: Floats) -> TermTest:
+    """Each outcome alone, joined by Holm's rule."""
+    n, z = len(counts), outcomes.z
+    blocks = [*dependence_of(term, design).dummies, *(t.columns() for t in design.before(term))]
+    own, others = standard(term.columns()), Nuisance.of(blocks, n).axes
+    if not term.variables:
+        own, others, z = others, others[:, :0], design.y / outcomes.units
+    seen = zip(z.T, ~np.isnan(z.T), strict=True)
+    dfs, effects, pvalues = np.transpose(
+        [
+            counted_test(own[r], others[r], v[r], counts[r]) if r.any() else (0, 0, 1)
+            for v, r in seen
+        ]
+    )
+    if not dfs.any():
+        raise refusal(term, design)
+    adjusted = holm(pvalues)
+    verdict = Verdict(float(adjusted.min()), "exact", 0, ())
+    size = float(effects.max())
+    return TermTest(int(dfs.max()), size, verdict, "chi-squared", np.inf, effects, adjusted)
 
-    Of more columns than a third of the rows, the widest axes count: all would explain any term.
-    """
-    ranks = unit_noise(trial.ranks, trial.noise)
-    explained, noise = trial.x.T @ ranks, trial.noise(ranks)
-    squares, axes = (part[..., : max(1, len(noise) // 3)] for part in principal_axes(noise))
-    trace = (np.square(explained @ axes) / squares).sum()
-    overall = trace / max(1, min(len(squares), len(explained)))
-    return float(min(overall, 1)), floats(np.minimum(np.square(explained).sum(axis=0), 1))
+
+def _both(rare: TermTest, rest: TermTest, is_rare: Booleans) -> TermTest:
+    """Two sets of outcomes share the level by their numbers, and are joined by Simes's rule."""
+    shares = floats([is_rare.mean(), 1 - is_rare.mean()])
+
+    def simes(*pvalues: float) -> float:
+        return float(min((pvalues / shares).min(), max(pvalues)))
+
+    effects, pvalues = np.empty((2, len(is_rare)))
+    for test, own, share in zip((rare, rest), (is_rare, ~is_rare), shares, strict=True):
+        effects[own], pvalues[own] = test.column_effects, np.minimum(test.column_pvalues / share, 1)
+    pvalue = simes(rare.verdict.pvalue, rest.verdict.pvalue)
+    least = simes(rare.verdict.least, rest.verdict.least)
+    verdict = replace(rest.verdict, pvalue=pvalue, least=least)
+    size = max(rare.effect_size, rest.effect_size)
+    return TermTest(rest.df, size, verdict, rest.method, rest.carriers, effects, pvalues)
 
 
 def term_test(term: Term, design: Design, outcomes: Outcomes, options: RunOptions) -> TermTest:
-    is_permuted = _is_permutable(term, design)
-    trial = (_by_permutation if is_permuted else _by_flips)(term, design, outcomes, options)
-    statistics, column_pvalues = joined(trial.views, trial.batches)
-    effect_size, column_effects = _effect_sizes(trial)
-    return TermTest(
-        trial.x.shape[1],
-        effect_size,
-        harmonic_verdict(statistics, trial.enumeration),
-        "permutation" if is_permuted else "sign flips",
-        trial.carriers,
-        column_effects,
-        column_pvalues,
-    )
+    if design.counts is not None:
+        return _of_counts(term, design, outcomes, floats(design.counts))
+    given, design = design, setting_of(term, design)
+    has_few_units = len(design.terms) < len(given.terms) and np.max(design.subject) < _FEW_UNITS
+    if _is_permutable(term, design) and not has_few_units:
+        return _tested(_by_permutation(term, design, outcomes, options))
+    remains = Remains.of(term, design)
+    is_rare = outcomes.is_coarse & are_rare(outcomes.z, remains.x)
+    is_rare &= bool(term.variables) and not design.is_of_0_3
+
+    def tested(y: Floats, own: Outcomes, of_events: bool) -> TermTest:
+        scores = remains.scores(y, own, options)
+        if has_few_units and remains.between:
+            return _tested(by_rotations(remains, scores, options))
+        if of_events:
+            return _tested(by_dealing(remains, scores, own, options))
+        return _tested(by_flips(remains, scores, options))
+
+    if is_rare.all() or not is_rare.any():
+        return tested(design.y, outcomes, bool(is_rare.any()))
+    rare, rest = design.y[:, is_rare], design.y[:, ~is_rare]
+    tests = tested(rare, Outcomes.of(rare), True), tested(rest, Outcomes.of(rest), False)
+    return _both(*tests, is_rare)

@@ -11,7 +11,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 from outward.stats.designs._nuisance import Clusters
-from outward.stats.designs._views import View
+from outward.stats.designs.draws._views import View
 from outward.stats.inference._arrangements import SignFlips
 from outward.stats.inference._draws import (
     DRAWS,
@@ -45,13 +45,18 @@ def flipped(
         units = Clusters((rng.permutation(len(units.sizes)) % _MOST_SIGNS)[units.label])
     summing = units.summing(x)
     every = [*(view.features for view in views), model]
-    *blocks, of_model = ((summing @ own).reshape(len(units.sizes), q, -1) for own in every)
+    *blocks, of_model = (
+        (summing @ own).reshape(len(units.sizes), q, own.shape[1]) for own in every
+    )
     for view, block in zip(views, blocks, strict=True):
         squares = np.square(block).sum(axis=(0, 1))
         block /= np.sqrt((squares.mean() if view.join == "sum" else squares) + 1e-24)
     ends = np.cumsum([block.shape[2] for block in blocks])
-    parts = np.concatenate([*blocks, of_model], axis=2)
-    parts = parts.reshape(len(parts), -1)
+    of_model = of_model.reshape(len(of_model), q * model.shape[1])
+    if of_model.shape[1] > len(of_model):  # only the length of each sum matters
+        squares, axes = np.linalg.eigh(of_model @ of_model.T)
+        of_model = axes * np.sqrt(np.maximum(squares, 0))
+    parts = np.hstack([np.concatenate(blocks, axis=2).reshape(len(of_model), -1), of_model])
     affordable = affordable_draws(_BEARABLE_WORK / ((len(parts) + 200) * parts.shape[1]))
     draws = options.n_resamples or max(affordable, DRAWS[1])
     flips = SignFlips(len(parts) - 1)  # the last unit keeps its sign: flipping all changes nothing
@@ -61,9 +66,10 @@ def flipped(
         signs = itertools.chain([np.ones((1, flips.n), np.intp)], signs)
 
     def statistics(some: Floats) -> list[Floats]:
-        sums = (some @ parts[:-1] + parts[-1]).reshape(len(some), q, -1)
-        *squares, lost = np.split(np.einsum("bqk,bqk->bk", sums, sums), ends, axis=1)
-        variances = 1 - lost.sum(axis=1, keepdims=True) / q
+        sums, lost = np.split(some @ parts[:-1] + parts[-1], [q * ends[-1]], axis=1)
+        sums = sums.reshape(len(some), q, -1)
+        squares = np.split(np.einsum("bqk,bqk->bk", sums, sums), ends[:-1], axis=1)
+        variances = 1 - np.square(lost).sum(axis=1, keepdims=True) / q
         return [own / np.where(variances > 1e-9, variances, np.inf) for own in squares]
 
     return method, map(statistics, map(floats, signs))

@@ -7,7 +7,7 @@ import numpy as np
 
 from outward._base.arrays import Floats, floats
 from outward._base.rows import group_means
-from outward.stats.designs._views import View
+from outward.stats.designs.draws._views import View
 from outward.stats.groups._membership import Membership
 from outward.stats.inference._arrangements import Shuffles
 from outward.stats.inference._draws import DRAWS, Enumeration, RunOptions, affordable_draws

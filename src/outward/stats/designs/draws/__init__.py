@@ -1,0 +1,1 @@
+"""The statistics of a term, as observed and under random arrangements."""

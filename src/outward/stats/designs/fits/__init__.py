@@ -1,0 +1,1 @@
+"""Contrasts of a fitted model, with their intervals and p-values."""

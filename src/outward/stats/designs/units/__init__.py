@@ -1,0 +1,1 @@
+"""Which rows are independent: subjects, and units that are nested or crossed."""
