@@ -156,3 +156,12 @@ def test_a_long_tail_of_the_covariate_is_kept_and_a_stray_age_is_not(rng):
     assert ow.reference(table, columns=["y"], along="income").score()["level"].notna().all()
     levels = ow.reference(table, columns=["y"], along="age").score()["level"]
     assert np.flatnonzero(levels.isna()).tolist() == [299]
+
+
+def test_ratings_in_words_count_by_their_order(rng):
+    words = np.array(["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"])
+    places = rng.binomial(4, 0.7, 200)
+    given = np.r_[words[places], ["agree", "Don't know"]]
+    scores = ow.reference({"answer": given}, columns=["answer"]).score()["z_answer"]
+    as_numbers = ow.reference({"answer": np.r_[places, 3, np.nan]}).score()["z_answer"]
+    np.testing.assert_allclose(scores, as_numbers)

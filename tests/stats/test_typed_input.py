@@ -168,4 +168,5 @@ def test_robust_units_pass_over_gaps(rng):
     scales = median_abs_deviation(x, scale="normal", nan_policy="omit")
     np.testing.assert_allclose(robust_z(x), (x - np.nanmedian(x, axis=0)) / scales)
     mostly_zero = np.array([[0.0]] * 9 + [[2.0]])
-    assert robust_z(mostly_zero)[-1] == pytest.approx(2 / spreads(mostly_zero))
+    assert robust_z(mostly_zero)[-1] == pytest.approx(0.67448975)
+    assert spreads(mostly_zero) == pytest.approx(2 / 0.6745)

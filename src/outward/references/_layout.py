@@ -17,6 +17,7 @@ from outward.columns._column import Column
 from outward.columns._dates import days
 from outward.columns._table import TypedTable, combined_codes, typed_table
 from outward.columns._time_axis import as_times
+from outward.columns.roles._choice import rating_in_words
 
 Group = tuple[Hashable, ...]  # a label for each of the grouping columns
 
@@ -173,7 +174,19 @@ def _numbers(column: Column, levels: tuple[Hashable, ...]) -> Floats:
         return np.full(len(column), np.nan)
     if levels and column.kind != "number":
         codes, labels = column.codes()
-        places = {label_key(level): k for k, level in enumerate(levels)}
+        places: dict[str, float] = {label_key(level): k for k, level in enumerate(levels)}
+        if rating := rating_in_words(column):  # with other spellings, and words for no answer
+            known_places = {
+                n: places[label_key(word)]
+                for word, n in rating.places.items()
+                if label_key(word) in places
+            }
+            others = {
+                label_key(word): known_places[n]
+                for word, n in rating.places.items()
+                if n in known_places
+            }
+            places = others | {label_key(word): np.nan for word in rating.unanswered} | places
         if strays := [label for label in labels if label_key(label) not in places]:
             known = listing(list(map(printable, levels)))
             raise ValueError(
@@ -210,8 +223,11 @@ def _time_zone(column: Column) -> str | None:
 
 
 def _rating_levels(column: Column) -> tuple[Hashable, ...]:
-    is_rating = column.is_ordered and not column.has_numeric_levels
-    return tuple(column.cells.cat.categories) if is_rating else ()
+    if column.is_ordered and not column.has_numeric_levels:
+        return tuple(column.cells.cat.categories)
+    rating = rating_in_words(column)
+    words = {place: word for word, place in rating.places.items()} if rating else {}
+    return tuple(words[place] for place in sorted(words))
 
 
 def layout_of(
