@@ -9,7 +9,7 @@ from outward import stats
 
 @pytest.fixture
 def frame():
-    values = np.random.default_rng(0).lognormal(size=(60, 2))
+    values = np.random.default_rng(0).uniform(5, 9, size=(60, 2))
     yield pd.DataFrame(values, columns=["_income", "wealth"])
     plt.close("all")
 

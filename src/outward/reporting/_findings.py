@@ -99,7 +99,7 @@ def _pairs(result: Anova) -> dict[str, list[tuple[str, str, str]]]:
             tables[printable(name)] = [
                 (
                     printable(f"{first} and {second}"),
-                    f"{'<= ' * bool(pvalue * (_DRAWS + 1) < 1.5)}{holm:.2g}",
+                    f"{'<= ' * bool(0.99 < pvalue * (_DRAWS + 1) < 1.5)}{holm:.2g}",
                     f"{size:.2f}",
                 )
                 for first, second, pvalue, holm, size in result.pairs(name).to_numpy(object)
@@ -111,6 +111,10 @@ def _analyse(study: Study) -> tuple[Anova, list[str], str]:
     """The analysis, the terms that only make up the curve of `along`, and what to say of it."""
     run = partial(crossed_anova, n_resamples=_DRAWS, rng=study.seed, workers=study.workers)
     frame, roles, along = study.table.to_pandas(), study.roles, study.whole_covariate
+    for factor in study.table.select(roles.by):
+        if factor.kind == "number":  # whole codes are named 0 and 1, even if they are floats
+            codes, levels = factor.codes()
+            frame[factor.name] = pd.Categorical.from_codes(codes, pd.Index(levels))
     if along is None:
         return run(frame, roles), [], ""
     name, group = printable(study.along), np.empty(len(study.rows), np.intp)

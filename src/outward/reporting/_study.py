@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,12 @@ from outward.stats.designs._design import Roles
 
 _MOST_GROUPS = 50
 _MOST_CHARTED = 4
+
+
+def _level_in_words(factor: Hashable, level: Hashable) -> str:
+    """A bare code means little without its factor's name."""
+    is_code = isinstance(level, Real) or str(level).replace(".", "").lstrip("-").isdecimal()
+    return printable(f"{factor} {level}" if is_code else level)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +128,8 @@ class Study:
         order = np.argsort(cells, kind="stable")
         groups: dict[str, Integers] = {}
         for rows in np.split(order, np.bincount(cells).cumsum()[:-1]):
-            name = ", ".join(printable(levels[codes[rows[0]]]) for codes, levels in coded)
+            cell = (levels[codes[rows[0]]] for codes, levels in coded)
+            name = ", ".join(map(_level_in_words, by, cell))
             if name in groups:
                 name = f"{name} ({len(groups) + 1})"
             groups[name] = rows

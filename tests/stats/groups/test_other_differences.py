@@ -18,7 +18,7 @@ GAPS = "mass is missing in 45% of new, and in 1% of old"
 
 @pytest.fixture
 def batches():
-    frame = pd.DataFrame(np.random.default_rng(1).normal(size=(400, 2)), columns=["size", "mass"])
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(400, 2)), columns=["size", "mass"])
     return frame.assign(batch=np.repeat(["old", "new"], 200))
 
 
