@@ -96,6 +96,12 @@ def test_one_outcome_by_groups_has_their_axis_medians_and_codes():
     assert words_in(page, "methods").count("transport") == 1
 
 
+def test_whole_codes_that_a_file_holds_as_decimals_are_named_as_whole(run):
+    children(n=60).assign(Sex=[0.0, 1.0] * 30).to_csv("t.csv", index=False)
+    run("report", "t.csv", "--by", "Sex", "-c", "Height")
+    assert "Sex 1 minus Sex 0" in Path("t-report.html").read_text(encoding="utf-8")
+
+
 def test_one_outcome_is_drawn_along_its_covariate_and_its_chart_is_sharp():
     page = ow.report(children(), along="Age").html
     assert re.findall(r'<text class="name"[^>]*>(.*?)</text>', page) == ["Age", "Height"]

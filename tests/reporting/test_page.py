@@ -262,7 +262,8 @@ def test_the_list_is_that_of_unusual_with_its_names(run, birds):
     birds = birds[:120].round(3).assign(name=[f"<b>ird {k}x" for k in range(120)])
     birds.loc[7, "tail"], birds.loc[30, ["wing", "kind"]] = 400, [900, None]
     birds.to_csv("birds.csv", index=False)
-    run("report", "birds.csv", "--by", "kind")
+    done = run("report", "birds.csv", "--by", "kind")
+    assert done.status == 0, done.err
     pages = {
         0: ow.report(birds, by="kind").html,
         2: Path("birds-report.html").read_text(encoding="utf-8"),
@@ -271,11 +272,12 @@ def test_the_list_is_that_of_unusual_with_its_names(run, birds):
     assert set(expected.index[:2]) == {7, 30}
     for first_line, page in pages.items():
         for shown, row in zip(listed(page), expected.itertuples(), strict=True):
-            assert shown.startswith(f"{row.Index + first_line} <b>ird {row.Index}x")
+            place = f"{data_of(page)['place']} {row.Index + first_line}"
+            assert shown.startswith(f"<b>ird {row.Index}x {place} ")
             assert shown.endswith(f"{row.score:.3g} {'Flagged: ' * row.flagged}{row.reason}")
         assert f"Flagged {expected.flagged.sum()} of 120 rows" in words_of(page)
         # The row without a group is in no picture, so each button still has its own point.
-        buttons = re.findall(r"disabled>(\d+)</button>", page)
+        buttons = re.findall(r'disabled>[^<]+</button><br><span class="small">\w+ (\d+)<', page)
         assert buttons == data_of(page)["labels"][:11]
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -35,6 +36,14 @@ def _command_line() -> str:
             text = _as_given(option.name, one)
             words += [text] if option.name == "file" else [option.opts[-1], text]
     return command_line(words)
+
+
+def _with_whole_codes(labels: Any) -> Any:
+    """A gap makes pandas write the codes 0 and 1 as 0.0 and 1.0."""
+    levels = list(map(str, labels.cat.categories))
+    if not all(re.fullmatch(r"-?\d+\.0", level) for level in levels):
+        return labels
+    return labels.cat.rename_categories([level.removesuffix(".0") for level in levels])
 
 
 @click.command()
@@ -106,6 +115,8 @@ def report(
     if is_also_adjusted:
         roles = replace(roles, along=roles.adjust[covariates.index(charted[0])])
         frame[roles.along] = replace(source, tell=lambda note: None).values(charted[0])
+    for name in roles.by:
+        frame[name] = _with_whole_codes(frame[name])
     table = typed_table(frame)
     if not settings.columns:
         roles, unused = worth_reporting(table, roles)
