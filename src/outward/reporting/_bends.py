@@ -39,7 +39,7 @@ def _pvalue(simple: Floats, rich: Floats, y: Floats) -> float:
         reach = 4 * np.median(np.abs(y - fitted))
         tamed = fitted + np.clip(y - fitted, -reach, reach)
     (before, few), (after, many) = _residuals(simple, tamed), _residuals(rich, tamed)
-    gain, noise = before @ before - after @ after, max(after @ after, 1e-20)
+    gain, noise = float(before @ before - after @ after), max(float(after @ after), 1e-20)
     if many <= few or gain <= 0:
         return 1.0
     return float(fdtrc(many - few, len(y) - many, gain / (many - few) / noise * (len(y) - many)))
