@@ -179,7 +179,8 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
             warn_of_drift(X, y, errors[np.argsort(held)])
         check_standardize(self.standardize)
         coverage, units = check_level(self.coverage, "coverage"), None
-        if len(rows) and lacks_rows_to_standardize(*errors.shape, coverage, self.standardize):
+        n, d = errors.shape
+        if len(rows) and lacks_rows_to_standardize(n, d, coverage, self.standardize):
             units = _units_of(errors_at(rows), y[rows], self.standardize)
         self.estimator_, self.region_ = estimator, self._region(errors, units, columns)
         self._series, self._bounds = series, bounds
