@@ -34,6 +34,7 @@ from outward.stats.designs import _scores
 from outward.stats.designs._estimates import estimated
 from outward.stats.designs._formula import Model
 from outward.stats.designs._input import designed
+from outward.stats.designs._pairs import paired
 from outward.stats.designs._robust_fit import Outcomes
 from outward.stats.designs._term_test import term_test
 from outward.stats.inference._draws import RunOptions
@@ -238,41 +239,43 @@ def follow_up(full):
         row(name, *percents(simulated(errors, 20 if full else 2, make, laws_for(name))))
 
 
-def _verdicts(interval, pvalue, effect):
-    """Whether the interval holds the effect, and whether it disagrees with the p-value on 0."""
-    is_found = not interval.low <= 0 <= interval.high
-    return [interval.low <= effect <= interval.high, is_found != (pvalue <= 0.05)]
+def _verdicts(fit, pvalue, effect):
+    """Whether the first interval holds the effect, and whether it disagrees with p about 0."""
+    low, high = fit.low[0, 0], fit.high[0, 0]
+    return [low <= effect <= high, (low <= 0 <= high) == (pvalue <= 0.05)]
 
 
 def one_outcome(make, effect, seed):
-    rng = np.random.default_rng(seed)
-    null, moved = make(rng, 0), make(rng, effect)
-    result, term = moved.analysed(rng), moved.term
-    pvalues = null.analysed(rng).pvalues[term], result.pvalues[term]
-    verdicts = _verdicts(result.estimates(term).iloc[0], pvalues[1], effect)
-    return [*np.less_equal(pvalues, 0.05), *verdicts]
+    rng, found = np.random.default_rng(seed), []
+    nulls = designs.many_runs(make, 0, runs_of(200), rng)
+    size = np.mean([test.verdict.pvalue <= 0.05 for _, _, test, _ in nulls])
+    for design, term, test, _ in designs.many_runs(make, effect, runs_of(60), rng):
+        fit, pvalue = estimated(design, term, [0], 0.95, {term.name: test}), test.verdict.pvalue
+        found.append([size, pvalue <= 0.05, *_verdicts(fit, pvalue, effect)])
+    return np.mean(found, axis=0)
 
 
 def units(full):
-    header("One outcome, %", "Size", "Power", "Covered", "Interval and p disagree")
+    header("One outcome, %", "Size", "Power", "Covered", "Disagree")
     for name, (make, effect) in SAMPLES.items():
-        row(name, *percents(simulated(one_outcome, 2000 if full else 200, make, effect)))
+        row(name, *percents(simulated(one_outcome, 10 if full else 1, make, effect)))
 
 
 def of_pairs(count, size, seed):
-    rng = np.random.default_rng(seed)
-    result = designs.groups(rng, 0, count, size).analysed(rng)
-    every, against = result.pairs(), result.pairs(against="g00")
-    pvalues = every.pvalue[0], every.pvalue_holm.min(), against.pvalue_dunnett.min()
-    return [*np.less_equal(pvalues, 0.05), *_verdicts(result.estimates().iloc[0], pvalues[0], 0)]
+    rng, found = np.random.default_rng(seed), []
+    make = partial(designs.groups, count=count, size=size)
+    for design, term, test, options in designs.many_runs(make, 0, runs_of(200), rng):
+        every, against = (paired(design, term, test, options, control) for control in (None, 0))
+        pvalues = every["pvalue"][0], every["pvalue_holm"].min(), against["pvalue_dunnett"].min()
+        fit = estimated(design, term, [0], 0.95)
+        found.append([*np.less_equal(pvalues, 0.05), *_verdicts(fit, pvalues[0], 0)])
+    return np.mean(found, axis=0)
 
 
 def pairs(full):
-    header(
-        "No effect, %", "One pair", "Any, by Holm", "Any against a control", "Covered", "Disagree"
-    )
+    header("No effect, %", "One pair", "Any, by Holm", "Any, by Dunnett", "Covered", "Disagree")
     for name, shape in GROUPS.items():
-        row(name, *percents(simulated(of_pairs, 2000 if full else 200, *shape)))
+        row(name, *percents(simulated(of_pairs, 10 if full else 1, *shape)))
 
 
 def _table(n, d):

@@ -7,6 +7,11 @@ import numpy as np
 import pandas as pd
 
 from outward import stats
+from outward.stats.designs._formula import Model
+from outward.stats.designs._input import designed
+from outward.stats.designs._robust_fit import Outcomes
+from outward.stats.designs._term_test import term_test
+from outward.stats.inference._draws import RunOptions
 
 OUTCOMES = ["y0", "y1", "y2"]
 MIXING = np.linalg.cholesky(0.6 * np.eye(3) + 0.4).T
@@ -110,7 +115,7 @@ def arm_by_visit(rng, count=28):
 
 @dataclass
 class Sample:
-    """One outcome, `y`. The first coefficient of the `term` is the effect that it was drawn with."""
+    """Only the outcome `y` is drawn anew. Its effect is the first coefficient of the `term`."""
 
     right: str
     term: str
@@ -121,6 +126,19 @@ class Sample:
     def analysed(self, rng, draws=199):
         roles = {"subject": self.subject, "strata": self.strata}
         return stats.anova(f"y ~ {self.right}", self.data, n_resamples=draws, rng=rng, **roles)
+
+
+def many_runs(make, effect, runs, rng):
+    """Each run's design, term, test and options. The formula is read once, and one term tested."""
+    sample = make(rng, effect)
+    numbered = sample.data.assign(y=np.arange(len(sample.data)) + 0.5)
+    roles = {"columns": None, "subject": sample.subject, "strata": sample.strata, "weights": None}
+    layout = designed(Model.parsed(f"y ~ {sample.right}", {}), numbered, **roles)
+    term, rows = layout.term(sample.term), layout.y.astype(int)
+    for _ in range(runs):
+        design = replace(layout, y=make(rng, effect).data.y.to_numpy(float)[rows])
+        options = RunOptions.checked(199, rng, 1, False)
+        yield design, term, term_test(term, design, Outcomes.of(design.y), options), options
 
 
 def ponds(rng, effect, each=4):
@@ -149,14 +167,15 @@ def ids_that_restart(rng, effect):
 
 def slope_within(rng, effect):
     """The slope between subjects is about 1.5."""
-    who, usual, change = np.repeat(np.arange(40), 3), rng.normal(size=40), rng.normal(size=120)
-    y = 2 * usual[who] + effect * change + 1.5 * rng.normal(size=120)
+    who, layout = np.repeat(np.arange(40), 3), np.random.default_rng(0)
+    usual, change = layout.normal(size=40), layout.normal(size=120)
+    y = (2 * usual + rng.normal(size=40))[who] + effect * change + 1.5 * rng.normal(size=120)
     return Sample("x", "x", pd.DataFrame({"id": who, "x": usual[who] + change, "y": y}), "id")
 
 
 def rare_events(rng, effect, is_confounded=False):
     small = np.arange(200) < 20
-    x = rng.random(200) ** np.where(small & is_confounded, 0.4, 1)
+    x = np.random.default_rng(0).random(200) ** np.where(small & is_confounded, 0.4, 1)
     chance = (0.1 * x if is_confounded else np.full(200, 0.05)) + effect * small
     y = (rng.random(200) < chance).astype(int)
     y[-1] |= not y.any()  # an outcome that never varies is refused
@@ -168,14 +187,17 @@ def center(rng, effect):
 
 
 def raters_over_days(rng, effect):
-    day, rater, g = np.arange(360) // 3, rng.integers(30, size=360), rng.integers(2, size=360)
+    day, (rater, g) = (
+        np.arange(360) // 3,
+        np.random.default_rng(0).integers([30, 2], size=(360, 2)).T,
+    )
     y = effect * g + rng.normal(size=120)[day] + rng.normal(size=30)[rater] + rng.normal(size=360)
     data = pd.DataFrame({"day": day, "rater": rater, "g": _labels(g), "y": y})
     return Sample("g", "g", data, "rater", "day")
 
 
 def skewed_with_a_covariate(rng, effect):
-    arm, age = np.arange(46) % 2, rng.normal(size=46)
+    arm, age = np.arange(46) % 2, np.random.default_rng(0).normal(size=46)
     y = effect * arm + age + rng.lognormal(size=46)
     return Sample("arm + age", "arm", pd.DataFrame({"arm": _labels(arm), "age": age, "y": y}))
 

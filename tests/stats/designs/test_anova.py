@@ -209,10 +209,23 @@ def test_errors_name_their_cause(formula, options, message, table):
         anova(formula, table, **options)
 
 
+def unequal_spreads(rng, effect):
+    data = designs.unequal_spreads(np.random.default_rng(0)).data("t3", effect, rng)
+    return designs.Sample("arm", "arm", data.rename(columns={"y0": "y"}))
+
+
+def arm_over_visits(rng, effect):
+    data = designs.arm_over_visits(np.random.default_rng(0)).data("t3", effect, rng)
+    return designs.Sample("arm * visit", "arm", data.rename(columns={"y0": "y"}), "id")
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("make", [designs.unequal_spreads, designs.arm_over_visits])
-def test_size_where_the_classical_test_rejects_a_third(make, rng):
-    study = make(rng)
-    options = {"subject": study.subject, "n_resamples": 99, "rng": rng}
-    results = (anova(Y + study.right, study.data("t3", 0, rng), **options) for _ in range(100))
-    assert 1 <= sum(result.pvalues[study.term] <= 0.05 for result in results) <= 12
+@pytest.mark.parametrize(
+    "make", [unequal_spreads, arm_over_visits, designs.ponds, designs.rare_events]
+)
+def test_size_where_the_classical_test_rejects_far_more(make, rng):
+    runs, most = 600, 44
+    assert classical.binom.cdf(most, runs, 0.10) < 0.02  # a true 10% fails
+    assert classical.binom.sf(most, runs, 0.05) < 0.01
+    tests = (test for _, _, test, _ in designs.many_runs(make, 0, runs, rng))
+    assert 14 <= sum(test.verdict.pvalue <= 0.05 for test in tests) <= most

@@ -9,6 +9,7 @@ import numpy as np
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.caching import cached_property
 
+_MOST_SOLVED = 500
 _MOST_SWEEPS = 500
 _NOTHING_LEFT = 1e-7  # of a column of length 1
 
@@ -71,8 +72,22 @@ class BothWays:
         """One for each level that is fitted."""
         return np.concatenate([self.first.sizes, self.second.sizes[1:]])
 
+    @cached_property
+    def _solved(self) -> tuple[Clusters, Clusters, Floats]:
+        """The more, the fewer, and what gives the fewer's levels once the more are taken out."""
+        few, many = sorted((self.first, self.second), key=lambda own: len(own.sizes))
+        shared = (
+            few.summing(many.sizes[many.label] ** -0.5) @ many.summing(np.ones(len(few.label))).T
+        )
+        products = np.diag(few.sizes) - (shared @ shared.T).toarray()
+        return many, few, np.linalg.pinv(products, 1e-10, hermitian=True) * few.sizes
+
     def centred(self, values: Floats) -> Floats:
-        """By each in turn, until neither changes them."""
+        """If both are very many, by each in turn until neither changes them."""
+        if min(len(self.first.sizes), len(self.second.sizes)) <= _MOST_SOLVED:
+            many, few, inverse = self._solved
+            values = many.centred(values)
+            return values - many.centred((inverse @ few.means(values))[few.label])
         enough = 1e-11 * np.abs(values).max(axis=0)
         for _ in range(_MOST_SWEEPS):
             before, values = values, self.first.centred(self.second.centred(values))

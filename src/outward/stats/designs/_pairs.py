@@ -30,8 +30,8 @@ def _check_count(term: Term, count: int, rows: int) -> None:
     levels = len(term.levels or ())
     if count > (most := max(levels, min(_MOST_PAIRS, int(_MOST_WORK / rows / levels)))):
         raise ValueError(
-            f"'{printable(term.name)}' has {count:,} pairs of levels. On {rows:,} rows, the limit is "
-            f"{most:,}. Name a control with against=, or merge levels."
+            f"'{printable(term.name)}' has {count:,} pairs of levels. On {rows:,} rows, the limit "
+            f"is {most:,}. Name a control with against=, or merge levels."
         )
 
 
@@ -85,7 +85,7 @@ def _from_one_fit(design: Design, term: Term, pairs: Integers, options: RunOptio
 
 
 def _dunnett(pvalues: Floats, shares: Floats, outcomes: int, options: RunOptions) -> Floats:
-    """It steps down, on draws in which the contrasts owe those shares of their noise to the control."""
+    """It steps down, on draws whose contrasts owe those shares of their noise to the control."""
     from scipy.special import chdtri
 
     rng, order = np.random.default_rng([options.seed, 2]), np.argsort(-pvalues)

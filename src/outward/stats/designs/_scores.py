@@ -128,7 +128,7 @@ def scores_after(model: Nuisance, outcomes: Outcomes, options: RunOptions) -> Sc
 
 
 def scores_about_zero(y: Floats) -> Scores:
-    """Each changes its sign with its row, so flips are exact for a law that is symmetric about 0."""
+    """Each changes its sign with its row, so flips are exact for a law symmetric about 0."""
     from scipy.special import ndtri
 
     scales = column_quantiles(np.where(y == 0, np.nan, np.abs(y)), 0.5)[0]

@@ -16,7 +16,7 @@ _CELLS_PER_BATCH = 1 << 19
 
 
 def rotated(views: Sequence[View], x: Floats, options: RunOptions) -> Iterator[list[Floats]]:
-    """`x` is orthonormal. It and the features have a row for each degree of freedom that is left."""
+    """`x` is orthonormal. It and the features have a row for each degree of freedom."""
     rng, draws = np.random.default_rng(options.seed), options.n_resamples or DRAWS[0]
     size = 1 + _CELLS_PER_BATCH // (x.size + x.shape[1] * views[0].features.shape[1])
 

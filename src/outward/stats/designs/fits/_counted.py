@@ -11,7 +11,7 @@ from outward.stats.designs._nuisance import span
 
 
 def counted_variances(axes: Floats, residuals: Floats, counts: Floats) -> list[Floats]:
-    """Both kinds, for each row. The axes and residuals have been multiplied by the counts' roots."""
+    """Both kinds, for each row. The axes and residuals are multiplied by the counts' roots."""
     squares = np.square(residuals)
     pooled = squares.sum(axis=0) / (counts.sum() - axes.shape[1])
     return [floats(squares / counts[:, None]), np.broadcast_to(pooled, squares.shape)]

@@ -114,8 +114,8 @@ def _restarting(design: Design, name: Hashable, ids: Integers, is_given: bool) -
             )
             words = (
                 f"The values of '{printable(name)}' recur at each level of '{printable(factor)}', "
-                f"and rows that share both are alike. If each level has its own subjects, {count:,} "
-                f"in all, {harm}. Use "
+                f"and rows that share both are alike. If each level has its own subjects, "
+                f"{count:,} in all, {harm}. Use "
             )
             parts = [words, Option("subject", [factor, name]), "."]
             if not is_given:

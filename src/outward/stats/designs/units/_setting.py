@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from outward._base.arrays import Floats, Integers, floats
+from outward._base.caching import cached_property
 from outward._base.notes import Note, Option
 from outward._base.rows import equal_rows
 from outward._base.weights import effective_size
@@ -64,7 +65,7 @@ class Dependence:
     subjects: Clusters | None = None
     crossed: Clusters | None = None
 
-    @property
+    @cached_property
     def with_subjects(self) -> Clusters | BothWays | None:
         """What is absorbed for a term that varies within the subjects."""
         if self.subjects and self.absorbed and self.crossed:
@@ -86,8 +87,8 @@ def _of_strata(design: Design) -> Dependence:
             return Dependence(units, strata, (), subjects, strata)
     if len(strata.label) * len(strata.sizes) > _MOST_DUMMY_CELLS:
         words = (
-            f"{len(strata.sizes):,} strata are too many beside crossed subjects or weights. On these "
-            f"rows, the limit is {_MOST_DUMMY_CELLS // len(strata.label):,.0f}. Merge them, or drop "
+            f"{len(strata.sizes):,} strata are too many beside crossed subjects or weights. The "
+            f"limit here is {_MOST_DUMMY_CELLS // len(strata.label):,.0f}. Merge them, or drop "
         )
         raise ValueError(Note("many strata", words, Option("strata"), "."))
     dummies = floats(strata.label[:, None] == np.arange(len(strata.sizes)))
