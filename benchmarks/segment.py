@@ -176,10 +176,11 @@ def under_a_cycle(period, most, step, seed):
 
 
 def cycles(full):
-    runs = 200 if full else 40
-    header("Period", "Step found in 4 cycles, %", "In 4 to 12", "Steady and cut, %")
+    cases = [(4, 3), (4, 0), (12, 3), (12, 0)][: 4 if full else 2]
+    heads = "Step found in 4 cycles, %", "Steady and cut, %", "Found in 4 to 12", "Cut in 4 to 12"
+    header("Period", *heads[: len(cases)])
     for period in (*PERIODS, 17.3):
-        cases = (4, 3), (12, 3), (12, 0)
+        runs = 200 if full else 100 if period <= 7 else 20
         row(period, *(f"{100 * simulated(under_a_cycle, runs, period, *c):.0f}" for c in cases))
 
 

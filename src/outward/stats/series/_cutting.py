@@ -21,6 +21,8 @@ from outward.stats.series._levels import (
 )
 from outward.stats.series._partition import Pieces
 from outward.stats.series._scatters import Scatters, find_scatters
+from outward.stats.series.cycles._one_fit import judged_with_cycle
+from outward.stats.series.cycles._wave import Wave
 
 _CLEAR = 3.3  # standard errors
 _MOST_CORRELATED = 50
@@ -170,9 +172,12 @@ class Cutting:
 
 
 def cut_series(
-    x: Floats, time: Floats, count: int | None, grains: Floats, seasons: Floats
+    x: Floats, time: Floats, count: int | None, grains: Floats, seasons: Floats, waves: list[Wave]
 ) -> Cutting:
-    """`grains` are those of the series as it was given, with its `seasons`."""
+    """`grains` are those of the series as it was given, with its `seasons`.
+
+    `waves` are the cycles of a lone column, if they are to be judged in one fit with its cut.
+    """
     shifts, at_ends = _end_steps(x, time, grains)
     x = with_runs_filled(x - shifts, time)
     levels = find_levels(x, time, grains, seasons)
@@ -184,6 +189,8 @@ def cut_series(
             if any(start < cut < end for cut in levels.cuts) and end - start >= 12:
                 own = find_levels(x[start:end], time[start:end], grains, seasons[start:end])
                 cuts += [start + cut for cut in own.cuts]
+    elif waves and not (scatters.cuts or at_ends or grains.any()):
+        cuts = judged_with_cycle(x[:, 0], time, waves, cuts)
     else:
         cuts = [*cuts, *scatters.cuts]
     cuts = sorted({*at_ends, *(c for c in cuts if all(abs(c - own) >= 3 for own in at_ends))})

@@ -1,6 +1,7 @@
 """Cuts where a series changes its level or its slope, and how its noise behaves."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ _LONGER_THAN_WILD = 8
 _FEWEST_MOVES = 4
 _COARSE = 0.6  # a column that moves in fewer of its rows is coarse
 _WHITE = 0.15  # the most that neighbouring residuals of a clean column correlate
+_SUDDEN = 2.0  # times the largest move within the pieces
 _BENDS = (3.0, 1.3, 0.6)  # in robust standard deviations
 
 
@@ -138,10 +140,10 @@ def find_levels(x: Floats, time: Floats, grains: Floats, seasons: Floats) -> Lev
     shortest = int(np.clip(n // 50, 3, 20))
     penalty, slope_penalty = cut_penalty(n, d), float(chdtri(d, 0.04))
 
-    def cut(z: Floats, extra: float = 0.0) -> tuple[Pieces, list[int]]:
+    def cut(z: Floats, extra: float = 0.0, free: Sequence[int] = ()) -> tuple[Pieces, list[int]]:
         fewest = shortest if extra else fewest_rows(n)
         pieces = Pieces(z - z.mean(axis=0), fewest, time, 0.0 if extra else slope_penalty)
-        return pieces, pieces.cuts(penalty + extra)
+        return pieces, pieces.cuts(penalty + extra, free)
 
     def confirmed(cuts: list[int], pieces: Pieces, units: Floats) -> list[int]:
         coarse = grains / units * (units > 0.01 * grains)
@@ -186,15 +188,20 @@ def find_levels(x: Floats, time: Floats, grains: Floats, seasons: Floats) -> Lev
         )
         pieces, cuts = cut(winsorized / np.where(is_wandering, whole, units), extra)
         rest = winsorized - pieces.fitted(cuts, winsorized)
+        jumps: list[int] = []
         if (kept := seasons * np.clip((autocorrelations_of(rest) - 0.5) / 0.2, 0, 1)).any():
+            # Seasons dwarf a slow swell, but must not hide a jump from one row to the next.
+            moves = np.abs(np.diff(winsorized, axis=0, prepend=winsorized[:1]))
+            sudden = _SUDDEN * np.delete(moves, cuts, axis=0).max(axis=0)
+            jumps = [k for k in cuts if (moves[k] > sudden).any()]
             whole = np.hypot(whole, kept.std(axis=0))
-            pieces, cuts = cut(winsorized / np.where(is_wandering, whole, units), extra)
+            pieces, cuts = cut(winsorized / np.where(is_wandering, whole, units), extra, jumps)
             rest = winsorized - pieces.fitted(cuts, winsorized) + kept
         noisy = np.maximum(
             whole,
             deviations(rest) * np.sqrt(_CAUTION * variance_inflation(autocorrelations_of(rest))),
         )
-        pieces, cuts = cut(winsorized / np.where(is_wandering, noisy, units), extra)
+        pieces, cuts = cut(winsorized / np.where(is_wandering, noisy, units), extra, jumps)
     fit = pieces.fitted(cuts, winsorized)
     return Levels(
         cuts,

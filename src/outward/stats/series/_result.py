@@ -147,6 +147,12 @@ class Segmentation(Frozen):
     def _label(self, row: int) -> Hashable:
         return int(self._rows[row]) if self._series.index is None else self._series.index[row]
 
+    def _rounded(self, label: Hashable) -> Hashable:
+        """A time such as 1953.8333333, with the decimals that tell it from its neighbours."""
+        if not isinstance(label, float) or label not in self._time:
+            return label
+        return round(label, max(0, 2 - int(np.floor(np.log10(np.diff(self._time).min())))))
+
     def _change_in_words(self, changes: Sequence[Change]) -> str:
         names = column_names(self._series.columns, self._series.values.shape[1])
         step, span = self._step, 1.0
@@ -181,9 +187,8 @@ class Segmentation(Frozen):
         is_timed = index is not None and label_column(index).kind == "time"
         place = "" if is_timed else f"{printable(getattr(index, 'name', None) or 'row')} "
         for label, changes in list(zip(self.labels, self._changes, strict=True))[:_CUTS_NAMED]:
-            lines.append(
-                f"  From {place}{label_in_words(label)}: {self._change_in_words(changes)}."
-            )
+            when = label_in_words(self._rounded(label))
+            lines.append(f"  From {place}{when}: {self._change_in_words(changes)}.")
         if len(self._cuts) > _CUTS_NAMED:
             lines.append(f"  And {len(self._cuts) - _CUTS_NAMED:,} more.")
         return lines

@@ -14,8 +14,10 @@ from outward.stats.series._levels import grains_of
 from outward.stats.series._result import Segmentation as Segmentation
 from outward.stats.series._stacked_result import StackedSegmentation
 from outward.stats.series.cycles._clock import clock_of
+from outward.stats.series.cycles._one_fit import MOST_ROWS
 from outward.stats.series.cycles._options import check_periods_fit, checked_periods, cycle_notes
 from outward.stats.series.cycles._search import find_cycles
+from outward.stats.series.cycles._wave import Wave
 
 if TYPE_CHECKING:
     from outward.stats.series._input import TimedRows
@@ -34,7 +36,11 @@ def _of_one(
     check_periods_fit(periods, clock)
     cycles = find_cycles(z, time, clock, periods)
     notes += cycle_notes(cycles, clock, given.series.columns, is_given=periods is not None)
-    found = cut_series(cycles.adjusted, time, count, grains_of(z), np.nan_to_num(cycles.seasons))
+    is_short = z.shape[1] == 1 and len(z) <= MOST_ROWS and not np.isnan(z).any()
+    waves = [Wave(clock.ticks, period) for period in cycles.periods[0] if is_short]
+    found = cut_series(
+        cycles.adjusted, time, count, grains_of(z), np.nan_to_num(cycles.seasons), waves
+    )
 
     def in_units(change: Change) -> Change:
         k = change.columns[0]

@@ -18,16 +18,19 @@ _SERIES_NAMED = 30
 _MOST_PANELS = 6
 
 
-def _in_words(key: tuple[Hashable, ...]) -> str:
-    return ", ".join(map(label_in_words, key))
+def _in_words(by: Sequence[Hashable], key: tuple[Hashable, ...]) -> str:
+    pairs = zip(by, key, strict=True)
+    return ", ".join(f"{printable(name)} {label_in_words(label)}" for name, label in pairs)
 
 
-def _pooled_notes(parts: Mapping[tuple[Hashable, ...], Segmentation]) -> list[str]:
+def _pooled_notes(
+    parts: Mapping[tuple[Hashable, ...], Segmentation], by: Sequence[Hashable]
+) -> list[str]:
     """Each note once, with the series that it is about, unless those are all."""
     owners: dict[str, list[str]] = {}
     for key, part in parts.items():
         for note in part.notes:
-            owners.setdefault(note, []).append(_in_words(key))
+            owners.setdefault(note, []).append(_in_words(by, key))
     notes = []
     for note, names in owners.items():
         kind, lead = getattr(note, "kind", "series"), f"In {listing(names, 6)}: "
@@ -53,7 +56,7 @@ class StackedSegmentation(Segmentation):
     ) -> Self:
         first = next(iter(parts.values()))
         shared = {field.name: getattr(first, field.name) for field in fields(first)}
-        shared["notes"] = (*notes, *_pooled_notes(parts))
+        shared["notes"] = (*notes, *_pooled_notes(parts, by))
         return cls(**shared, _by=by, _keys=tuple(parts), _parts=tuple(parts.values()))
 
     @property
@@ -81,8 +84,7 @@ class StackedSegmentation(Segmentation):
         return self._stacked([part.changes() for part in self._parts])
 
     def _name(self, series: int) -> str:
-        pairs = zip(self._by, self._keys[series], strict=True)
-        return ", ".join(f"{printable(name)} {label_in_words(label)}" for name, label in pairs)
+        return _in_words(self._by, self._keys[series])
 
     def _draw(self, axes: Sequence[Any] | None) -> Any:
         """A panel for each series, those that change first, of its column that changes first."""

@@ -10,7 +10,7 @@ from outward.stats.series._levels import about_running_median, cut_penalty, vari
 from outward.stats.series._outline import outline_of
 from outward.stats.series.cycles._clock import Clock
 from outward.stats.series.cycles._model import Column, Model, misfit
-from outward.stats.series.cycles._periods import USUAL, is_sharp, likely_periods
+from outward.stats.series.cycles._periods import FEWEST_REPEATS, USUAL, is_sharp, likely_periods
 from outward.stats.series.cycles._wave import MOST_HARMONICS, Wave, alikeness
 
 _MOST_CYCLES = 3
@@ -38,7 +38,11 @@ class _Search:
         from scipy.special import chdtri
 
         period = model.waves[-1].period
-        chance = 5e-4 if period in USUAL and not self.clock.suggested else 3e-3 / self.n
+        # Few of the usual periods fit into a short series, so chance has few tries.
+        usual = max(
+            5e-4, 4e-3 / max(1, sum(FEWEST_REPEATS * own <= self.n for own in USUAL)) ** 1.3
+        )
+        chance = usual if period in USUAL and not self.clock.suggested else 3e-3 / self.n
         chance = 5e-3 if period in self.clock.suggested else chance
         return float(chdtri(max(model.sizes[-1], 1), chance / self.count)) + model.sizes[-1] / 3
 
@@ -95,7 +99,7 @@ class _Search:
             # The phase of a real season wobbles, which must not turn 12 into 11.99.
             turns = abs(1 / own - 1 / found) * span if own in plain else np.inf
             slack = max(9 * noise, (turns < 0.12) * float(rest @ rest))
-            if turns < 0.04 or loss(own) < best.fun + slack:
+            if turns < 0.06 or loss(own) < best.fun + slack:
                 found = own
                 break
         if found == period:

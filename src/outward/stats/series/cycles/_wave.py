@@ -46,6 +46,10 @@ class Wave:
     def _coefficients(self, values: Floats) -> Floats:
         return floats(np.bincount(self._phase, values) @ self._basis)
 
+    def design(self) -> Floats:
+        """Its harmonics at each row."""
+        return floats(self._basis[self._phase])
+
     def explained(self, values: Floats) -> float:
         """The squares that all its harmonics explain."""
         return float(np.square(self._coefficients(values)).sum())
