@@ -1,5 +1,6 @@
 """The score of a soft map whose level sets hold a given share of new rows in the least volume."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -19,6 +20,7 @@ from outward.distributions.soft._trials import (
     site_count,
     within_reach,
 )
+from outward.ranks._directions import regular_directions
 from outward.ranks._normal_points import weighted_points
 from outward.robust._standardize import Standardizer
 from outward.transport.maps._balancing import Unbalanced, balance
@@ -32,6 +34,8 @@ _MARGIN = 0.5  # the standard errors by which a less plain score must win
 _CLEAR_GAIN = 0.15  # in the log volume
 _CLEAR_ERRORS = 2.0
 _FAR_OUT = 0.95
+_NEARBY_SHARES = floats([-0.5, 0, 0.25])  # of what the coverage leaves out
+_RAYS, _STEPS_ALONG_A_RAY = 256, 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +125,26 @@ def _wins_clearly(size: Floats, rival: Floats) -> bool:
     return bool(gains.mean() > _CLEAR_GAIN + _CLEAR_ERRORS * gains.std() / len(gains) ** 0.5)
 
 
-def _choice(kinds: list[ScoreKind], sizes: list[Floats], *, is_far_out: bool) -> int:
-    """A density can fall into pieces, so it must clearly beat every central score.
+def _is_one_piece(score: SoftScore, x: Floats, coverage: float) -> bool:
+    """Whether each ray from the center leaves the region once, at thresholds near the likely one."""
+    points, d = score.units.apply(x), x.shape[1]
+    shares = coverage + (1 - coverage) * _NEARBY_SHARES
+    thresholds = np.quantile(score(points), shares)
+    radii = np.linspace(0, 2 * np.quantile(lengths(points), shares[-1]), _STEPS_ALONG_A_RAY)
+    rays = score.center() + regular_directions(_RAYS, d)[:, None] * radii[:, None]
+    along = score(rays.reshape(-1, d)).reshape(rays.shape[:2])
+    is_outside = along > thresholds[:, None, None]
+    return not (is_outside[:, :, :-1] & ~is_outside[:, :, 1:]).any()
+
+
+def _choice(
+    kinds: list[ScoreKind],
+    sizes: list[Floats],
+    *,
+    is_far_out: bool,
+    is_one_piece: Callable[[int], bool] = lambda _: False,
+) -> int:
+    """A density that falls into pieces must clearly beat every central score.
 
     Far out, a bent map flattens, and its border leaps with the threshold. There it too must
     clearly beat the ellipsoid.
@@ -131,7 +153,11 @@ def _choice(kinds: list[ScoreKind], sizes: list[Floats], *, is_far_out: bool) ->
     costs = [size.mean() + _MARGIN * np.std(size - sizes[:2][-1]) / n**0.5 for size in sizes]
     order = [int(k) for k in np.argsort(costs, kind="stable")]
     best, central = order[0], next(k for k in order if kinds[k] == "central")
-    if best != central and not _wins_clearly(sizes[best], sizes[central]):
+    if (
+        best != central
+        and not _wins_clearly(sizes[best], sizes[central])
+        and not is_one_piece(best)
+    ):
         best = central
     return 0 if is_far_out and not _wins_clearly(sizes[best], sizes[0]) else best
 
@@ -142,4 +168,10 @@ def smallest_score(
     """Held-out rows choose among bandwidths and kinds. The plainest one is an ellipsoid."""
     scores, sizes = _candidates(x, coverage, workers)
     kinds: list[ScoreKind] = [score.kind for score in scores]
-    return scores[_choice(kinds, sizes, is_far_out=has_confidence or coverage >= _FAR_OUT)]
+    chosen = _choice(
+        kinds,
+        sizes,
+        is_far_out=has_confidence or coverage >= _FAR_OUT,
+        is_one_piece=lambda k: _is_one_piece(scores[k], x, coverage),
+    )
+    return scores[chosen]
