@@ -59,7 +59,7 @@ class Anova(Frozen):
 
         The effect size is Pillai's trace of the ranks, scaled to run from 0 to 1. For one outcome
         it is their partial eta squared. The method "permutation" is exact where all levels have
-        one law, and "sign flips" is approximate.
+        one law, and the others are approximate.
         """
         import pandas as pd
 
@@ -122,7 +122,7 @@ class Anova(Frozen):
         return summary_table(self._design, self._tests, check_level(level))
 
     def pairs(self, term: str | None = None, *, against: Any = None) -> "pd.DataFrame":
-        """Each pair of a factor's levels, tested on its rows alone.
+        """Each pair of a factor's levels, tested for a difference.
 
         The columns are `first`, `second`, `pvalue`, `pvalue_holm` and `effect_size`. Holm's
         adjustment keeps the chance of any false finding among the pairs at the level. A pair that

@@ -77,7 +77,8 @@ class BothWays:
         """The more, the fewer, and what gives the fewer's levels once the more are taken out."""
         few, many = sorted((self.first, self.second), key=lambda own: len(own.sizes))
         shared = (
-            few.summing(many.sizes[many.label] ** -0.5) @ many.summing(np.ones(len(few.label))).T
+            few.summing(floats(many.sizes[many.label] ** -0.5))
+            @ many.summing(np.ones(len(few.label))).T
         )
         products = np.diag(few.sizes) - (shared @ shared.T).toarray()
         return many, few, np.linalg.pinv(products, 1e-10, hermitian=True) * few.sizes

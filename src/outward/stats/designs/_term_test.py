@@ -115,7 +115,8 @@ def term_test(term: Term, design: Design, outcomes: Outcomes, options: RunOption
     if design.counts is not None:
         return _of_counts(term, design, outcomes, floats(design.counts))
     given, design = design, setting_of(term, design)
-    has_few_units = len(design.terms) < len(given.terms) and np.max(design.subject) < _FEW_UNITS
+    has_few_subjects = design.subject is not None and design.subject.max() < _FEW_UNITS
+    has_few_units = has_few_subjects and len(design.terms) < len(given.terms)  # nested ones
     if _is_permutable(term, design) and not has_few_units:
         return _tested(_by_permutation(term, design, outcomes, options))
     remains = Remains.of(term, design)

@@ -32,7 +32,7 @@ def agreeing(interval: Floats, verdict: Verdict, level: float) -> Floats:
     ends, near, rejects = [low, high], int(estimate < 0), verdict.pvalue <= alpha
     # An estimate well inside its reach of 0 shows that the test has seen more than a shift.
     if rejects == (low <= 0 <= high) and 3 * abs(estimate) > abs(ends[near] - estimate):
-        ratio = ndtri(alpha / 2) / min(ndtri(verdict.pvalue / 2), -_MARGIN)
-        ratio = min(ratio, 1 - _MARGIN) if rejects else np.clip(ratio, 1 + _MARGIN, 2)
+        ratio = float(ndtri(alpha / 2) / min(ndtri(verdict.pvalue / 2), -_MARGIN))
+        ratio = min(ratio, 1 - _MARGIN) if rejects else min(max(ratio, 1 + _MARGIN), 2)
         ends[near] = estimate * (1 - ratio)
     return floats([estimate, *ends, verdict.pvalue])

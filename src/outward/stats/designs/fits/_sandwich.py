@@ -94,9 +94,9 @@ def robust_fit(
         parts = np.linalg.qr((summing @ pulls).reshape(len(units.sizes), -1), mode="r")
         variances[:, k] = np.square(parts @ np.linalg.solve(curvature, contrasts)).sum(axis=0)
     freedom = floats([_freedom(contrast, axes, inflated, units) for contrast in contrasts.T])
-    for k in np.flatnonzero(~np.isnan(freedom)) if crossed else ():
-        assert crossed is not None
-        variances[k] *= widening(axes @ contrasts[:, [k]], weights * residuals, units, crossed)
+    if crossed is not None:
+        for j in np.flatnonzero(~np.isnan(freedom)):
+            variances[j] *= widening(axes @ contrasts[:, [j]], weights * residuals, units, crossed)
     estimate = contrasts.T @ (axes.T @ (z - residuals))
     return Fit(estimate, np.sqrt(variances), freedom, axes, contrasts, residuals)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from outward._base.arrays import Integers, known_medians
-from outward._base.notes import Note, Option
+from outward._base.notes import Note, Option, Part
 from outward._base.words import printable
 from outward.columns._table import TypedTable, is_name
 from outward.stats._subjects import Repeated, is_unit_name, repeated_subjects, restarts
@@ -19,7 +19,7 @@ from outward.stats.designs.units._setting import units_of
 def subject_names(subject: Any, table: TypedTable) -> list[Any]:
     """A list is of names, unless it has a label for each row."""
     if isinstance(subject, list | tuple) and subject and all(map(is_name, subject)):
-        if is_name(subject) and subject in table:
+        if isinstance(subject, tuple) and subject in table:
             return [subject]
         if len(subject) != len(table) or all(name in table for name in subject):
             return list(dict.fromkeys(subject))
@@ -117,7 +117,7 @@ def _restarting(design: Design, name: Hashable, ids: Integers, is_given: bool) -
                 f"and rows that share both are alike. If each level has its own subjects, "
                 f"{count:,} in all, {harm}. Use "
             )
-            parts = [words, Option("subject", [factor, name]), "."]
+            parts: list[Part] = [words, Option("subject", [factor, name]), "."]
             if not is_given:
                 parts += [" If they are the same subjects, use ", Option("subject", name), "."]
             return [Note("repeated subjects", *parts, columns=[name], is_caution=True)]
