@@ -31,12 +31,17 @@ class Variable(Frozen):
     levels: tuple[Hashable, ...] | None
     sources: tuple[Hashable, ...] = ()  # the columns that it was made from
 
+    def label(self, number: int) -> str:
+        """A whole number is written as one, even if its column holds floats."""
+        level = (self.levels or ())[number]
+        return str(level).removesuffix(".0") if isinstance(level, Real) else str(level)
+
     def level_in_words(self, number: int) -> str:
         """A number or a truth means little without the factor's name."""
         level = (self.levels or ())[number]
         is_coded = isinstance(level, Real) or str(level).replace(".", "").lstrip("-").isdecimal()
         name = self.sources[0] if len(self.sources) == 1 else self.name
-        return f"{name} {level}" if is_coded else str(level)
+        return f"{name} {self.label(number)}" if is_coded else str(level)
 
     def difference(self, level: int, reference: int) -> Contrast:
         words = f"{self.level_in_words(level)} minus {self.level_in_words(reference)}"

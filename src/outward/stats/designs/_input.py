@@ -83,7 +83,7 @@ def _check_cells(term: Term, design: Design) -> None:
     filled = np.unique(np.ravel_multi_index([v.codes for v in factors], shape))
     if len(filled) < np.prod(shape):
         empty = np.unravel_index(np.setdiff1d(np.arange(len(filled) + 1), filled)[0], shape)
-        cell = (f"{v.name} = {(v.levels or ())[k]}" for v, k in zip(factors, empty, strict=True))
+        cell = (f"{v.name} = {v.label(int(k))}" for v, k in zip(factors, empty, strict=True))
         words = (
             f"The term '{printable(term.name)}' has an empty cell: no row has "
             f"{printable(' and '.join(cell))}. Merge or drop a level, or leave the interaction "

@@ -13,6 +13,7 @@ from outward.stats._sentences import in_words, interval_cells, p_equals, some_co
 from outward.stats.designs._design import Contrast, Design, Term
 from outward.stats.designs._estimates import between_subjects, estimated
 from outward.stats.designs._term_test import TermTest
+from outward.stats.designs.units._setting import setting_of
 from outward.stats.inference._evidence import ALPHA
 
 _FEW_CARRIERS = 5.5
@@ -141,10 +142,18 @@ def estimate_lines(term: Term, tests: Mapping[str, TermTest], design: Design) ->
     return lines
 
 
+def _drawn(method: str, tests: Mapping[str, TermTest], design: Design) -> str:
+    """What the draws of that method move. With nested factors, it differs from term to term."""
+    whole = "whole units" if design.subject is None else "whole subjects"
+    terms = [design.term(name) for name, test in tests.items() if test.method == method]
+    kinds = {"rows" if setting_of(term, design).subject is None else whole for term in terms}
+    return " or ".join(sorted(kinds))
+
+
 def method_in_words(tests: Mapping[str, TermTest], design: Design) -> str:
-    whole = "rows" if design.subject is None and not design.nested else "whole subjects"
+    whole = _drawn("permutation", tests, design)
     sources = {
-        "sign flips": f"sign flips of {whole}",
+        "sign flips": f"sign flips of {_drawn('sign flips', tests, design)}",
         "permutation of residuals": "permutations of residuals",
         "chi-squared": "the chi-squared law",
     }

@@ -7,6 +7,7 @@ from outward.stats.designs.fits._sandwich import Fit
 from outward.stats.inference._evidence import ROUNDING, Verdict
 
 _MARGIN = 1e-3
+_NOISE = 1e-13  # of arithmetic, in a fit whose outcomes and columns are standardized
 
 
 def intervals_of(fit: Fit, level: float) -> Floats:
@@ -14,9 +15,10 @@ def intervals_of(fit: Fit, level: float) -> Floats:
     from scipy.special import stdtr, stdtrit
 
     freedom = fit.freedom[:, None]
-    reach = stdtrit(freedom, (1 + level) / 2) * fit.error
-    pvalue = 2 * stdtr(freedom, -np.abs(fit.estimate) / np.maximum(fit.error, ROUNDING))
-    return floats([fit.estimate, fit.estimate - reach, fit.estimate + reach, pvalue])
+    estimate, error = (np.where(np.abs(own) < _NOISE, 0, own) for own in (fit.estimate, fit.error))
+    reach = stdtrit(freedom, (1 + level) / 2) * error
+    pvalue = 2 * stdtr(freedom, -np.abs(estimate) / np.maximum(error, ROUNDING))
+    return floats([estimate, estimate - reach, estimate + reach, pvalue])
 
 
 def agreeing(interval: Floats, verdict: Verdict, level: float) -> Floats:
