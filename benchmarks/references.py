@@ -225,7 +225,7 @@ def speed(full):
         fit = partial(ow.reference, as_frame(rows), along="x0")
         works = fit, partial(fit_symmetric_chart, rows[:, 0], rows[:, 1:], None, None), fit().score
         ours, chart, scoring = medians(*works, repeats=5 if n * d < 10_000 else 1)
-        code = f"import numpy as np\nx = np.random.default_rng(0).lognormal(size=({len(rows)}, {d + 1}))"
+        code = f"import numpy as np\nx = np.random.default_rng(0).lognormal(size={rows.shape})"
         memory = peak_megabytes(f"{code}\now.reference(x, along=0).score()")
         row(
             f"{n:,}",

@@ -39,7 +39,7 @@ from sklearn.preprocessing import RobustScaler, StandardScaler
 import outward as ow
 from outward.screening.scoring._powers import fit_power
 
-# The constants were tuned on other plantings of the first kind in these, and on the labelled tables.
+# The constants were tuned on other plantings of the first kind here, and on the labelled tables.
 TABLES = {
     "Ecdat/Griliches": ["expr80", "lw80"],
     "ISLR/College": ["Apps", "Accept", "Enroll", "F.Undergrad"],

@@ -90,11 +90,17 @@ def open_design(
     cells |= source.spare_labels({*outcomes, *design})
     labels = distinct_names([*frame.columns, *map(source.sheet.label, cells)])
     name_of = dict(zip(cells, labels[len(outcomes) :], strict=True))
+    subject_name, strata_name, weights_name, along_name = (
+        None if k is None else name_of[k] for k in singles
+    )
     roles = Roles(
         tuple(frame.columns),
         tuple(name_of[k] for k in factors),
         tuple(name_of[k] for k in covariates),
-        *(None if k is None else name_of[k] for k in singles),
+        subject_name,
+        strata_name,
+        weights_name,
+        along_name,
     )
     if subjects[1:]:
         roles = replace(roles, subjects=tuple(name_of[k] for k in subjects))

@@ -126,7 +126,7 @@ def _wins_clearly(size: Floats, rival: Floats) -> bool:
 
 
 def _is_one_piece(score: SoftScore, x: Floats, coverage: float) -> bool:
-    """Whether each ray from the center leaves the region once, at thresholds near the likely one."""
+    """Whether each ray from the center leaves the region once, near the likely threshold."""
     points, d = score.units.apply(x), x.shape[1]
     shares = coverage + (1 - coverage) * _NEARBY_SHARES
     thresholds = np.quantile(score(points), shares)

@@ -83,7 +83,7 @@ def far_cluster(z: Floats) -> Booleans:
     rising = np.sort(radii)
     beyond = n - np.arange(n)
     in_shell = np.arange(n) - np.searchsorted(rising, rising / _VALLEY)
-    is_edge = (_SMALLEST_CLUSTER <= beyond) & (beyond <= _LARGEST_CLUSTER * n)
+    is_edge = (beyond >= _SMALLEST_CLUSTER) & (beyond <= _LARGEST_CLUSTER * n)
     is_edge &= (in_shell <= 0.05 * beyond) & (rising > np.sqrt(chdtri(d, 0.002)))
     is_edge &= np.diff(rising, prepend=0) > 0
     return radii >= rising[is_edge.argmax()] if is_edge.any() else none

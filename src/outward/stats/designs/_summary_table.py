@@ -31,7 +31,8 @@ def _lines(
     term: Term, design: Design, tests: Mapping[str, TermTest], level: float
 ) -> Iterator[tuple[dict[str, Any], Booleans | None, dict[str, Floats]]]:
     """Each line's labels, the rows that it describes, and its figures for all outcomes."""
-    levels, codes = term.levels or (), term.variables[0].codes if term.levels else None
+    levels = term.levels or ()
+    codes = term.variables[0].codes if levels else np.empty(0, np.intp)
     estimated = {contrast.level for contrast in term.contrasts}
     for k in (k for k in range(len(levels)) if k not in estimated):
         yield {"level": levels[k]}, codes == k, {}

@@ -73,7 +73,8 @@ class StackedSegmentation(Segmentation):
         frame = pd.concat([own for own in frames if len(own)] or frames[:1], ignore_index=True)
         series = np.repeat(np.arange(len(frames)), list(map(len, frames)))
         for k, name in enumerate(self._by):
-            frame[f"{name}_2" if name in frame else name] = [self._keys[own][k] for own in series]
+            labels: list[Any] = [self._keys[own][k] for own in series]
+            frame[f"{name}_2" if name in frame else name] = labels
         return frame
 
     def to_frame(self) -> "pd.DataFrame":

@@ -37,7 +37,7 @@ def as_it_stands(column: Column, notes: list[str]) -> Categories | Numbers:
         words = f"'{printable(column.name)}' was fitted as a slope for each day."
         notes.append(Note("slope of time", words, columns=[column.name]))
         return Numbers(elapsed_days(column)[:, None])
-    return Categories(as_factor(column).cells.array)  # type: ignore[arg-type]
+    return Categories(as_factor(column).cells.array)
 
 
 def _are_occasions(times: Column) -> bool:

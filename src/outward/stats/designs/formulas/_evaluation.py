@@ -45,7 +45,7 @@ def module_names(functions: Mapping[str, Any]) -> set[str]:
 def _argument(column: Column) -> "pd.Series[Any]":
     """The cells as a transform such as log() or C() gets them. Long integers stay exact."""
     if column.kind == "category":
-        cells = column.cells.cat.remove_unused_categories()
+        cells: pd.Series[Any] = column.cells.cat.remove_unused_categories()
     elif column.kind != "number":
         cells = column.labels
     elif (column.is_integer or column.is_flag) and not column.gaps.any():

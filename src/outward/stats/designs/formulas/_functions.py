@@ -32,7 +32,7 @@ class Categories:
 def place_of(level: Any, levels: Sequence[Hashable], factor: str) -> int:
     """A level may be given as text, as it is in R and in the command."""
     for is_same in (lambda own: own == level, lambda own: str(level) in _spellings(own)):
-        if places := [k for k, own in enumerate(levels) if is_same(own)]:  # type: ignore[no-untyped-call]
+        if places := [k for k, own in enumerate(levels) if is_same(own)]:
             return places[0]
     known = listing([printable(own) for own in levels])
     raise ValueError(f"{factor} has no level {printable(repr(level))}. Its levels are {known}.")
@@ -59,7 +59,8 @@ def _factor(x: Any, levels: Any = None, labels: Any = None, ordered: bool = Fals
     found = categories(x, levels=levels)
     if labels is None:
         return found
-    return replace(found, cells=found.cells.rename_categories(list(labels)))
+    names: Any = list(labels)
+    return replace(found, cells=found.cells.rename_categories(names))
 
 
 def _relevel(x: Any, ref: Any) -> Categories:

@@ -105,7 +105,8 @@ def _references(reference: Any, values: Mapping[Factor, Any]) -> dict[Factor, An
         return {}
     if not isinstance(reference, Mapping):
         raise TypeError("reference gives each factor's level, as in {'arm': 'control'}.")
-    found, option = {}, Option("reference")
+    found: dict[Any, Any] = {}
+    option = Option("reference")
     for name, level in reference.items():
         named = [f for f in values if name == f.name or f.columns == (name,)]
         factors = [f for f in named if isinstance(values[f], Categories)]

@@ -50,7 +50,7 @@ def judged_with_cycle(
         return _without(values, np.column_stack([cycle, *columns]))
 
     def loss(*columns: Floats) -> float:
-        return spare * math.log(np.square(rest(*columns)).sum() + floor)
+        return float(spare * math.log(np.square(rest(*columns)).sum() + floor))
 
     def step(place: int) -> Floats:
         return floats(rows >= place)

@@ -39,7 +39,7 @@ def check_periods_fit(periods: Sequence[float] | None, clock: Clock) -> None:
 
 def cycle_notes(cycles: Cycles, clock: Clock, columns: Columns, *, is_given: bool) -> list[Note]:
     """One for all the columns that have the same cycles."""
-    names, notes = column_names(columns, len(cycles.periods)), []
+    names, notes = column_names(columns, len(cycles.periods)), list[Note]()
     kinds = list(zip(cycles.periods, cycles.is_growing, strict=True))
     for periods, is_growing in dict.fromkeys(kind for kind in kinds if kind[0]):
         own = [k for k, kind in enumerate(kinds) if kind == (periods, is_growing)]
