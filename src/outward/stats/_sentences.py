@@ -47,6 +47,8 @@ def interval_cells(estimate: float, low: float, high: float) -> tuple[str, str]:
     """An estimate and its interval, with as many digits as the interval is worth."""
     reach = high - low
     places = max(0, 1 - math.floor(math.log10(reach))) if 1e-6 < reach < 1e9 else None
+    if places == 0 and any(0 < abs(end) <= 0.5 for end in (low, high)):
+        places = 1  # the side of zero on which an end lies matters
     form = ".4g" if places is None else f".{places}f"
     interval = "no interval" if math.isnan(reach) else f"{low:{form}} to {high:{form}}"
     return f"{estimate:+{form}}", interval

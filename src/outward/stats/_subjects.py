@@ -93,7 +93,9 @@ def without_measurements(
         sizes = np.bincount(codes)
         is_scattered = np.count_nonzero(np.diff(codes)) > 1.5 * len(sizes)
         is_uneven = sizes.std() > 0.5 * sizes.mean()
-        return bool(MEASURE_NAME.fullmatch(str(name)) or (is_scattered and is_uneven))
+        is_seldom_repeated = np.mean(sizes == 1) > 0.6
+        is_named = MEASURE_NAME.fullmatch(str(name))
+        return bool(is_named or is_seldom_repeated or (is_scattered and is_uneven))
 
     return {name: codes for name, codes in labels.items() if not is_measured(name, codes)}
 
