@@ -15,6 +15,7 @@ from outward.screening.scoring._tails import tail_chances
 _FALSE_DISCOVERY_RATE = 0.1  # if ordinary cells had such heavy tails, which few have
 _DECIMAL_BONUS_FOR_ORDER, _DECIMAL_BONUS_FOR_FLAGS = 1.0, 0.3
 _RARE, _UNEXPLAINED, _CERTAIN = 1e-3, 2.5, 10.0  # a chance, and two cell scores
+_ROWS_FOR_TAILS = 200  # fewer show their tails badly, and need more evidence
 _FAR_CELL = 1.2 * USUAL_Z
 _DEGREES = 5  # ordinary cells may have the tails of a Student law with so many
 _FEWEST_IN_A_LEVEL = 5
@@ -118,6 +119,7 @@ def _bar(pvalues: Floats) -> float:
     """Benjamini and Hochberg's: the largest p-value that is flagged."""
     n = len(pvalues)
     bars = _FALSE_DISCOVERY_RATE * np.minimum(np.arange(1, n + 1) / n, max(_MOST_STEPS_UP, 1 / n))
+    bars *= min(1, n / _ROWS_FOR_TAILS)
     passing = np.flatnonzero(np.sort(pvalues) <= bars)
     return float(bars[passing[-1] if len(passing) else 0])
 
