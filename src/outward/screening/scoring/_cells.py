@@ -13,7 +13,7 @@ from outward.screening.scoring._standardizing import Standardized
 Features = NDArray[np.float32]
 
 USUAL_Z = 1.959963984540054  # 95% lie within it
-_MOST_TREES, _FEWEST_TREES = 24, 6
+_MOST_TREES, _FEWEST_TREES = 24, 4
 _LEAF_FOR_MEANS, _LEAF_FOR_SCALES = 5, 9
 _CLIPPED = 3.75  # in a residual's standard deviations
 _WIDEST = 3.5 * USUAL_Z  # of a 95% range, unless so many cells are further that it is their law
@@ -47,7 +47,7 @@ def _local_means(
 ) -> Floats:
     """The mean target of the other fitted rows in each row's leaves, of extremely random trees."""
     rng, totals = np.random.default_rng(leaf), np.zeros(len(features))
-    count = int(np.clip(2e6 / features.size, _FEWEST_TREES, _MOST_TREES))
+    count = int(np.clip(6.5e6 / features.size, _FEWEST_TREES, _MOST_TREES))
     own = (targets * weights)[fitted]
     for number in range(count):
         some = fitted[rng.random(len(fitted)) < _SHARE_PER_TREE]

@@ -67,7 +67,8 @@ def far_cluster(z: Floats) -> Booleans:
     """Many rows beyond an empty shell about the bulk. No tail, however heavy, leaves one."""
     n, d = z.shape
     none, counts = np.zeros(n, dtype=bool), (~np.isnan(z)).sum(axis=1)
-    if d == 0 or n * _LARGEST_CLUSTER < _SMALLEST_CLUSTER:
+    # With few rows for each column, those outside the core lie beyond a shell by chance.
+    if not 0 < d <= n / 5 or n * _LARGEST_CLUSTER < _SMALLEST_CLUSTER:
         return none
     z = np.clip(np.nan_to_num(z), -_FARTHEST, _FARTHEST)
     squares = np.square(z).sum(axis=1)
