@@ -174,7 +174,8 @@ def test_boxes_hold_their_regions_in_five_dimensions(rng):
     y[:, 1] += 4 * X[:, 0] * y[:, 2]
     y[:, 3] = np.exp(y[:, 3] / 5)
     model = learn.AdaptiveConformalRegressor(random_state=0).fit(X, y)
-    (box,), (border,) = model.intervals([[0.8]]), model.boundary([[0.8]])
+    with pytest.warns(UserWarning, match="below 0 for column 3"):
+        (box,), (border,) = model.intervals([[0.8]]), model.boundary([[0.8]])
     for k in range(5):  # a random search for the highest point
         best = border[border[:, k].argmax()]
         for step in np.geomspace(0.1, 0.005, 25):
