@@ -27,7 +27,7 @@ from measuring import (
 from shapes import sample
 
 import outward as ow
-from outward.cli import main
+from outward.cli import _fitting, main
 from outward.tables._options import ReadOptions
 from outward.tables.formats._detection import read_sheet
 from outward.tables.guessing._source import Source
@@ -43,7 +43,7 @@ def files(full):
         solves.append(time.perf_counter() - start)
         return ranks
 
-    with tempfile.TemporaryDirectory() as folder, patch("outward.ranks._ranking.rank", timed_rank):
+    with tempfile.TemporaryDirectory() as folder, patch.object(_fitting, "rank", timed_rank):
         source, output = Path(folder, "in.csv"), Path(folder, "out.csv")
         np.savetxt(source, sample("banana", n), "%.6f", ",", header="a,b", comments="")
         rest = once(lambda: main(["rank", str(source), "-o", str(output)])) - solves[0]
