@@ -20,6 +20,7 @@ from outward._base.notes import Note, collected_warnings
 from outward.cli import _messages
 from outward.references.charts._fit import fit_chart
 from outward.reporting import _report
+from outward.reporting._figures import Png
 
 N = 48
 
@@ -252,7 +253,7 @@ def shown(monkeypatch):
     monkeypatch.setattr("outward.cli._pictures.save", lambda *_: None)
     monkeypatch.setattr("outward.plot._chart.draw_charts", lambda *_: None)
     monkeypatch.setattr("outward.reporting._picture._contours", lambda *_: {})
-    monkeypatch.setattr("outward.reporting._page._figures_of", lambda *_: {"series": ""})
+    monkeypatch.setattr("outward.reporting._page._figures_of", lambda *_: {"series": Png("", 1)})
     monkeypatch.setattr("outward.reporting._findings._DRAWS", 99)
     return notes
 
