@@ -68,7 +68,7 @@ class Script:
 
     def _stand_in_for_text(self, literal: str) -> str:
         with suppress(SyntaxError):
-            literal = ast.unparse(ast.parse(literal))
+            literal = ast.unparse(ast.parse(literal, mode="eval"))
         stand_in = self._stand_ins.setdefault(literal, f"_text_{len(self._stand_ins)}_")
         self._spellings[stand_in] = literal
         return stand_in
