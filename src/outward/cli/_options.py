@@ -277,6 +277,17 @@ def column_set(name: str, help_text: str) -> Callable[[_Command], _Command]:
     return click.option(name, multiple=True, metavar="C,D", help=help_text)
 
 
+def along(
+    help_text: str = "A covariate, such as age: numbers or dates.", *, required: bool = False
+) -> Callable[[_Command], _Command]:
+    return click.option("--along", required=required, metavar="COLUMN", help=help_text)
+
+
+def new_rows(help_text: str, *, allow_dash: bool = False) -> Callable[[_Command], _Command]:
+    path = click.Path(exists=True, dir_okay=False, allow_dash=allow_dash)
+    return click.option("--new", type=path, metavar="FILE", help=help_text)
+
+
 design = _together(
     column_set("--adjust", "Covariates, each tested too. Numbers are slopes, and text a factor."),
     click.option(
@@ -287,14 +298,17 @@ design = _together(
 counting = click.option("--weights", metavar="COLUMN", help="How often each row was seen.")
 
 
+_WRITTEN = click.Path(dir_okay=False, readable=False, allow_dash=True)
+
+
 def output(help_text: str, default: str | None = None) -> Callable[[_Command], _Command]:
-    return click.option(
-        "-o",
-        "--output",
-        type=click.Path(dir_okay=False, readable=False, allow_dash=True),
-        default=default,
-        help=help_text,
-    )
+    return click.option("-o", "--output", type=_WRITTEN, default=default, help=help_text)
+
+
+def outputs(
+    help_text: str = "A file to write. Its suffix says what it holds. May be repeated.",
+) -> Callable[[_Command], _Command]:
+    return click.option("-o", "--output", multiple=True, type=_WRITTEN, help=help_text)
 
 
 table_output = output(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from outward._base.arrays import Booleans, Floats, Integers, are_whole, floats
 from outward._base.notes import Note
+from outward._base.words import printable
 from outward.columns._dates import days
 from outward.columns._doubles import as_doubles, plain_cells
 
@@ -74,6 +75,15 @@ class Column:
     def numbers(self, table: str = "data") -> Floats:
         """With NaN for gaps; or an error that names the first cell that no double can hold."""
         return as_doubles(plain_cells(self.labels)[:, None], table, (self.name,))[:, 0]
+
+    def finite_numbers(self) -> Floats:
+        """As `numbers`, with an error for an infinite one too."""
+        values = self.numbers("The table")
+        if np.isinf(values).any():
+            row = printable(self.cells.index[int(np.isinf(values).argmax())])
+            name = printable(self.name)
+            raise ValueError(f"'{name}' is infinite in row {row}. Make it a number, or a gap.")
+        return values
 
     def rough_numbers(self) -> Floats:
         """Of a column of numbers, to judge it by. Long ids lose their last digits."""

@@ -58,6 +58,13 @@ def as_times(column: Column) -> Column:
     return Column(column.name, "time", pd.Series(times, column.cells.index))
 
 
+def check_covariate(column: Column) -> None:
+    if column.kind not in ("time", "number") and not column.has_numeric_levels:
+        name = printable(column.name)
+        words = f"'{name}' holds neither numbers nor dates. If it names groups, use "
+        raise ValueError(column.doubt or Note("not a covariate", words, Option("by"), "."))
+
+
 def _holds_years(column: Column) -> bool:
     if column.kind != "number" or not _YEAR_WORDS.fullmatch(words_of(column.name)):
         return False

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
-from outward._base.notes import Note, Option
+from outward._base.notes import Option
 from outward._base.validation import Data
 from outward._base.words import listing, printable
 from outward.columns._column import Column
 from outward.columns._dates import days
 from outward.columns._table import TypedTable, combined_codes, typed_table
-from outward.columns._time_axis import as_times
+from outward.columns._time_axis import as_times, check_covariate
 from outward.columns.roles._choice import rating_in_words
 
 Group = tuple[Hashable, ...]  # a label for each of the grouping columns
@@ -193,20 +193,14 @@ def _numbers(column: Column, levels: tuple[Hashable, ...]) -> Floats:
                 f"'{printable(strays[0])}' is no level of '{name}', which has {known}."
             )
         return floats([*(places[label_key(label)] for label in labels), np.nan])[codes]
-    values = column.numbers("The table")
-    if np.isinf(values).any():
-        row = printable(column.cells.index[int(np.isinf(values).argmax())])
-        raise ValueError(f"'{name}' is infinite in row {row}. Make it a number, or a gap.")
-    return values
+    return column.finite_numbers()
 
 
 def _checked_covariate(column: Column) -> Column:
     name = printable(column.name)
     if column.is_duration:
         raise ValueError(f"'{name}' holds durations. Give them as numbers, such as days or years.")
-    if column.kind not in ("time", "number") and not column.has_numeric_levels:
-        words = f"'{name}' holds neither numbers nor dates. If it names groups, use "
-        raise ValueError(column.doubt or Note("not a covariate", words, Option("by"), "."))
+    check_covariate(column)
     return column
 
 

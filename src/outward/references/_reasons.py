@@ -11,9 +11,9 @@ from outward._base.words import counted, printable
 from outward.references._layout import Group, Layout
 from outward.references.margins._margin import Margin
 from outward.references.model._group_model import GroupModel
+from outward.robust._scales import USUAL_Z
 
 ENOUGH_ROWS = 120  # for a reference interval, by CLSI EP28
-USUAL_Z = 1.959963984540054  # 95% lie within it
 _UNUSUAL_LEVEL = 0.95
 _MOST_NAMED = 3
 

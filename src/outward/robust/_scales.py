@@ -7,6 +7,7 @@ from outward._base.arrays import Floats, floats
 _ROUNDED_MAD = 0.6745  # the estimates of stored analyses rest on it
 EXACT_FIT = 1e-9  # in robust units: a smaller residual is rounding
 MAD_OF_NORMAL = 0.6744897501960817
+USUAL_Z = 1.959963984540054  # 95% of a normal law lie within it
 _FARTHEST = 1e60  # in robust units: fourth powers still fit a double
 _ROWS_FOR_SCALES = 20_000
 

@@ -12,7 +12,7 @@ from outward._base.notes import Note, Option
 from outward._base.words import counted, listing, printable
 from outward.columns._column import Column
 from outward.columns._table import TypedTable, combined_codes
-from outward.columns._time_axis import as_times
+from outward.columns._time_axis import as_times, check_covariate
 from outward.columns.roles._choice import measurements
 from outward.columns.roles._fill_values import fill_values, survey_codes
 from outward.columns.roles._names import FACTOR_WORDS, is_identifier_name, words_of
@@ -90,10 +90,8 @@ def _categories(others: list[Column], n: int) -> list[Column]:
 def _covariate(column: Column, notes: list[str]) -> tuple[Floats, Booleans]:
     """Its values, with gaps for stray ones; and where those are."""
     name = printable(column.name)
-    if column.kind not in ("number", "time") and not column.has_numeric_levels:
-        words = f"'{name}' holds neither numbers nor dates. If it names groups, use "
-        raise ValueError(column.doubt or Note("not a covariate", words, Option("by"), "."))
-    values = column.days() if column.kind == "time" else _finite(column)
+    check_covariate(column)
+    values = column.days() if column.kind == "time" else column.finite_numbers()
     if (is_stray := are_stray(values)).any():
         shown = listing(list(map(printable, column.labels[is_stray].unique())), 3)
         rows = counted(int(is_stray.sum()), "row")
@@ -103,15 +101,6 @@ def _covariate(column: Column, notes: list[str]) -> tuple[Floats, Booleans]:
     return np.where(is_stray, np.nan, values), is_stray
 
 
-def _finite(column: Column) -> Floats:
-    values = column.numbers("The table")
-    if np.isinf(values).any():
-        row = printable(column.cells.index[int(np.isinf(values).argmax())])
-        name = printable(column.name)
-        raise ValueError(f"'{name}' is infinite in row {row}. Make it a number, or a gap.")
-    return values
-
-
 def _without_common_codes(
     column: Column, notes: list[str]
 ) -> tuple[Floats, tuple[float, ...], tuple[float, ...]]:
@@ -119,7 +108,7 @@ def _without_common_codes(
 
     A code in many rows is no slip, and would be all that the list showed.
     """
-    values = _finite(column)
+    values = column.finite_numbers()
     known = values[~np.isnan(values)]
     fills = [own for own in fill_values(known) if own < 0 <= np.median(known) or "99" in f"{own:g}"]
     surveyed = survey_codes(known)

@@ -7,11 +7,12 @@ import pandas as pd
 
 from outward._base.arrays import Booleans, Integers
 from outward._base.words import printable
+from outward.columns.roles._fill_values import is_made_of_nines
 from outward.references._reasons import as_given, plain_number
+from outward.robust._scales import USUAL_Z
 from outward.screening._habits import Habits
 from outward.screening._input import Cells
-from outward.screening._slips import Row, is_made_of_nines, likely_slip
-from outward.screening.scoring._cells import USUAL_Z
+from outward.screening._slips import Row, likely_slip
 from outward.screening.scoring._screen import Screening
 from outward.screening.scoring._standardizing import FEWEST_FOR_A_MIDDLE
 

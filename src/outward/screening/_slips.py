@@ -1,6 +1,5 @@
 """The slip that would explain a flagged cell, where one fits well."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +10,6 @@ from outward._base.words import printable
 from outward.columns.roles._names import words_of
 from outward.references._reasons import as_given
 
-_NINES = re.compile(r"-?(9{2,}(\.9+)?|9\.99+|9{2,}[78]|8{3,}|7{3,})")
 _LEEWAY = 0.25  # of the usual range, on each side
 _FAR = 4.0  # a cell's score, which a slip in another cell leaves unexplained
 _MOST_OFF = 2.0  # the ratio of a mended value to the expected one
@@ -104,11 +102,6 @@ def _as_decimal_point(row: Row, k: int) -> str | None:
             cause = "a decimal point" if abs(power) == 1 else "a decimal point or another unit"
             return f"{cause}: {as_given(mended)} would fit"
     return None
-
-
-def is_made_of_nines(value: float) -> bool:
-    """Or of other digits that often mark a gap, such as 998 or 888."""
-    return bool(_NINES.fullmatch(f"{value:g}"))
 
 
 def likely_slip(row: Row, k: int, codes: Sequence[int], *, is_in_a_tail: bool) -> str:

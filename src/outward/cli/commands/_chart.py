@@ -87,14 +87,9 @@ def _outputs(given: tuple[str, ...], settings: Settings) -> tuple[str, str]:
 
 @click.command()
 @_options.reading
-@click.option("--along", required=True, metavar="COLUMN", help="The covariate, such as age.")
+@_options.along("The covariate, such as age.", required=True)
 @click.option("--by", metavar="GROUP", help="Make a chart for each value of this column.")
-@click.option(
-    "--new",
-    type=click.Path(exists=True, dir_okay=False),
-    metavar="FILE",
-    help="Score the rows of this file against the chart of the first.",
-)
+@_options.new_rows("Score the rows of this file against the chart of the first.")
 @click.option(
     "--levels",
     default="0.5,0.9",
@@ -102,13 +97,9 @@ def _outputs(given: tuple[str, ...], settings: Settings) -> tuple[str, str]:
     metavar="A,B",
     help="The contents of the regions; 0.5,0.9 by default.",
 )
-@click.option(
-    "-o",
-    "--output",
-    multiple=True,
-    type=click.Path(dir_okay=False, readable=False, allow_dash=True),
-    help="A picture (.png, .svg, .pdf) or a table (.csv, .xlsx, ...); give it twice for both. By "
-    "default the picture is named after FILE, and the table goes to standard output.",
+@_options.outputs(
+    "A picture (.png, .svg, .pdf) or a table (.csv, .xlsx, ...); give it twice for both. By "
+    "default the picture is named after FILE, and the table goes to standard output."
 )
 @_options.running
 def chart(

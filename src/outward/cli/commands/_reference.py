@@ -16,7 +16,7 @@ _SAVED_FORMATS = (".outward", ".xlsx", ".html", ".htm")
 @click.command()
 @_options.reading
 @_options.column_set("--by", "Each group, such as a sex, gets a reference of its own.")
-@click.option("--along", metavar="COLUMN", help="The covariate, such as age: numbers or dates.")
+@_options.along()
 @click.option("--weights", metavar="COLUMN", help="How much each row counts, as in a survey.")
 @click.option(
     "--confidence",
@@ -24,12 +24,7 @@ _SAVED_FORMATS = (".outward", ".xlsx", ".html", ".htm")
     metavar="SHARE",
     help="Widen each region until it holds its level in this share of samples, such as 0.95.",
 )
-@click.option(
-    "--new",
-    type=click.Path(exists=True, dir_okay=False, allow_dash=True),
-    metavar="FILE",
-    help="Score the rows of this file against the reference.",
-)
+@_options.new_rows("Score the rows of this file against the reference.", allow_dash=True)
 @click.option(
     "--centiles",
     default="0.025,0.5,0.975",
@@ -37,13 +32,7 @@ _SAVED_FORMATS = (".outward", ".xlsx", ".html", ".htm")
     metavar="A,B",
     help="Those of the limits; 2.5%,50%,97.5% by default.",
 )
-@click.option(
-    "-o",
-    "--output",
-    multiple=True,
-    type=click.Path(dir_okay=False, readable=False, allow_dash=True),
-    help="A file to write. Its suffix says what it holds. May be repeated.",
-)
+@_options.outputs()
 def reference(
     by: tuple[str, ...],
     along: str | None,

@@ -50,10 +50,8 @@ def _with_whole_codes(labels: Any) -> Any:
 @_options.reading
 @_options.column_set("--by", "The factors. Their effects come first, and rows go by their group.")
 @_options.design
-@click.option(
-    "--along",
-    metavar="COLUMN",
-    help="Allow for this, such as age, and draw a growth chart along it; or a series along dates.",
+@_options.along(
+    "Allow for this, such as age, and draw a growth chart along it; or a series along dates."
 )
 @_options.output("The .html file. By default it is named after FILE.")
 @_options.running

@@ -17,20 +17,14 @@ _ROWS_PRINTED, _ROWS_BESIDE_A_FILE = 50, 10
 @click.command()
 @_options.reading
 @_options.column_set("--by", "Each row is judged within its group.")
-@click.option("--along", metavar="COLUMN", help="A covariate, such as age: numbers or dates.")
+@_options.along()
 @click.option(
     "--top",
     type=click.IntRange(min=1),
     metavar="N",
     help="Print, write and draw only the first N rows. A workbook keeps all.",
 )
-@click.option(
-    "-o",
-    "--output",
-    multiple=True,
-    type=click.Path(dir_okay=False, readable=False, allow_dash=True),
-    help="A file to write. Its suffix says what it holds. May be repeated.",
-)
+@_options.outputs()
 def unusual(
     by: tuple[str, ...], along: str | None, top: int | None, output: tuple[str, ...], **options: Any
 ) -> None:

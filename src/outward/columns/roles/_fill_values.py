@@ -16,6 +16,11 @@ _ODDS_NEEDED = 1000
 _ROWS_AT_A_WALL = 12
 
 
+def is_made_of_nines(value: float) -> bool:
+    """Or of other digits that often mark a gap, such as 998 or 888."""
+    return bool(_NINES.fullmatch(f"{value:g}"))
+
+
 def fill_values(values: Floats) -> list[float]:
     """The ends of a column, without its gaps, that look like marks for a missing value.
 
@@ -23,7 +28,7 @@ def fill_values(values: Floats) -> list[float]:
     """
     found = []
     for end in {values.min(), values.max()} - {0} if len(values) else ():
-        is_nines = bool(_NINES.fullmatch(f"{end:g}")) or abs(end) >= 1e15
+        is_nines = is_made_of_nines(end) or abs(end) >= 1e15
         if not is_nines and not 3 <= np.count_nonzero(values == end) <= len(values) - 3:
             continue
         rest = values[values != end]

@@ -1,38 +1,29 @@
 """Joint prediction regions whose size and shape follow the covariates."""
 
-import math
-from numbers import Integral, Real
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
+from sklearn.base import clone
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
 from outward._base.notes import Note, warn
 from outward._base.validation import Data
-from outward._base.words import counted
 from outward.distributions.regions._level_set import LevelSet
 from outward.distributions.soft._score import smallest_score
 from outward.learn._features import Features
 from outward.learn._input import as_rows, checked_targets, outcomes
 from outward.learn._support import Support
-from outward.learn.conformal._bounds import NO_BOUNDS, Bounds
+from outward.learn.conformal._bounds import Bounds
 from outward.learn.conformal._calibration import Promise
 from outward.learn.conformal._default_regressor import CurvesAndForest
 from outward.learn.conformal._local_regions import LocalRegions
-from outward.learn.conformal._scatter_learners import (
-    estimator_learner,
-    forest_learner,
-    has_few_cells,
-)
+from outward.learn.conformal._scatter_learners import has_few_cells, learned_scatter
 from outward.learn.conformal._subjects import (
     Split,
     evened_scores,
-    numbered_subjects,
     one_row_each,
-    warn_of_unnamed_subjects,
 )
 from outward.learn.conformal._time_order import (
     Series,
@@ -48,19 +39,16 @@ from outward.learn.conformal._training import (
     predictions_of,
     residuals_of,
     routed,
-    router_of,
     take,
-    with_tags_of,
 )
-from outward.references._scatter import fit_scatter
+from outward.learn.conformal._wrapper import RegionWrapper
 
-_FEWEST_TO_TRAIN = 5
 _MEMBERS_KEPT = 5000
 _ROWS_SEARCHED = 100
 _TIE = 1e-9  # a regressor may round one row differently in different batches
 
 
-class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
+class AdaptiveConformalRegressor(RegionWrapper):
     """Wrap a regressor, and put a region around each prediction that is as wide as the noise there.
 
     The training rows give the regressor, a model of its residuals' local scatter, and a soft
@@ -122,12 +110,7 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
     """
 
     _subjects: int | None = None  # that calibrated, if some had several rows
-    # For pickles from before these existed.
-    time_ordered: bool = False
-    bounds: Any = None
-    _series: Series | None = None
-    _bounds: Bounds = NO_BOUNDS
-    _support: Support = Support((), ())
+    _default_estimator = CurvesAndForest
 
     def __init__(
         self,
@@ -171,15 +154,15 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         y, columns = checked_targets(y, self, X)
         bounds = Bounds.of(self.bounds, y, columns)
         X, params = as_rows(X), given_params(fit_params, len(y))
-        validate_data(self, X, skip_check_array=True)
-        check_consistent_length(X, y)
-        if groups is None:
-            warn_of_unnamed_subjects(X)
+        named = self._checked_subjects(X, y, groups)
+        subject = np.arange(len(y)) if named is None else named
         prefit = is_prefit(self.estimator, self.prefit, params)
         random = check_random_state(self.random_state)
-        subject = np.arange(len(y)) if groups is None else numbered_subjects(groups, X, len(y))
         unit = "row" if groups is None else "subject"
-        count = self._calibration_count(int(subject.max()) + 1, promise, prefit, unit)
+        count = promise.calibration_count(
+            self.calibration_size, int(subject.max()) + 1, prefit, unit
+        )
+        self._shortage = promise.shortage(self.calibration_size, unit)
         split = (
             Split.in_order(len(y), count) if self.time_ordered else Split.of(subject, count, random)
         )
@@ -197,7 +180,7 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
             estimator, held_out = fit_with_held_out(
                 estimator, X_train, y[training], params, seed, trained
             )
-        features = Features.of(X_train)
+        self._features = Features.of(X_train)
         residuals = np.empty((len(y), y.size // len(y)))
         residuals[training] = residuals_of(held_out, y[training])
         predicted = predictions_of(estimator, take(X, calibration), columns)
@@ -209,36 +192,21 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
             warn_of_drift(X, y, residuals)
         self.estimator_, self._columns, self._bounds = estimator, columns, bounds
         self._support = Support.of(X, skips_clock=self.time_ordered)
-        coded = features(X_train)
+
+        coded = self._features(X_train)
         if hasattr(estimator, "oob_prediction_") and not prefit and has_few_cells(coded):
             held_out = predictions_of(estimator, X_train, columns)
-        self._features, self._of_predictions = features, Features.of(held_out)
+        self._of_predictions = Features.of(held_out)
         covariates = np.hstack([coded, self._of_predictions(held_out)])
         # The scatter's own held-out rows must not share a subject with those that it is fitted to.
         some = np.arange(len(training)) if trained is None else one_row_each(trained, random)
-        if self.scatter_estimator is None:
-            learner = forest_learner(len(some), seed)
-        else:
-            learner = estimator_learner(self.scatter_estimator, seed)
-        scatter, points = fit_scatter(
-            covariates[some],
-            residuals[training[some]],
-            learner,
-            with_scales=self.scatter_estimator is None,
-        )
-        is_sure = promise.confidence is not None
-        score = smallest_score(points, promise.coverage, self.workers, has_confidence=is_sure)
+        self._fit_shape(covariates[some], residuals[training[some]], promise, seed)
+
         if groups is not None and promise.confidence is not None:
             calibration = calibration[one_row_each(subject[calibration], random)]
-        self.score_kind_, self.bandwidth_ = score.kind, score.transport.bandwidth
-        self._scatter, self._score, self.calibration_rows_ = scatter, score, calibration
+        self.calibration_rows_ = calibration
         self._calibrate(take(X, calibration), residuals[calibration], subject[calibration], promise)
         return self
-
-    def predict(self, X: Data) -> Any:
-        """The estimator's own predictions."""
-        check_is_fitted(self)
-        return self.estimator_.predict(as_rows(X))
 
     def contains(self, X: Data, y: Data) -> Booleans:
         """Whether each row of y lies in the region for that row of X, shape (m,)."""
@@ -303,29 +271,11 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         label = f"{self._promise} prediction region"
         return draw_predictions(borders, label, self._columns, predictions, observed, ax)
 
-    def _calibration_count(self, n: int, promise: Promise, prefit: bool, unit: str) -> int:
-        size, needed = self.calibration_size, promise.fewest_rows()
-        if size is None:
-            count = min(
-                max(n // (2 if prefit or unit != "row" else 4), needed),
-                n - max(n // 3, _FEWEST_TO_TRAIN),
-            )
-        elif isinstance(size, Integral) and not isinstance(size, bool) and size > 0:
-            count = int(size)
-        elif isinstance(size, Real) and 0 < float(size) < 1:
-            count = math.ceil(size * n)
-        else:
-            raise ValueError(f"calibration_size must be a share or a count of rows, not {size!r}.")
-        in_all = max(3 * (needed - 1) // 2 + 1, needed + _FEWEST_TO_TRAIN)
-        self._shortage = f"A region of {promise} takes {counted(needed, f'calibration {unit}')}" + (
-            f", so {in_all:,} {unit}s in all." if size is None else ": raise calibration_size."
-        )
-        if not 0 < count <= n - _FEWEST_TO_TRAIN:
-            raise ValueError(
-                f"n_samples={n} leaves too few {unit}s: training takes {_FEWEST_TO_TRAIN} or more. "
-                f"{self._shortage}"
-            )
-        return count
+    def _fit_shape(self, covariates: Floats, errors: Floats, promise: Promise, seed: int) -> None:
+        self._scatter, points = learned_scatter(covariates, errors, self.scatter_estimator, seed)
+        is_sure = promise.confidence is not None
+        self._score = smallest_score(points, promise.coverage, self.workers, has_confidence=is_sure)
+        self.score_kind_, self.bandwidth_ = self._score.kind, self._score.transport.bandwidth
 
     def _calibrate(self, X: Data, errors: Floats, subject: Integers, promise: Promise) -> None:
         covariates, n = self._place_of(X)[1], len(errors)
@@ -335,10 +285,8 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
         self._scores, self._place, self._promise = np.sort(scores), promise.place(n), promise
         self.coverage_, self._subjects = self._place / (n + 1), None
         if (count := len(np.unique(subject))) < n:
-            # Lee, Barber and Willett's rule, in which the new subject has half of its weight.
-            share = (promise.coverage * (count + 1) - 0.5) / count
             self._scores, self._subjects = evened_scores(scores, subject), count
-            self._place = min(max(1, math.ceil(share * n - 1e-9)), n + 1)
+            self._place = promise.place_among_subjects(n, count)
             self.coverage_ = promise.coverage - 0.5 / (count + 1)
         if self._is_bounded:
             threshold = float(self._scores[self._place - 1])
@@ -387,11 +335,3 @@ class AdaptiveConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimat
 
     def _points(self, covariates: Floats, residuals: Floats) -> Floats:
         return self._score.units.apply(self._scatter.standardize(covariates, residuals))
-
-    def get_metadata_routing(self) -> Any:
-        """Fit parameters go to the estimator, under the names that it asked for."""
-        return router_of(self)
-
-    def __sklearn_tags__(self) -> Any:
-        inner = CurvesAndForest() if self.estimator is None else self.estimator
-        return with_tags_of(inner, super().__sklearn_tags__())

@@ -6,11 +6,11 @@ from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, MetaEstimatorMixin, RegressorMixin, clone
+from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import train_test_split
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
 from outward._base.validation import Columns, Data, check_level
@@ -22,12 +22,10 @@ from outward.distributions.regions._prediction import (
 from outward.distributions.regions._prediction_grid import fewest_rows_to_bound
 from outward.learn._input import as_numbers, as_rows, checked_targets, outcomes
 from outward.learn._support import Support
-from outward.learn.conformal._bounds import NO_BOUNDS, Bounds
+from outward.learn.conformal._bounds import Bounds
 from outward.learn.conformal._subjects import (
     Split,
-    numbered_subjects,
     one_row_each,
-    warn_of_unnamed_subjects,
 )
 from outward.learn.conformal._time_order import (
     Series,
@@ -43,10 +41,9 @@ from outward.learn.conformal._training import (
     predictions_of,
     residuals_of,
     routed,
-    router_of,
     take,
-    with_tags_of,
 )
+from outward.learn.conformal._wrapper import RegionWrapper
 from outward.robust._sphering import fit_sphering
 from outward.robust._standardize import Standardize, Standardizer, check_standardize
 
@@ -58,7 +55,7 @@ def _units_of(errors: Floats, y: Floats, standardize: Standardize) -> Standardiz
     return fit_sphering(points, np.ones(len(points)), standardize)
 
 
-class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
+class ConformalRegressor(RegionWrapper):
     """Wrap a regressor, and put a joint region with guaranteed coverage around each prediction.
 
     The region is the `prediction_region` of residuals that the regressor was not trained on. It
@@ -105,12 +102,7 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
     array([ True, False])
     """
 
-    # For pickles from before these existed.
-    time_ordered: bool = False
-    bounds: Any = None
-    _series: Series | None = None
-    _bounds: Bounds = NO_BOUNDS
-    _support: Support = Support((), ())
+    _default_estimator = LinearRegression
 
     def __init__(
         self,
@@ -150,12 +142,8 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         y, columns = checked_targets(y, self, X)
         bounds = Bounds.of(self.bounds, y, columns)
         X, params = self._covariates(X), given_params(fit_params, len(y))
-        validate_data(self, X, skip_check_array=True)
+        subject = self._checked_subjects(X, y, groups)
         estimator = LinearRegression() if self.estimator is None else self.estimator
-        check_consistent_length(X, y)
-        if groups is None:
-            warn_of_unnamed_subjects(X)
-        subject = None if groups is None else numbered_subjects(groups, X, len(y))
         random, held = check_random_state(self.random_state), np.arange(len(y))
         rows = held[:0]
         if not is_prefit(self.estimator, self.prefit, params):
@@ -186,11 +174,6 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
         self._series, self._bounds = series, bounds
         self._support = Support.of(X, skips_clock=self.time_ordered)
         return self
-
-    def predict(self, X: Data) -> Any:
-        """The estimator's own predictions."""
-        check_is_fitted(self)
-        return self.estimator_.predict(self._covariates(X))
 
     def contains(self, X: Data, y: Data) -> Booleans:
         """Whether each row of y lies in the region for that row of X, shape (m,)."""
@@ -275,11 +258,3 @@ class ConformalRegressor(MetaEstimatorMixin, RegressorMixin, BaseEstimator):  # 
 
     def _outcomes(self, X: Data, y: Data, predictions: Floats) -> Floats:
         return outcomes(y, X, len(predictions), predictions.shape[1], self.region_.columns)
-
-    def get_metadata_routing(self) -> Any:
-        """Fit parameters go to the estimator, under the names that it asked for."""
-        return router_of(self)
-
-    def __sklearn_tags__(self) -> Any:
-        inner = LinearRegression() if self.estimator is None else self.estimator
-        return with_tags_of(inner, super().__sklearn_tags__())

@@ -8,7 +8,7 @@ from sklearn.ensemble import RandomForestRegressor
 from outward._base.arrays import Floats
 from outward._base.rows import equal_rows
 from outward.learn.conformal._training import fit_with_held_out
-from outward.references._scatter import Learner, Predict, curve_learner
+from outward.references._scatter import Learner, LocalScatter, Predict, curve_learner, fit_scatter
 
 _LEAF = 15
 _ROWS_PER_CELL = 10
@@ -44,3 +44,12 @@ def forest_learner(rows: int, seed: int) -> Learner:
         random_state=seed,
     )
     return estimator_learner(forest, seed)
+
+
+def learned_scatter(
+    covariates: Floats, residuals: Floats, estimator: Any, seed: int
+) -> tuple[LocalScatter, Floats]:
+    """As `fit_scatter`, by the user's estimator, or else by smooth scales and a forest."""
+    if estimator is None:
+        return fit_scatter(covariates, residuals, forest_learner(len(residuals), seed))
+    return fit_scatter(covariates, residuals, estimator_learner(estimator, seed), with_scales=False)

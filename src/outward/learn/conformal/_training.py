@@ -12,7 +12,7 @@ from sklearn.model_selection import GroupKFold, KFold
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing, get_tags, indexable
-from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
+from sklearn.utils.metadata_routing import process_routing
 
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.validation import Columns, Data
@@ -90,14 +90,6 @@ def routed(wrapper: Any, params: dict[str, Any], groups: Any) -> dict[str, Any]:
     return dict(process_routing(wrapper, "fit", **params).estimator.fit)
 
 
-def router_of(wrapper: Any) -> Any:
-    router = MetadataRouter(owner=type(wrapper).__name__).add_self_request(wrapper)
-    if wrapper.estimator is None:
-        return router
-    fit_to_fit = MethodMapping().add(caller="fit", callee="fit")
-    return router.add(estimator=wrapper.estimator, method_mapping=fit_to_fit)
-
-
 def fit_any(estimator: Any, X: Data, y: Floats, params: Mapping[str, Any]) -> Any:
     """The fitted estimator, or one for each outcome if it refuses several.
 
@@ -161,12 +153,3 @@ def residuals_of(predictions: Floats, y: Floats) -> Floats:
             f"The estimator predicts shape {predictions.shape}, and y has shape {y.shape}."
         )
     return y - predictions
-
-
-def with_tags_of(estimator: Any, tags: Any) -> Any:
-    """A wrapper's tags: it takes whatever X the estimator takes."""
-    tags.target_tags.multi_output = True
-    if hasattr(estimator, "__sklearn_tags__"):
-        tags.input_tags.sparse = get_tags(estimator).input_tags.sparse
-        tags.input_tags.allow_nan = get_tags(estimator).input_tags.allow_nan
-    return tags

@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 from sklearn.tree import ExtraTreeRegressor
 
 from outward._base.arrays import Booleans, Floats, Integers, floats
+from outward.robust._scales import USUAL_Z
 from outward.screening.scoring._linear import NormalLaw, fit_normal_law
 from outward.screening.scoring._standardizing import Standardized
 
 Features = NDArray[np.float32]
 
-USUAL_Z = 1.959963984540054  # 95% lie within it
+
 _MOST_TREES, _FEWEST_TREES = 24, 4
 _LEAF_FOR_MEANS, _LEAF_FOR_SCALES = 5, 9
 _CLIPPED = 3.75  # in a residual's standard deviations

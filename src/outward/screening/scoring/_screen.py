@@ -7,7 +7,8 @@ from scipy.special import stdtr, stdtrit
 
 from outward._base.arrays import Booleans, Floats, Frozen, Integers, floats
 from outward._base.rows import equal_rows_with_gaps, inverse, lots, own_column_order
-from outward.screening.scoring._cells import USUAL_Z, Expectations, expectations
+from outward.robust._scales import USUAL_Z
+from outward.screening.scoring._cells import Expectations, expectations
 from outward.screening.scoring._distances import distances, far_cluster
 from outward.screening.scoring._standardizing import Setting, Standardized, standardized
 from outward.screening.scoring._tails import tail_chances
