@@ -163,12 +163,13 @@ def cycle_of(period, n, rng):
     return rng.uniform(2, 10) * shapes[kind if period % 1 == 0 else 0]
 
 
-def under_a_cycle(period, most, step, seed):
+def under_a_cycle(period, most, step, has_trend, seed):
     """Whether a step is found, or with none, whether there is a cut. Half the series have dates."""
     rng = np.random.default_rng(seed)
     n = int(period * rng.integers(4, most + 1))
     at = rng.integers(n // 4, 3 * n // 4 + 1)
     y = cycle_of(period, n, rng) + rng.normal(size=n) + step * (np.arange(n) >= at)
+    y += has_trend * rng.uniform(3, 10) * np.arange(n) / n  # the slopes most like such a step
     if seed % 2 and period in PERIODS:
         y = pd.Series(y, pd.date_range("2001-01-01", periods=n, freq=PERIODS[period]))
     cuts = stats.segment(y).indices
@@ -176,12 +177,30 @@ def under_a_cycle(period, most, step, seed):
 
 
 def cycles(full):
-    cases = [(4, 3), (4, 0), (12, 3), (12, 0)][: 4 if full else 2]
-    heads = "Step found in 4 cycles, %", "Steady and cut, %", "Found in 4 to 12", "Cut in 4 to 12"
-    header("Period", *heads[: len(cases)])
+    cases = [(4, 3, False), (4, 0, False), (4, 0, True), (12, 3, False), (12, 0, False)]
+    heads = ["Step found in 4 cycles, %", "Steady and cut, %", "A trend and cut, %"]
+    heads += ["Found in 4 to 12", "Cut in 4 to 12"] * full
+    cases = cases[: len(heads)]
+    header("Period", *heads)
     for period in (*PERIODS, 17.3):
-        runs = 200 if full else 100 if period <= 7 else 20
+        runs = 300 if period <= 7 else 200 if full else 30
         row(period, *(f"{100 * simulated(under_a_cycle, runs, period, *c):.0f}" for c in cases))
+
+
+def has_cycle(noise, n, seed):
+    """Half the series are of days, which suggest a week."""
+    y = pd.Series(NOISES[noise](np.random.default_rng(seed), (n, 1))[:, 0])
+    if seed % 2:
+        y.index = pd.date_range("2001-01-01", periods=n)
+    return any(note.kind == "cycle" for note in stats.segment(y).notes)
+
+
+def false_cycles(full):
+    lengths = 20, 60, 200
+    header("Noise with a cycle, %", *(f"{n} rows" for n in lengths))
+    for name in ("Gaussian", "AR(0.6)", "AR(0.9)"):
+        rates = (simulated(has_cycle, 1000 if full else 200, name, n) for n in lengths)
+        row(name, *(f"{100 * rate:.1f}" for rate in rates))
 
 
 def with_gaps(length, rng):
@@ -233,4 +252,4 @@ if __name__ == "__main__":
     if "--series" in sys.argv[:-1]:
         FOLDER = Path(sys.argv.pop(sys.argv.index("--series") + 1))
         sys.argv.remove("--series")
-    run(__doc__, marked, noise, coarse, changes, cycles, speed)
+    run(__doc__, marked, noise, coarse, changes, cycles, false_cycles, speed)

@@ -101,8 +101,6 @@ def test_two_spellings_of_one_model(formula, same, data):
         ("y ~ 2:x", r"I\(x / 10\)"),
         ("y ~ x > 2", r"in I\(\)"),
         ("y + z - pre ~ g", r"I\(y \+ z - pre\)"),
-        ("y ~ 0 + x", "always an intercept"),
-        ("y ~ x - 1", "always an intercept"),
         ("y ~ g + Error(dose/g)", "subject='dose'"),
         ("y ~ g + (1 + x | dose) + (1 | h)", r"subject=\['dose', 'h'\]"),
         ("math.log(y) ~ g", r"Write log\(x\)"),

@@ -1,6 +1,6 @@
 """Drawn formulas, codings, names and unbalanced designs, against least squares in statsmodels.
 
-FORMULA_DRAWS=2000 in the environment makes it a long search.
+FORMULA_DRAWS=2000 in the environment makes it a long search, from FORMULA_SEED on.
 """
 
 import itertools
@@ -121,8 +121,17 @@ def peers_labels(name, factors, peers):
     return marks
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("FORMULA_DRAWS", "30"))))
-def test_each_labelled_estimate_is_that_of_least_squares(seed):
+def of_units_means(y, plain, outer):
+    """The outer factor's coefficients, when each cell is one unit."""
+    means = plain.assign(y=y).groupby(["a", "b"], as_index=False).y.mean()
+    return sm.OLS(means.y, patsy.dmatrix(outer, means, return_type="dataframe")).fit().params
+
+
+FIRST = int(os.environ.get("FORMULA_SEED", "0"))
+
+
+@pytest.mark.parametrize("seed", range(FIRST, FIRST + int(os.environ.get("FORMULA_DRAWS", "30"))))
+def test_each_labelled_estimate_is_that_of_least_squares(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     shape = pick(rng, SHAPES + WITHOUT_MARGINS)
     names, factors, data, plain, ours, peers = drawn(rng, 7 if shape in SHAPES else 4)
@@ -134,6 +143,8 @@ def test_each_labelled_estimate_is_that_of_least_squares(seed):
     reference = {n: v for k in "ab" if k in used for n, v in factors[k].reference.items()}
     formula = f"{spelled(names['y'], rng)} ~ {shape.replace('**', '^').format(**ours)}"
     result = stats.anova(formula, data.rename(columns=names), reference=reference, n_resamples=19)
+    if result._design.nested:  # the units' effects are then large noise, where a robust fit differs
+        monkeypatch.setattr("outward.stats.designs._robust_fit.BEND", 1e6)
     found = result.estimates().estimate.droplevel("outcome")
 
     called = {
@@ -147,7 +158,7 @@ def test_each_labelled_estimate_is_that_of_least_squares(seed):
     for name, value in expected.items():
         marks = peers_labels(name, factors, peers)
         if result._design.nested and len(marks) == 1:
-            continue  # over all its nested units, and not in the first one alone
+            value = of_units_means(data.y, plain, peers[next(iter(marks))])[name]
         orders = itertools.permutations(called[key] + mark for key, mark in marks.items())
         labels = [label for label in map(":".join, orders) if label in found.index]
         assert found[labels].tolist() == pytest.approx([value], abs=0.05), (formula, name)

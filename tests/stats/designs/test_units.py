@@ -10,6 +10,8 @@ from scipy import stats as classical
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 from outward import stats
+from outward.stats.designs._anova import crossed_anova
+from outward.stats.designs._design import Roles
 
 
 def first(result, term=None):
@@ -141,9 +143,15 @@ def test_many_strata_that_subjects_cross(rng):
     )
 
 
+def test_a_report_refuses_many_cells_of_a_long_table(rng):
+    data = designs.groups(rng, 0, 300, 20).data.assign(arm=["a", "b"] * 3000)
+    with pytest.raises(ValueError, match=r"600 cells.*for a report is 500.*subject="):
+        crossed_anova(data, Roles(("y",), ("arm", "g")), n_resamples=19, rng=0, workers=1)
+
+
 def test_too_many_cells_or_pairs_are_refused_by_name(rng):
-    data = designs.groups(rng, 0, 300, 4).data.assign(arm=["a", "b"] * 600)
-    with pytest.raises(ValueError, match="'arm:g' has 600 cells, and the limit is 500"):
+    data = designs.groups(rng, 0, 500, 5).data.assign(arm=list("abcde") * 500)
+    with pytest.raises(ValueError, match="'arm:g' has 2,500 cells, and the limit is 1,500"):
         stats.anova("y ~ arm * g", data)
-    with pytest.raises(ValueError, match=r"'g' has 5,995 pairs.*against="):
-        stats.anova("y ~ g", data[:440], n_resamples=19).pairs()
+    with pytest.raises(ValueError, match=r"'g' has 44,850 pairs.*against="):
+        stats.anova("y ~ g", data[:1500], n_resamples=19).pairs()

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from outward import stats
 
@@ -95,3 +96,21 @@ def test_a_step_in_four_cycles_is_where_least_squares_puts_it(rng):
         best = min(designs, key=lambda at, y=y: np.linalg.lstsq(designs[at], y, rcond=None)[1][0])
         agreed += stats.segment(y, period=4).indices == [best]
     assert agreed >= 17
+
+
+def test_a_few_weeks_of_wandering_days_seldom_have_a_cycle(rng):
+    days = pd.date_range("2024-01-01", periods=24)
+    noises = lfilter([1], [1, -0.8], rng.normal(size=(80, 24)))
+    assert sum(bool(cycle_note(stats.segment(pd.Series(y, days)))) for y in noises) <= 3
+
+
+def test_a_trend_under_four_short_cycles_is_seldom_cut(rng):
+    series = rng.normal(np.tile([0, 9, 3, -6], 4) + np.linspace(0, 7, 16), size=(80, 16))
+    assert sum(bool(stats.segment(y).indices) for y in series) <= 10
+
+
+def test_seasons_that_change_slowly_are_one_cycle(rng):
+    month = np.arange(800)
+    y = 3 * np.sin(month * np.pi / 6 + month / 800) + np.sin(month * np.pi / 3 + month / 400)
+    y += (month / 80) ** 2 + rng.normal(0, 0.2, 800).cumsum() + rng.normal(0, 0.1, 800)
+    assert "a cycle with a period of 1" in cycle_note(stats.segment(y))

@@ -120,6 +120,7 @@ def anova(
         rng=settings.seed,
         workers=settings.workers,
         reference=controls,
+        may_be_slow=True,
     )._with_notes(source.doubts)
     text = _as_json(result, controls) if as_json else _in_words(result, controls)
     (say if "-" in tables else show)(text)

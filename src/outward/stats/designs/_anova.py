@@ -18,6 +18,7 @@ from outward.stats._sentences import merged_notes
 from outward.stats.designs import _summary
 from outward.stats.designs._design import Design, Roles, Term
 from outward.stats.designs._estimates import estimated
+from outward.stats.designs._limits import check_quick
 from outward.stats.designs._pairs import paired
 from outward.stats.designs._robust_fit import Outcomes
 from outward.stats.designs._term_test import TermTest, term_test
@@ -214,6 +215,7 @@ def crossed_anova(
     rng: Seed,
     workers: int | None,
     reference: Mapping[Hashable, Any] | None = None,
+    may_be_slow: bool = False,
 ) -> Anova:
     """`anova` with no formula, so that no name from a file is ever parsed or evaluated."""
     from outward.columns._table import typed_table
@@ -238,6 +240,8 @@ def crossed_anova(
         weights=roles.weights,
         reference={names.get(name, name): level for name, level in (reference or {}).items()},
     )
+    if not may_be_slow:
+        check_quick(design)
     return analysed(design, RunOptions.repeatable(n_resamples, rng, workers, None))
 
 

@@ -101,7 +101,7 @@ class Model:
             left=left,
             right=_with_distinct_names(right),
             offsets=tuple(offsets),
-            nested=tuple(own for own in side.nested if own in right),
+            nested=tuple(own for own in side.nested if set(own) in map(set, right)),
             has_intercept=side.has_intercept,
             notes=tuple(side.notes),
         )
@@ -109,6 +109,13 @@ class Model:
     @property
     def factors(self) -> list[Factor]:
         return list(dict.fromkeys(factor for product in self.right for factor in product))
+
+    @property
+    def nestings(self) -> list[frozenset[str]]:
+        """The variables of each term that was written with / or %in%."""
+        written = [{(f.code, f.columns) for f in own} for own in self.nested]
+        terms = (own for own in self.right if {(f.code, f.columns) for f in own} in written)
+        return [frozenset(factor.name for factor in own) for own in terms]
 
     def predictors(self, table: TypedTable) -> list[Hashable]:
         """The columns that the terms read."""
@@ -148,10 +155,11 @@ class Model:
 def _note_on_the_intercept(terms: Sequence[Term]) -> Note:
     """A factor's levels add up to an intercept, so only its estimates would differ without one."""
     if not any(all(v.levels is not None for v in term.variables) for term in terms):
-        raise ValueError(
-            "A line cannot be forced through zero: there is always an intercept. Leave out the "
-            "0 or -1. To test whether the center is zero, write 'y ~ 1'."
+        words = (
+            "There is always an intercept, so the 0 or -1 was ignored: the line was not forced "
+            "through zero. For the slope of such a line, write 'I(y / x) ~ 1'."
         )
+        return Note("intercept", words, is_caution=True)
     words = (
         "There is always an intercept, so the levels are compared with each other, and not with "
         "zero. summary() has each level's center."

@@ -25,7 +25,11 @@ from outward.stats._subjects import without_measurements
 from outward.stats.designs._design import Design, Term
 from outward.stats.designs._formula import Model
 from outward.stats.designs._limits import keeps_counts
-from outward.stats.designs._mending import with_carried_values, with_opened_angles
+from outward.stats.designs._mending import (
+    with_carried_values,
+    with_opened_angles,
+    with_two_labels_as_numbers,
+)
 from outward.stats.designs.units._naming import (
     sources_of,
     subject_codes,
@@ -45,13 +49,16 @@ def _outcomes(
     if model.left and columns is not None:
         parts = "Name the outcomes left of the ~ or in ", Option("columns"), ", not in both."
         raise ValueError(Note("options", *parts))
-    if model.left:
-        chosen = with_ratings_as_numbers(model.outcomes(table), notes)
+    if model.left or columns is not None:
+        named = (
+            model.outcomes(table) if model.left else table.select(table.listed(columns, "columns"))
+        )
+        chosen = with_ratings_as_numbers(with_two_labels_as_numbers(named, notes), notes)
         notes += marks_of_gaps(chosen)
     else:
         predictors = list(table.select(model.predictors(table)))
-        groups = combined_codes(predictors) if columns is None else None
-        chosen = measurements(table, columns, [*others, *model.read_by_outcomes()], notes, groups)
+        besides = [*others, *model.read_by_outcomes()]
+        chosen = measurements(table, None, besides, notes, combined_codes(predictors))
     if twice := [name for name in others if is_name(name) and name in chosen]:
         raise ValueError(f"{twice[0]!r} is both an outcome and a part of the design.")
     return model.less_offsets(with_opened_angles(chosen, notes), table)
@@ -154,7 +161,7 @@ def designed(
     subjects, crossed, *_ = *sources_of([own[rows] for own in sources], counts[rows]), None, None
     y, names = outcomes.values[rows], chosen.names
     design = Design(y, names, terms, subjects, None if blocks is None else blocks[rows])
-    design = with_nested_units(replace(design, crossed=crossed), notes)
+    design = with_nested_units(replace(design, crossed=crossed), model.nestings, notes)
     for term in terms:
         _check_cells(term, design)
     if weights is None and design.terms[0].variables:

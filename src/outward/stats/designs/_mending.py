@@ -1,4 +1,4 @@
-"""Cells whose plain reading would mislead: gaps that a subject's other rows fill, and angles."""
+"""Cells whose plain reading would mislead: gaps that other rows fill, labels, and angles."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -12,6 +12,7 @@ from outward._base.words import counted, printable
 from outward.columns._column import Column
 from outward.columns._table import TypedTable
 from outward.columns.roles._angles import wrapping_angle
+from outward.columns.roles._choice import rating_in_words
 
 
 def _carried(column: Column, subjects: Integers) -> Column:
@@ -44,6 +45,28 @@ def with_carried_values(
                 )
                 notes.append(Note("carried", words, columns=[column.name]))
     return table.with_columns([filled.get(c.name, c) for c in table]) if filled else table
+
+
+def with_two_labels_as_numbers(outcomes: TypedTable, notes: list[str]) -> TypedTable:
+    """The second of two labels, as yes is beside no, is an event. Ratings are read elsewhere."""
+    columns = list(outcomes)
+    for k, column in enumerate(columns):
+        if column.kind not in ("text", "category") or column.is_ordered:
+            continue
+        codes, levels = column.codes()
+        if len(levels) != 2 or rating_in_words(column):
+            continue
+        if pd.to_numeric(pd.Series(levels, dtype=object), errors="coerce").notna().any():
+            continue  # numbers as text, or a number beside a mark for gaps
+        cells = pd.Series(np.where(codes < 0, np.nan, codes), column.cells.index)
+        columns[k] = Column(column.name, "number", cells)
+        first, second = map(printable, levels)
+        words = (
+            f"In '{printable(column.name)}', '{second}' counts as 1 and '{first}' as 0, so its "
+            f"estimates are changes in the share of '{second}'."
+        )
+        notes.append(Note("two labels", words, columns=[column.name]))
+    return outcomes.with_columns(columns)
 
 
 def with_opened_angles(outcomes: TypedTable, notes: list[str]) -> TypedTable:

@@ -21,14 +21,13 @@ from outward.stats.inference._draws import DRAWS, RunOptions
 from outward.stats.inference._evidence import ALPHA, holm
 
 _MOST_TESTED_ALONE = 100
-_MOST_PAIRS = 5000
-_MOST_WORK = 2e9  # pairs × rows × levels
+_MOST_WORK = 2e10  # pairs × rows × levels
 _MOST_DRAWN_OUTCOMES = 8
 
 
 def _check_count(term: Term, count: int, rows: int) -> None:
     levels = len(term.levels or ())
-    if count > (most := max(levels, min(_MOST_PAIRS, int(_MOST_WORK / rows / levels)))):
+    if count > (most := max(levels, int(_MOST_WORK / rows / levels))):
         raise ValueError(
             f"'{printable(term.name)}' has {count:,} pairs of levels. On {rows:,} rows, the limit "
             f"is {most:,}. Name a control with against=, or merge levels."

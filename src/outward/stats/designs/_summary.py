@@ -14,12 +14,13 @@ from outward.stats.designs._design import Contrast, Design, Term
 from outward.stats.designs._estimates import between_subjects, estimated
 from outward.stats.designs._term_test import TermTest
 from outward.stats.designs.units._setting import setting_of
-from outward.stats.inference._evidence import ALPHA
+from outward.stats.inference._evidence import ALPHA, Verdict
 
 _FEW_CARRIERS = 5.5
 _OUTCOMES_SHOWN = 4
 _CONTRASTS_SHOWN = 7
 _LONG_TABLE = 20
+_HIGH_FLOOR = 0.005
 
 
 def clearest_outcomes(test: TermTest) -> Integers:
@@ -28,6 +29,11 @@ def clearest_outcomes(test: TermTest) -> Integers:
 
 def _units(design: Design) -> str:
     return "rows" if design.subject is None else "subjects"
+
+
+def _is_at_floor(verdict: Verdict) -> bool:
+    """Where the floor is so high that a reader would take it for weak evidence."""
+    return verdict.method == "exact" and _HIGH_FLOOR < verdict.least == verdict.pvalue
 
 
 def notes_on(tests: Mapping[str, TermTest], design: Design) -> Iterator[str]:
@@ -41,6 +47,13 @@ def notes_on(tests: Mapping[str, TermTest], design: Design) -> Iterator[str]:
                 f"{_units(design)}, so it can hardly reach 5% whatever the effect."
             )
             yield Note("too few", words, is_caution=True)
+        elif _is_at_floor(test.verdict):
+            words = (
+                f"The p-value of '{printable(name)}' is the least that so few "
+                f"{_units(setting_of(design.term(name), design))} can give, however large the "
+                "effect. Its estimate tells more."
+            )
+            yield Note("least p-value", words)
 
 
 def opening(design: Design) -> str:

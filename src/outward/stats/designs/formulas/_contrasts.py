@@ -34,6 +34,8 @@ class Coding:
 def of_covariate(variable: Variable, suffixes: tuple[str, ...]) -> Coding:
     names = tuple(variable.name + suffix for suffix in suffixes)
     words = [f"for each unit of {name}" for name in names] if len(names) == 1 else names
+    if len(names) == 1 and np.isin(variable.values, (0, 1)).all():
+        words = [f"{names[0]} 1 minus {names[0]} 0"]
     return Coding(variable, names, tuple(map(Contrast, words)))
 
 

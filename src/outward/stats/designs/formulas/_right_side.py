@@ -141,7 +141,7 @@ class RightSide:
     def _power(self, base: Any, exponent: Any) -> list[Product]:
         terms, written = self._terms(base), str(exponent)
         is_count = isinstance(exponent, Token) and written.isdecimal() and int(written) > 0
-        if len(terms) == 1 and written != "1" and terms[0]:
+        if len(terms) == 1 and written != "1" and self._has_powers(terms[0]):
             power = written if isinstance(exponent, Token) and written[0].isdecimal() else "2"
             raise self._no_power(terms[0], power)
         if not is_count:
@@ -150,6 +150,17 @@ class RightSide:
         for _ in range(min(int(written), len(terms)) - 1):
             found = _crossed(found, terms)
         return found
+
+    def _has_powers(self, product: Product) -> bool:
+        """Labels have none, so crossing them with themselves can only mean themselves."""
+
+        def may_be_numbers(factor: Factor) -> bool:
+            if factor.code is not None:
+                return not factor.code.startswith(("C(", "factor("))
+            column = self.script.table.column(factor.columns[0], "the formula")
+            return column.kind in ("number", "time") and not column.is_flag
+
+        return any(map(may_be_numbers, product))
 
     def _no_power(self, product: Product, power: str) -> ValueError:
         name = printable(name_of(product))
@@ -161,7 +172,7 @@ class RightSide:
 
     def _product(self, sign: str, first: Any, second: Any) -> list[Product]:
         left, right = self._terms(first), self._terms(second)
-        if left == right and len(left) == 1 and left[0]:
+        if left == right and len(left) == 1 and self._has_powers(left[0]):
             raise self._no_power(left[0], "2")
         if sign == ":":
             return _crossed(left, right)

@@ -1,7 +1,7 @@
 """Each factor of a formula as a variable, whose levels come from the data and not from a coding."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,10 @@ _UNIT_WORDS = re.compile(
 )
 
 
+def is_named_as_units(name: Hashable) -> bool:
+    return _UNIT_WORDS.fullmatch(words_of(name)) is not None
+
+
 def _names_units(product: Product, table: TypedTable) -> bool:
     """Whether the numbers after a / are labels, as of ponds, and no covariate."""
     *outer, inner = product
@@ -45,7 +49,7 @@ def _names_units(product: Product, table: TypedTable) -> bool:
     cells = combined_codes([column, *(table.column(n) for f in outer for n in f.columns)])
     is_in_one_cell = cells is not None and cells.max() == codes.max()
     is_numbered = np.ptp(column.rough_numbers()) == len(levels) - 1
-    return bool(_UNIT_WORDS.fullmatch(words_of(column.name)) or (is_in_one_cell and is_numbered))
+    return is_named_as_units(column.name) or bool(is_in_one_cell and is_numbered)
 
 
 def values_of(

@@ -13,6 +13,7 @@ from outward.columns._table import TypedTable, is_name
 from outward.stats._subjects import Repeated, is_unit_name, repeated_subjects, restarts
 from outward.stats.designs._design import Design, Term, by_first_row
 from outward.stats.designs._nuisance import Clusters, is_constant_within
+from outward.stats.designs.formulas._variables import is_named_as_units
 from outward.stats.designs.units._setting import units_of
 
 
@@ -63,8 +64,13 @@ def _parent(term: Term, design: Design) -> Term | None:
     return next((t for t in smaller if len(new) == 1 and t.names == term.names - new), None)
 
 
-def with_nested_units(design: Design, notes: list[str]) -> Design:
-    """As in ``feed/pond``. Where named subjects move between the cells, those are no units."""
+def with_nested_units(
+    design: Design, nestings: Sequence[frozenset[str]], notes: list[str]
+) -> Design:
+    """As in ``feed/pond``. Where named subjects move between the cells, those are no units.
+
+    ``a + a:b`` may ask for the effect of b in each a. Only b's labels or name make units of it.
+    """
     nested = []
     for term in design.terms:
         if (parent := _parent(term, design)) is None:
@@ -78,7 +84,19 @@ def with_nested_units(design: Design, notes: list[str]) -> Design:
             f"which '{outer}' is tested."
         )
         own = next(v for v in term.variables if v.name not in parent.names)
-        if len(own.levels or ()) <= cells.max():
+        is_shared = len(own.levels or ()) <= cells.max()
+        if (
+            is_shared
+            and term.names not in nestings
+            and not any(map(is_named_as_units, own.sources))
+        ):
+            words = (
+                f"'{inner}' is taken to mean the same at each level of '{outer}'. If it names "
+                "units, as ponds are within a feed, join the two with /."
+            )
+            notes.append(Note("not nested", words))
+            continue
+        if is_shared:
             words += f" If they mean the same at each level of '{outer}', join the two with *."
         notes.append(Note("nested", words))
         nested.append(term.name)

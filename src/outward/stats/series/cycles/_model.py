@@ -15,6 +15,7 @@ from outward.stats.series.cycles._wave import Wave, alikeness
 
 _CLEAR = 12.0  # a squared z-score
 _DRIFTING = 0.3
+_FEW_ROWS = 25
 
 
 def misfit(residuals: Floats) -> float:
@@ -33,6 +34,7 @@ def _clear_slope(cause: Floats, effect: Floats) -> float:
     slope = float(cause @ effect / (cause @ cause + 1e-12))
     pulls = cause * (effect - slope * cause)
     variance = pulls @ pulls * variance_inflation(floats(alikeness(pulls)))
+    variance *= 1 + (_FEW_ROWS / len(cause)) ** 2  # few rows often show too little of it
     return slope if (cause @ effect) ** 2 > _CLEAR * variance + 1e-12 else 0.0
 
 

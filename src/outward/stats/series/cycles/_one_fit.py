@@ -17,9 +17,9 @@ _FEWEST_SPARE = 8  # degrees of freedom
 _SHORTEST = 3
 _ALIKE = 0.3
 # Prices on the scale of chi-squared.
-_STEP = 3.0  # beyond that of any cut
-_STEP_OVER_LINE = 1.0
-_TWO_SLOPES = 9.0
+_STEP = 2.0  # beyond that of any cut
+_STEP_OVER_LINE = 2.0
+_TWO_SLOPES = 14.0
 
 
 def _without(values: Floats, design: Floats) -> Floats:

@@ -13,6 +13,7 @@ USUAL = (4.0, 5.0, 7.0, 12.0, 24.0, 52.0, 168.0, 365.0)
 FEWEST_REPEATS = 3.6  # of a period that no calendar suggests
 _MOST_TICKS_PER_ROW = 30
 _TOWERING = 30
+_BESIDE = 2.0  # turns over the whole series
 _NEIGHBOURS = np.r_[-10:-1, 2:11]
 
 
@@ -100,9 +101,18 @@ def likely_periods(values: Floats, ticks: Floats, clock: Clock) -> list[float]:
     return periods
 
 
-def is_sharp(values: Floats, ticks: Floats, period: float, harmonics: int) -> bool:
-    """Whether a period's harmonics tower over their neighbours, as no wandering makes them."""
+def is_sharp(
+    values: Floats, ticks: Floats, period: float, harmonics: int, known: list[float]
+) -> bool:
+    """Whether a period's harmonics tower over their neighbours, as no wandering makes them.
+
+    Those beside the harmonics of a `known` period only show that its shape changes slowly.
+    """
     span = float(ticks[-1] - ticks[0] + 1)
     periodogram = _Periodogram(innovations(values), ticks, span)
-    heights = periodogram.prominence(np.arange(1, max(harmonics, 1) + 1) / period)
+    frequencies = np.arange(1, max(harmonics, 1) + 1) / period
+    heights = periodogram.prominence(frequencies)
+    for own in known:
+        nearest = np.maximum((frequencies * own).round(), 1) / own
+        heights[np.abs(frequencies - nearest) * span < _BESIDE] = 0
     return bool((heights - 5).cumsum().max() > _TOWERING)

@@ -15,6 +15,10 @@ from outward.stats.series.cycles._wave import MOST_HARMONICS, Wave, alikeness
 
 _MOST_CYCLES = 3
 _FEWEST_ROWS = 12
+_FEW_ROWS = 30
+# Further prices in few rows, on the scale of chi-squared.
+_WANDERING = 22.0  # times the correlation of neighbours
+_FURTHER = 10.0  # of each cycle after the first
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,13 @@ class _Search:
         rows = self.n - 2 - len(model.outline.cuts) - sum(model.sizes) + model.sizes[-1] / 2
         return rows * saved - self._price(model)
 
+    def _is_clear(self, model: Model) -> bool:
+        """In few rows, cuts and a cycle together fit wandering noise too, so they pay more."""
+        without = model.clean - model.season + model.swing * model.shapes[-1]
+        alike = alikeness(without - self.column.line.fitted(without))
+        doubt = _WANDERING * alike + _FURTHER * (len(model.waves) > 1)
+        return self._merit(model) > doubt * min(1, _FEW_ROWS / self.n) ** 0.5
+
     def _beats_cuts(self, model: Model) -> bool:
         """A few steps up and down are no cycle."""
         without = model.clean - model.season + model.swing * model.shapes[-1]
@@ -69,7 +80,9 @@ class _Search:
         if len(model.outline.cuts) > 1 or alikeness(model.rest) > 0.2 + self.n**-0.5:
             without = model.clean - model.season + model.swing * model.shapes[-1]
             harmonics = min((model.sizes[-1] + 1) // 2, 200)
-            if not is_sharp(without - column.line.fitted(without), column.ticks, period, harmonics):
+            values = without - column.line.fitted(without)
+            known = [wave.period for wave in model.waves[:-1]]
+            if not is_sharp(values, column.ticks, period, harmonics, known):
                 return False
         shapes = np.array_split(model.swing * model.shapes[-1], 4)
         parts = zip(shapes, np.array_split(model.rest - model.drift, 4), strict=True)
@@ -143,11 +156,11 @@ class _Search:
                 continue
             model = self.column.fit_with_cuts(trial)
             if is_suggested:
-                if self._merit(model) > 0 and self._beats_cuts(model):
+                if self._is_clear(model) and self._beats_cuts(model):
                     return model
             elif self._merit(model) > -0.3 * self._price(model):
                 model = self._tuned(model)
-                if self._merit(model) > 0 and self._recurs(model) and self._beats_cuts(model):
+                if self._is_clear(model) and self._recurs(model) and self._beats_cuts(model):
                     return model
         return None
 
