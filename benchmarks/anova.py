@@ -249,7 +249,7 @@ def one_outcome(make, effect, seed):
     rng, found = np.random.default_rng(seed), []
     nulls = designs.many_runs(make, 0, runs_of(200), rng)
     size = np.mean([test.verdict.pvalue <= 0.05 for _, _, test, _ in nulls])
-    for design, term, test, _ in designs.many_runs(make, effect, runs_of(60), rng):
+    for design, term, test, _ in designs.many_runs(make, effect, runs_of(200), rng):
         fit, pvalue = estimated(design, term, [0], 0.95, {term.name: test}), test.verdict.pvalue
         found.append([size, pvalue <= 0.05, *_verdicts(fit, pvalue, effect)])
     return np.mean(found, axis=0)

@@ -60,7 +60,9 @@ class Anova(Frozen):
 
         The effect size is Pillai's trace of the ranks, scaled to run from 0 to 1. For one outcome
         it is their partial eta squared. The method "permutation" is exact where all levels have
-        one law, and the others are approximate.
+        one law. The others are approximate: "rotations" for 12 or fewer nested units, "permutation
+        of residuals" for rare events, "chi-squared" for weights that add over 200,000 rows to a
+        short table, and else "sign flips". For ``~ 1``, those test symmetry about zero.
         """
         import pandas as pd
 
@@ -127,7 +129,9 @@ class Anova(Frozen):
 
         The columns are `first`, `second`, `pvalue`, `pvalue_holm` and `effect_size`. Holm's
         adjustment keeps the chance of any false finding among the pairs at the level. A pair that
-        its rows cannot test has a p-value of 1, and no effect size.
+        its rows cannot test has a p-value of 1, and no effect size. One outcome is tested by its
+        estimates' t statistics. Several get the whole test on the pair's rows, or Simes's rule if
+        those are too few or the pairs over 100. Pairs times rows times levels may be 2e10.
 
         Parameters
         ----------
@@ -307,6 +311,27 @@ def anova(
         By default the seed 0, as in the command, so the same call gives the same answer.
     workers, progress
         As in the other tests.
+
+    Notes
+    -----
+    Inside a function the code is Python's, but ``^`` is a power. A formula may have:
+
+    - ``cbind(y1, y2) ~`` for several outcomes, and ``post - pre ~`` or ``I(a + b) ~`` for one.
+    - ``(a + b + c)^2 - a:b``, ``pond %in% feed``, ``arm/age`` for a slope in each arm, and ``.``
+      for all other columns. ``a:b`` alone tests whether the cells differ at all.
+    - ``log``, ``scale``, ``poly``, ``bs``, ``offset``, your own functions, ``np`` and ``pd``.
+    - ``factor(x)``, and ``cut(x, c(20, 40, 60))``, which leaves out the rows beyond its bins.
+    - ``relevel(g, "b")``, ``C(g, Treatment("b"))``, ``C(g, Sum)``, or a matrix of contrasts.
+      They change the estimates, and no test.
+    - Backticks or ``Q("body mass")`` around an odd name.
+
+    Each of these gets a note. A subject's one value of a predictor is carried to its rows that lack
+    it. Of an outcome's two labels, the second counts as 1. An angle that crosses north is opened
+    where no rows lie. An empty cell, or a term that the others determine, is an error.
+
+    A factor may have 500 levels, a term 1,500 cells, and a design 2,000 columns, or fewer on a long
+    table. A thousand cells take many seconds. With subjects, weights may add a million rows.
+    `n_resamples` may be 100 million.
 
     Examples
     --------
