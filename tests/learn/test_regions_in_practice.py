@@ -128,3 +128,28 @@ def test_regions_by_a_category_alone_are_one_piece_of_the_right_size(seed):
 def test_a_wide_table_of_few_rows_is_refused(rng):
     with pytest.raises(ValueError, match=r"1,000 columns .* principal components"):
         ow.soft_fit(rng.normal(size=(50, 1000)))
+
+
+@pytest.mark.parametrize("weights", ["neighbors", "kernel", "forest"])
+def test_quantile_regression_names_a_far_covariate_and_a_new_category(weights, rng):
+    X = pd.DataFrame({"age": np.linspace(2, 12, 60), "site": pd.Categorical([1, 3] * 30)})
+    model = learn.QuantileRegressor(weights=weights).fit(X, rng.normal(size=(60, 2)))
+    model.predict(X[:1].assign(age=12.1))
+    with pytest.warns(UserWarning, match="'age' reaches 60 here, and ran from 2 to 12"):
+        model.predict(X[:1].assign(age=60))
+    with pytest.warns(UserWarning, match="'site' has '2' in 1 row, and had only '1', '3' in fit"):
+        model.level(X[:1].assign(site=pd.Categorical([2])), [[0, 0]])
+
+
+def test_the_regions_do_not_depend_on_the_units():
+    """In this sample, the forests of the middle and of the scatter both have tied splits."""
+    rng = np.random.default_rng(1)
+    x, y = rng.uniform(-1, 1, (500, 2)), rng.normal(size=(500, 2))
+    y[:, 1] += 2 * x[:, 0] * y[:, 0]
+    y = y + 10 + 3 * np.sign(x[:, :1] * x[:, 1:] - 0.1) + x[:, :1]
+    boxes = []
+    for unit in (1, 2.54):
+        model = learn.AdaptiveConformalRegressor(random_state=0)
+        model.fit(x[:300] * unit, y[:300] * [unit, 1])
+        boxes.append(model.intervals(x[300:] * unit) / [[unit], [1]])
+    np.testing.assert_allclose(*boxes, rtol=1e-6)

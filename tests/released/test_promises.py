@@ -1,6 +1,7 @@
 """Programs written against a release keep working, and what they stored keeps opening.
 
 The folder 0.3.0-more holds what was recorded from 0.3.0 after its own folder was closed.
+No record is ever changed. corrected.json holds the few answers that now differ from theirs.
 """
 
 import io
@@ -59,11 +60,16 @@ def assert_shape(actual, expected, what):
     assert np.shape(actual) == np.shape(expected), what
 
 
-def check(result, release, name, check_free):
+def corrected(release, name):
+    """The answers that a new call gives in place of recorded ones, which were wrong."""
+    return recorded(Path(__file__).parent, "corrected").get(f"{release.name} {name}", {})
+
+
+def check(result, release, name, check_free, corrections=None):
     actual = catalogue.answers(result, catalogue.read_table(release))
     for part, compare in (("fixed", assert_same), ("free", check_free)):
         for question, expected in recorded(release, "answers")[name][part].items():
-            compare(actual[part][question], expected, question)
+            compare(actual[part][question], (corrections or {}).get(question, expected), question)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +83,25 @@ def test_there_is_a_release_to_check(part):
 @each("answers")
 def test_calls_give_the_released_answers(release, name):
     result = catalogue.RESULTS[name](catalogue.read_table(release))
-    check(result, release, name, assert_shape if name in catalogue.SELF_CHOSEN else assert_same)
+    check_free = assert_shape if name in catalogue.SELF_CHOSEN else assert_same
+    check(result, release, name, check_free, corrected(release, name))
+
+
+def test_the_default_regressor_alone_was_corrected_and_by_no_more_than_its_fault():
+    """In 0.3.0, rounding errors chose among its forests' tied splits, so the units mattered.
+
+    Each room is the most that 0.3.0's own answer moves when the length is multiplied by 1/3, 2.54,
+    10 or 1000.1. Its pickle still gives the recorded answers.
+    """
+    here = Path(__file__).parent
+    assert list(recorded(here, "corrected")) == ["0.3.0-more default regressor"]
+    now = corrected(here / "0.3.0-more", "default regressor")
+    before = recorded(here / "0.3.0-more", "answers")["default regressor"]
+    assert list(now) == ["predict", "level", "volume", "intervals"]
+    np.testing.assert_allclose(now["predict"], before["fixed"]["predict"], rtol=0.0012)
+    np.testing.assert_allclose(now["level"], before["free"]["level"], atol=0.18)
+    np.testing.assert_allclose(now["volume"], before["free"]["volume"], rtol=0.21)
+    np.testing.assert_allclose(now["intervals"], before["free"]["intervals"], rtol=0.14)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")

@@ -17,8 +17,17 @@ from outward.columns._typing import typed_column
 
 _MOST_CATEGORIES = 30
 _MOST_SPARSE_COLUMNS = 200
+_TREE_STEP = 2.0**-30
 _GAP = "nan"
 _OLD_GAPS = ("None", "<NA>", "NaT")  # earlier releases spelled a gap as its library does
+
+
+def tree_targets(values: Floats) -> Floats:
+    """Standardized values without their last digits, which follow the units that they came in.
+
+    A tree often has several splits that are equally good, and those digits would choose among them.
+    """
+    return floats(np.round(values / _TREE_STEP) * _TREE_STEP)
 
 
 def covariate_table(X: Data) -> TypedTable:

@@ -20,6 +20,7 @@ from outward.distributions._fit import fit, soft_fit
 from outward.distributions._interface import Distribution
 from outward.learn._input import as_numbers, checked_targets, outcomes
 from outward.learn._local_weights import ForestWeights, KernelWeights, without_trend
+from outward.learn._support import Support
 from outward.robust._standardize import Standardize, check_standardize
 
 _MOST_DEFAULT_NEIGHBOURS = 1600
@@ -52,7 +53,8 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     For each distinct x that it is asked about, it fits the responses of the nearest training rows,
     after del Barrio, González-Sanz and Hallin. The regions change in size and shape with x, and
-    hold about their level, with no guarantee.
+    hold about their level, with no guarantee. A warning names a covariate that lies far beyond its
+    range in `fit`, or has a category that `fit` never saw.
 
     Parameters
     ----------
@@ -96,6 +98,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     weights: Weighting = "neighbors"
     random_state: Any = None
     _weigh: KernelWeights | ForestWeights | None = None
+    _support: Support = Support((), ())
 
     def __init__(
         self,
@@ -130,6 +133,7 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError(f"n_neighbors={count} is more than the n_samples={len(X)} rows.")
         self.n_neighbors_, self._tree, self._columns = count, KDTree(X), columns
         self._responses, self._is_flat = y.reshape(len(y), -1), y.ndim == 1
+        self._support = Support.of(as_numbers(given))
         if self.weights != "neighbors" and len(X) < _FEWEST_TO_WEIGH:
             raise ValueError(
                 f"n_samples={len(X)} is too few: weights take {_FEWEST_TO_WEIGH} rows."
@@ -199,7 +203,10 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _points(self, X: Data) -> Floats:
         check_is_fitted(self)
-        return np.asarray(validate_data(self, as_numbers(X), reset=False, dtype=np.float64))
+        X = as_numbers(X)
+        points = np.asarray(validate_data(self, X, reset=False, dtype=np.float64))
+        self._support.warn_of_strangers(X)
+        return points
 
     def _neighbours(self, point: Floats) -> tuple[Table, Floats | None]:
         weights = None

@@ -210,7 +210,8 @@ def prediction_region(
 
     A point is in it if ranking it together with the sample would give it one of the innermost grid
     points. This is Ndiaye's full conformal region. The probability is over the sample and the new
-    point together, which must be exchangeable. It costs about two calls of `rank`.
+    point together, which must be exchangeable. It costs about two calls of `rank`. Ties count as
+    covered, and so do differences below about 1e-12 of the data's spread.
 
     The region is bounded if ``n + 1 >= (d + 1) / (1 - coverage)``. Otherwise there is a warning.
 

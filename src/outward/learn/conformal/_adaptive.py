@@ -78,7 +78,8 @@ class AdaptiveConformalRegressor(RegionWrapper):
         constant as far as held-out rows ask.
     time_ordered : bool
         Whether the rows are one series, oldest first. The last rows then calibrate. Later calls
-        take the rows that follow, and each region rests on the outcomes before it.
+        take the rows that follow, and each region rests on the outcomes before it. `predict` stays
+        the regressor's own. It does not go with `groups` or `confidence`.
     bounds : (low, high), or a list or dict of such pairs, optional
         Limits that the outcomes cannot pass, such as ``(0, None)``. The regions are cut there.
     random_state : int or numpy.random.RandomState, optional
@@ -93,7 +94,8 @@ class AdaptiveConformalRegressor(RegionWrapper):
     calibration_rows_ : ndarray of int
     score_kind_ : {"central", "density"}
         What the training rows chose. A "density" region can have holes and islands, and is
-        chosen only if it is clearly smaller.
+        then chosen only if it is smaller by 14% and two standard errors. From a coverage of 95%, or
+        with `confidence`, any shape must beat the ellipsoid by as much, to keep the limits steady.
     bandwidth_ : float
 
     Examples
@@ -147,7 +149,8 @@ class AdaptiveConformalRegressor(RegionWrapper):
         each calibrates, and the guarantee is as without groups.
 
         `sample_weight` and other fit parameters go to the estimator alone. The calibration rows
-        count alike, so the guarantee stays, for rows drawn as they were, without the weights.
+        count alike, so the guarantee stays, for rows drawn as they were, without the weights. With
+        scikit-learn's metadata routing on, the estimator must request them.
         """
         promise = Promise(self.coverage, self.confidence)
         check_time_order(self.time_ordered, groups=groups, confidence=self.confidence)
@@ -242,7 +245,8 @@ class AdaptiveConformalRegressor(RegionWrapper):
         """The border for each row of X, shape (m, k, d).
 
         For d = 1 its two ends, and for d = 2 a closed line; holes and islands follow after a row
-        of NaN each. Above that, 2,000 points on the surface. y is as for `intervals`.
+        of NaN each. Above that, 2,000 points on the surface, and clusters stay joined by a bridge.
+        y is as for `intervals`.
         """
         return self._borders(*self._regions_at(X, y))
 

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_array, validate_data
 from outward._base.arrays import Floats, Integers, floats
 from outward._base.validation import Data
 from outward.columns._containers import has_column_names
-from outward.learn._features import Features
+from outward.learn._features import Features, tree_targets
 from outward.learn.conformal._training import folds
 from outward.references._curves import Smoother
 
@@ -55,7 +55,7 @@ class CurvesAndForest(RegressorMixin, BaseEstimator):  # type: ignore[misc]
                 oob_score=True,
                 random_state=self.random_state,
             )
-            scaled = (targets - self._middle) / self._unit
+            scaled = tree_targets((targets - self._middle) / self._unit)
             forest.fit(features, scaled.reshape(y.shape).squeeze(), weights)
             unseen = forest.oob_prediction_
             for train, test in splits:

@@ -7,6 +7,7 @@ from sklearn.ensemble import RandomForestRegressor
 
 from outward._base.arrays import Floats
 from outward._base.rows import equal_rows
+from outward.learn._features import tree_targets
 from outward.learn.conformal._training import fit_with_held_out
 from outward.references._scatter import Learner, LocalScatter, Predict, curve_learner, fit_scatter
 
@@ -43,7 +44,8 @@ def forest_learner(rows: int, seed: int) -> Learner:
         oob_score=True,
         random_state=seed,
     )
-    return estimator_learner(forest, seed)
+    learn = estimator_learner(forest, seed)
+    return lambda features, targets: learn(features, tree_targets(targets))
 
 
 def learned_scatter(
