@@ -160,3 +160,11 @@ def test_years_and_gaps_in_a_file(tmp_path):
         "year,y\n2003,1.5\nNA,2.5\n2001,0.5\n", encoding="utf-8"
     )
     np.testing.assert_array_equal(source_of(path).time_axis().values(), [2003, np.nan, 2001])
+
+
+@pytest.mark.parametrize("name", ["dob", "BirthDate", "date_of_birth", "year born", "birth_year"])
+def test_a_date_of_birth_is_not_guessed_to_be_the_time(name):
+    dates = pd.date_range("1980-01-01", periods=20, freq="YS")
+    frame = pd.DataFrame({name: dates.year if "year" in name else dates, "mass": np.ones(20)})
+    assert find_time_axis(typed_table(frame)) is None
+    assert find_time_axis(typed_table(frame.assign(seen=dates))).names == ("seen",)

@@ -1,6 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+import outward as ow
+from outward.columns.roles._fill_values import fill_values
 from outward.columns.roles._outcomes import judge_outcomes, role_of
 
 GROUPS = np.repeat([0, 1], 24)
@@ -52,3 +55,31 @@ def test_a_measurement_stays_if_it_is_sorted_in_each_group_or_repeats_for_each_s
     choice = judge_outcomes(list(columns), list(columns.values()), np.repeat([0, 1], 70))
     assert choice.used == [0, 1, 2]
     assert set(choice.doubtful) == {0, 1}
+
+
+def test_numbers_on_a_register_are_labels_and_counts_of_the_same_name_are_not(rng):
+    register = np.concatenate([np.cumsum(rng.integers(1, 30, 20)) for _ in range(10)]) * 1.0
+    assert role_of("student", register, None) == ("label", "labels")
+    assert role_of("student", rng.permutation(register), None)[0] == "doubtful"
+    assert role_of("income", register, None) is None
+
+
+def test_a_day_beside_a_month_is_part_of_the_date(rng):
+    month, day, mass = (
+        rng.integers(1, 13, 200) * 1.0,
+        rng.integers(1, 29, 200) * 1.0,
+        rng.random(200),
+    )
+    assert judge_outcomes(["month", "day", "mass"], [month, day, mass]).used == [2]
+    assert judge_outcomes(["day", "mass"], [day, mass]).used == [0, 1]
+
+
+@pytest.mark.parametrize(("common", "found"), [(607, []), (999, [999]), (-200, [-200])])
+def test_the_value_of_most_rows_marks_a_gap_only_if_it_looks_like_a_code(common, found):
+    assert fill_values(np.r_[np.linspace(3, 40, 30), np.full(60, common)]) == found
+
+
+@pytest.mark.parametrize("call", [ow.report, ow.reference, ow.unusual, ow.stats.segment])
+def test_a_lone_column_of_words_is_refused_by_name(call):
+    with pytest.raises(ValueError, match=r"no column of measurements.*vote"):
+        call(pd.DataFrame({"vote": ["favor", "against"] * 20}))

@@ -140,3 +140,8 @@ def test_repeated_rows_are_no_more_evidence():
     once, often = ow.reference(rows), ow.reference(np.repeat(rows, 5, axis=0))
     assert_allclose(often.score(new).level, once.score(new).level, atol=1e-6)
     assert "repeated rows" in [note.kind for note in often.notes]
+
+
+def test_rows_of_zeros_in_sparse_counts_are_no_copies(rng):
+    counts = rng.poisson(rng.lognormal(2, 1, (200, 8))) * (rng.random((200, 1)) < 0.6)
+    assert "It rests on 200 rows." in repr(ow.reference(counts))

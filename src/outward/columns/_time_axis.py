@@ -14,7 +14,13 @@ from outward.columns._column import Column
 from outward.columns._dates import compact_dates
 from outward.columns._table import TypedTable
 from outward.columns._typing import typed_column
-from outward.columns.roles._names import CALENDAR_WORDS, CLOCK_WORDS, DESIGN_WORDS, words_of
+from outward.columns.roles._names import (
+    BIRTH_WORDS,
+    CALENDAR_WORDS,
+    CLOCK_WORDS,
+    DESIGN_WORDS,
+    words_of,
+)
 
 _YEAR_WORDS = re.compile(r"(.* )?(year|yr|yyyy)")
 _PATTERN_WORDS = re.compile(r"y+ ?m+( ?d+)?")
@@ -115,7 +121,8 @@ def find_time_axis(table: TypedTable, besides: Collection[Hashable] = ()) -> Tim
         return TimeAxis(index, (), index.is_from_text)
     if not table.has_names or len(table.names) < 2:
         return None
-    given = list(table.without(besides))
+    # A date of birth tells of the person, and not of when the row was taken.
+    given = [c for c in table.without(besides) if not BIRTH_WORDS.fullmatch(words_of(c.name))]
     typed = [c for c in given if c.kind == "time" and not c.is_duration and not c.is_from_text]
     times = [own for own in map(as_times, given) if own.kind == "time"]
     dates = [column for column in times if not column.is_duration]

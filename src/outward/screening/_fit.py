@@ -71,6 +71,8 @@ def _note_on_a_cluster(found: Screening, cells: Cells) -> Note:
 
 def _notes_on(found: Screening, cells: Cells) -> list[Note]:
     notes = [_note_on_a_cluster(found, cells)] if found.is_apart.any() else []
+    if empty := int(np.isnan(found.scores).sum()):
+        notes.append(Note("no values", f"Not judged, with no value: {counted(empty, 'row')}."))
     if (judged := int((~np.isnan(found.scores)).sum())) < _ENOUGH_ROWS:
         notes.append(Note("few rows", f"With {judged} rows, only a gross slip can be flagged."))
     return notes

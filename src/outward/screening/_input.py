@@ -68,7 +68,7 @@ def _row_names(others: list[Column]) -> "tuple[pd.Series[Any] | None, list[Hasha
             return joined.str.strip(), [before.name, column.name]
         return _texts(column).str.strip(), [column.name]
     for column in others:
-        if is_identifier_name(column.name) and not column.gaps.all():
+        if is_identifier_name(column.name) and _distinct(column) > 1:
             codes, labels = column.codes()
             names = np.array([*(f"{column.name} {label}" for label in labels), ""], object)
             return pd.Series(names[codes], dtype=object), [column.name]

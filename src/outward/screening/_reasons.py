@@ -144,6 +144,10 @@ class Reasons:
         """Of a row in which no cell is far from what the others suggest."""
         z = np.nan_to_num(self._found.marginal_z[row])
         sizes = np.abs(z)
+        if len(z) == 1 and not self._cells.category_labels:  # the value is all that its row has
+            way = "high" if z[0] > 0 else "low"
+            way = way if sizes[0] >= USUAL_Z else f"on the {way} side"
+            return f"{self._name(0)} {self._shown(row, 0)[0]} is {way}{self._setting(row)}"
         if sizes.max() < USUAL_Z:
             return "each value is usual, but few rows are like it"
         ways = []

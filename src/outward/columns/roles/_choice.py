@@ -69,6 +69,25 @@ def _not_numbers(table: TypedTable) -> list[Note]:
     return notes
 
 
+def _holds_no_number(column: Column) -> bool:
+    """Text with some numbers gets an error later, which names the first cell that is none."""
+    if column.kind == "number" or column.doubt or column.gaps.all():
+        return False
+    texts = column.labels.dropna().astype(object).map(str)
+    return (
+        bool(pd.to_numeric(texts, errors="coerce").isna().all()) and not column.has_numeric_levels
+    )
+
+
+def _no_measurements(others: list[Column]) -> Note:
+    parts: list[Part] = ["The table has no column of measurements."]
+    if others:
+        names = listing([printable(column.name) for column in others], 8)
+        parts += [f" Found only text, categories or times: {names}."]
+    parts += [" Give a column of numbers, or name ordered answers with ", Option("columns"), "."]
+    return Note("no measurements", *parts)
+
+
 def measurements(
     table: TypedTable,
     columns: Sequence[Hashable] | None,
@@ -85,6 +104,8 @@ def measurements(
         chosen = table.without(filter(is_name, besides))
         if any(rating_in_words(column) and not column.is_ordered for column in chosen):
             chosen = with_ratings_as_numbers(chosen, notes)
+        if table.has_names and any(map(_holds_no_number, chosen)):
+            raise ValueError(_no_measurements(list(chosen)))
     else:
         others = table.without(filter(is_name, besides))
         if ratings := _ratings_in_place_of_numbers(others):
@@ -92,8 +113,7 @@ def measurements(
             columns_read = [read.column(own.name) if own.name in read else own for own in others]
             others = others.with_columns(columns_read)
         if not (numeric := [column for column in others if column.kind == "number"]):
-            parts = "The table has no column of measurements. Name some with ", Option("columns")
-            raise ValueError(Note("no measurements", *parts, "."))
+            raise ValueError(_no_measurements(list(others)))
         choice = judge_outcomes(
             [column.name for column in numeric],
             [column.rough_numbers() for column in numeric],

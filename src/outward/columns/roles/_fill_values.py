@@ -35,6 +35,8 @@ def fill_values(values: Floats) -> list[float]:
         if len(rest) == 0:
             found.append(float(end))
             continue
+        if end > 0 and not is_nines and 2 * len(rest) < len(values):
+            continue  # it is the usual value
         low, high = np.quantile(rest[:: 1 + len(rest) // 10_000], [0.05, 0.95])
         gap, is_alone_below_zero = np.abs(rest - end).min(), end < 0 <= rest.min()
         needed = 0.5 if is_nines else 3

@@ -18,7 +18,7 @@ MEASURE_NAME = re.compile(
 )
 _UNITS = (
     "subject|subj|patient|participant|person|individual|indiv|respondent|case|record|obs|sample"
-    "|specimen|animal|mouse|rat|chick|cow|pig|dog|sheep|bird|fish|tree|plant|child|pupil|student"
+    "|specimen|animal|mouse|rat|chick|cow|pig|dog|sheep|bird|fish|tree|plant|child|kid|pupil|student"
     "|teacher|worker|operator|rater|judge|observer|player|mother|mom|dam|sire|family|household"
     "|litter|herd|nest|school|class|classroom|hospital|clinic|cent(er|re)|inst|lab|site|station"
     "|plot|block|batch|lot|run|rep|repl|replicate|replication|tank|cage|pen|pair|cluster|comm"
@@ -42,6 +42,7 @@ FACTOR_WORDS = re.compile(
     r"(.* )?(treat|treatment|trt|tx|rx|group|grp|arm|condition|cond|sex|gender|race|ethnic"
     r"|ethnicity|type|species|variety|method|male|female|drug|diet)"
 )
+BIRTH_WORDS = re.compile(r"(.* )?(dob|born|birth ?(date|day|year)?)( .*)?")
 COUNT_WORDS = re.compile(r"n|count|counts|freq|frequency|weights|wgt")
 CLOCK_WORDS = re.compile(r".*(time|stamp|date|logged|created|updated|epoch).*|(.* )?(ts|at)")
 

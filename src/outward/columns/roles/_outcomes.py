@@ -38,7 +38,7 @@ def _as_label(name: str, words: str, p: Patterns) -> str | None:
     if p.is_evenly_spaced and p.values[1] - p.values[0] == 1 and not p.are_years:
         return "counts the rows"
     is_patterned = p.is_in_runs or p.is_balanced or p.is_nested or p.is_unique or p.restarts
-    if _names.UNIT_WORDS.fullmatch(words) and (is_patterned or p.is_dense):
+    if _names.UNIT_WORDS.fullmatch(words) and (is_patterned or p.is_dense or p.climbs):
         return "labels"
     if _names.PERHAPS_NUMBERED_WORDS.fullmatch(words) and p.is_dense and is_patterned:
         return "labels"
@@ -110,6 +110,15 @@ def are_all_labels(columns: Iterable[tuple[Hashable, Floats]]) -> bool:
     return all(role is not None and role[0] == "label" for role in roles)
 
 
+def _days_of_months(names: Sequence[Hashable], columns: Sequence[Floats]) -> list[int]:
+    """A `day` up to 31 that stands beside a `month` is a part of the date."""
+    words = list(map(_names.words_of, names))
+    if "month" not in words:
+        return []
+    days = {k: own[~np.isnan(own)] for k, own in enumerate(columns) if words[k] == "day"}
+    return [k for k, own in days.items() if np.isin(own, np.arange(1, 32)).all()]
+
+
 def _too_empty(columns: dict[int, Floats], groups: Integers | None) -> dict[int, str]:
     """Those that would cost most rows, or a whole group, where only complete rows count."""
     gaps = {k: own for k, values in columns.items() if (own := np.isnan(values)).any()}
@@ -178,6 +187,7 @@ def judge_outcomes(
     """
     judged = (role_of(name, values, groups) for name, values in zip(names, columns, strict=True))
     roles = {k: role for k, role in enumerate(judged) if role and k not in ratings}
+    roles |= dict.fromkeys(_days_of_months(names, columns), ("design", "dates"))
     left_out: dict[int, str] = {}
     for sure in ("label",) if keeps_design else ("label", "design"):
         found = {k: reason for k, (role, reason) in roles.items() if role == sure}

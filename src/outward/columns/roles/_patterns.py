@@ -9,6 +9,7 @@ from outward._base.arrays import Floats, Integers, are_whole
 from outward._base.caching import cached_property
 
 _RARE = -6.0  # the logarithm of a chance
+_MANY_LEVELS = 50
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,11 @@ class Patterns:
     @property
     def is_unique(self) -> bool:
         return len(self.levels) == len(self.values) >= 8
+
+    @property
+    def climbs(self) -> bool:
+        """It rises through many values and seldom falls, as the numbers on a register do."""
+        return len(self.levels) >= _MANY_LEVELS and bool(np.mean(np.diff(self._runs) > 0) >= 0.85)
 
     @property
     def is_evenly_spaced(self) -> bool:

@@ -19,9 +19,11 @@ def are_repeated(rows: Floats, numbers: Integers) -> bool:
 
     `numbers` are those of `equal_rows`. The rows may have gaps.
     """
-    rows = rows[numbers < _MOST_COMPARED]
-    distinct, d = min(numbers.max() + 1, _MOST_COMPARED), rows.shape[1]
-    if distinct > 0.8 * len(rows):
+    # Counts are often 0 in every column at once, and each such row is a case of its own.
+    is_compared = (numbers < _MOST_COMPARED) & np.nan_to_num(rows).any(axis=1)
+    rows = rows[is_compared]
+    distinct, d = len(np.unique(numbers[is_compared])), rows.shape[1]
+    if len(rows) == 0 or distinct > 0.8 * len(rows):
         return False
     codes = np.column_stack([floats(np.unique(own, return_inverse=True)[1]) for own in rows.T])
     shuffled = np.random.default_rng(0).permuted(codes, axis=0)

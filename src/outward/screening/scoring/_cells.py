@@ -149,7 +149,9 @@ def expectations(
     n, d = len(flags), len(columns)
     every = np.column_stack([*(column.z for column in columns), flags])
     ordinary = np.flatnonzero(is_ordinary)[:_MOST_FITTED]
-    law = fit_normal_law(every[ordinary], d)
+    learned = every[ordinary]
+    learned[:, d:] = np.nan_to_num(learned[:, d:])
+    law = fit_normal_law(learned, d)
     kept, means, deviations = law.without_suspects(every)
     expected, below, above = means[:, :d].copy(), np.ones((n, d)), np.ones((n, d))
 

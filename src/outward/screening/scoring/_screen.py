@@ -1,6 +1,6 @@
 """Scores and flags for the rows and cells of a table of numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -8,6 +8,11 @@ from scipy.special import stdtr, stdtrit
 from outward._base.arrays import Booleans, Floats, Frozen, Integers, floats
 from outward._base.rows import equal_rows_with_gaps, inverse, lots, own_column_order
 from outward.robust._scales import USUAL_Z
+from outward.screening.scoring._categories import (
+    FEWEST_IN_A_LEVEL,
+    category_flags,
+    fixed_by_categories,
+)
 from outward.screening.scoring._cells import Expectations, expectations
 from outward.screening.scoring._distances import distances, far_cluster
 from outward.screening.scoring._standardizing import Setting, Standardized, standardized
@@ -19,8 +24,6 @@ _RARE, _UNEXPLAINED, _CERTAIN = 1e-3, 2.5, 10.0  # a chance, and two cell scores
 _ROWS_FOR_TAILS = 200  # fewer show their tails badly, and need more evidence
 _FAR_CELL = 1.2 * USUAL_Z
 _DEGREES = 5  # ordinary cells may have the tails of a Student law with so many
-_FEWEST_IN_A_LEVEL = 5
-_MOST_FLAGS = 60
 _MOST_STEPS_UP = 0.05  # of the rows: more flags do not lower the bar further
 
 
@@ -40,19 +43,6 @@ class Screening(Frozen):
     high: Floats
 
 
-def _category_flags(categories: Integers) -> Floats:
-    """One for each common level but a column's commonest, with a standard deviation of 1."""
-    flags = []
-    for codes in categories.T:
-        # Ties go by the levels' first rows, which no label can change.
-        levels, first_rows, counts = np.unique(codes, return_index=True, return_counts=True)
-        rarer = np.lexsort((first_rows, -counts))[1 : 1 + _MOST_FLAGS]
-        flags += [codes == levels[k] for k in rarer if counts[k] >= _FEWEST_IN_A_LEVEL]
-    flags.sort(key=lambda flag: (-flag.sum(), flag.argmax()))
-    table = floats(flags[: min(_MOST_FLAGS, len(categories) // 8)]).reshape(-1, len(categories)).T
-    return floats(table / table.std(axis=0))
-
-
 def _separate_rows(x: Floats, plain: Floats, categories: Integers) -> Booleans:
     """Not in columns of a few values, and not if a category tells the cluster from the rest."""
     is_measured = []
@@ -63,7 +53,7 @@ def _separate_rows(x: Floats, plain: Floats, categories: Integers) -> Booleans:
     for codes in categories.T if found.any() else ():
         totals = np.bincount(codes + 1)
         inside = np.bincount(codes[found] + 1, minlength=len(totals))
-        is_own_level = (inside >= 0.6 * totals) & (totals >= _FEWEST_IN_A_LEVEL)
+        is_own_level = (inside >= 0.6 * totals) & (totals >= FEWEST_IN_A_LEVEL)
         if inside[is_own_level].sum() >= 0.7 * found.sum():
             return np.zeros(len(x), dtype=bool)
     return found
@@ -162,8 +152,9 @@ def _screened(x: Floats, setting: Setting, categories: Integers) -> Screening:
         columns = [standardized(own, setting, every) for own in x.T]
         z = np.column_stack([own.z for own in columns])
 
-    flags = _category_flags(np.column_stack([setting.group, categories]))
-    found = expectations(columns, flags, setting.along, ~is_in_cluster)
+    labels = np.column_stack([setting.group, categories])
+    found = expectations(columns, category_flags(labels), setting.along, ~is_in_cluster)
+    found = replace(found, expected=np.where(fixed_by_categories(z, labels), z, found.expected))
     cell_scores = _with_tails(found.scores(z), x)
     fits = _decimal_fits(x, columns, found, cell_scores)
     evidence = cell_scores * (1 + _DECIMAL_BONUS_FOR_FLAGS * fits)
