@@ -45,3 +45,11 @@ def test_the_top_rows_keep_the_meaning_of_the_whole_file(run, people):
     people.to_parquet("people.parquet")
     assert run("outliers", "people.parquet", "--top", 2, "-o", "o.parquet").status == 0
     assert pd.read_parquet("o.parquet")["code"].tolist()[:1] == ["0012"]
+
+
+@pytest.mark.parametrize("command", ["outliers", "unusual", "reference"])
+def test_an_angle_that_wraps_is_named_once(command, run, rng, tmp_path):
+    winds = {"speed": rng.normal(10, 2, 60), "direction": rng.normal(0, 15, 60) % 360}
+    pd.DataFrame(winds).round(1).to_csv(tmp_path / "wind.csv", index=False)
+    result = run(command, "wind.csv")
+    assert (result.out + result.err).count("'direction' looks like an angle") == 1

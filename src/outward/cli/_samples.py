@@ -12,6 +12,7 @@ from outward._base.words import listing
 from outward.cli._messages import FILE, say
 from outward.cli._options import Settings
 from outward.columns._time_axis import TimeAxis
+from outward.columns.roles._angles import cautions_on_angles
 from outward.distributions._by_group import Groups
 from outward.screening._first_look import hints_at_scales, notes_on_ties
 from outward.tables._options import ReadOptions
@@ -64,6 +65,8 @@ def open_samples(
     frame = source.frame(columns)
     groups = source.groups(by, frame)
     describe_values(frame, settings)
+    for note in cautions_on_angles(frame.to_numpy(), list(frame.columns)):
+        say(note)
     return source, frame, groups
 
 

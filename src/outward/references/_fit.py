@@ -13,6 +13,7 @@ from outward._base.words import counted, listing, printable
 from outward.columns._matrix import Table
 from outward.columns._table import TypedTable, combined_codes, is_name, typed_table
 from outward.columns._weights import checked_weights
+from outward.columns.roles._angles import cautions_on_angles
 from outward.columns.roles._choice import measurements, without_idle_columns
 from outward.columns.roles._kinds import reason_against
 from outward.references._layout import Cases, Group, Layout, layout_of
@@ -228,6 +229,7 @@ def reference(
     kept = _check_columns(layout, cases, columns is not None, notes)
     layout = layout_of(table, tuple(outcomes[k] for k in kept), groups, along)
     x = cases.x[:, kept]
+    notes += cautions_on_angles(x, layout.outcomes)
     cases = replace(cases, x=x, is_fitted=cases.is_fitted & ~np.isnan(x).all(axis=1))
 
     models: dict[Group, GroupModel] = {}

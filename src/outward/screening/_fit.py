@@ -10,6 +10,7 @@ from outward._base.notes import Note, Option
 from outward._base.validation import Data
 from outward._base.words import counted, listing, printable
 from outward.columns._table import typed_table
+from outward.columns.roles._angles import cautions_on_angles
 from outward.screening._input import FEWEST_VALUES, Cells, cells_of
 from outward.screening._unusual import Unusual
 from outward.screening._workbook import as_given
@@ -125,6 +126,7 @@ def unusual(
         raise ValueError("The table has no rows.")
     cells = cells_of(table, columns, by, along, notes)
     is_usable = _usable_columns(cells, notes)
+    notes += cautions_on_angles(cells.x, cells.names)
     has_value = np.asarray(~np.isnan(cells.x[:, is_usable]).all(axis=1))
     rows = np.flatnonzero(has_value)
     x = cells.x[np.ix_(has_value, is_usable)]

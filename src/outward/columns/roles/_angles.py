@@ -105,6 +105,12 @@ def wrapping_angle(name: Hashable, column: Floats) -> Angle | None:
     return None
 
 
+def cautions_on_angles(x: Floats, names: Sequence[Hashable]) -> list[Note]:
+    """For a method that takes each column as it is."""
+    angles = (wrapping_angle(name, column) for name, column in zip(names, x.T, strict=True))
+    return [angle.note() for angle in angles if angle is not None]
+
+
 def with_angles_opened(x: Floats, names: Sequence[Hashable] | None, notes: list[str]) -> Floats:
     """Each angle that wraps gets a note, and is opened at its seam if it has one."""
     opened = x
