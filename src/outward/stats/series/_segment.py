@@ -103,6 +103,18 @@ def segment(
         For several series in one long table: each is cut alone, and the tables of the result get
         its name as their last column. By default, a column under which the times start anew.
 
+    Notes
+    -----
+    A piece needs up to 8 rows, or up to 20 in a long series, but a large step at either end needs
+    only 3. Rare counts and coarse readings need more evidence for a cut.
+    A repeated time is an error.
+
+    A cycle may have any shape, and its swing may grow with the level. Business days have a week of
+    5. The levels that are reported are those without the cycle.
+
+    An angle with values on both sides of north gets a note. If some directions hardly occur, the
+    circle is opened there. Otherwise give its sine and cosine, or use `outward.spheres`.
+
     Examples
     --------
     >>> import numpy as np

@@ -18,8 +18,9 @@ _SHORTEST = 3
 _ALIKE = 0.3
 # Prices on the scale of chi-squared.
 _STEP = 2.0  # beyond that of any cut
-_STEP_OVER_LINE = 2.0
-_TWO_SLOPES = 14.0
+# These two depend on the rows. In the fewest, a dearer step would too often lose to a line.
+_STEP_OVER_LINE = (20, 28), (2.0, 3.5)
+_TWO_SLOPES = (28, 48), (19.0, 9.0)
 
 
 def _without(values: Floats, design: Floats) -> Floats:
@@ -56,10 +57,11 @@ def judged_with_cycle(
         return floats(rows >= place)
 
     price = cut_penalty(n, 1) + _STEP
+    over_line, two_slopes = (float(np.interp(n, *own)) for own in (_STEP_OVER_LINE, _TWO_SLOPES))
     place = min(range(_SHORTEST, n - _SHORTEST + 1), key=lambda own: loss(step(own)))
-    offers = [(loss(), list[int]()), (loss(time) + price - _STEP_OVER_LINE, [])]
+    offers = [(loss(), list[int]()), (loss(time) + price - over_line, [])]
     if cuts or alikeness(rest(step(place))) < _ALIKE:  # wandering looks like a step
         offers.append((loss(step(place)) + price, [place]))
     for cut in cuts:
-        offers.append((loss(step(cut), time, step(cut) * time) + price + _TWO_SLOPES, cuts))
+        offers.append((loss(step(cut), time, step(cut) * time) + price + two_slopes, cuts))
     return min(offers)[1]
