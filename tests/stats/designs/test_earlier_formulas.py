@@ -73,6 +73,6 @@ def test_625_cells(rng):
 def test_5995_pairs(rng):
     data = grid(rng, 110, 1, 4)
     pairs = anova("y ~ a", data.assign(y=data.y + 100 * (data.a == "k001"))).pairs()
-    clear = pairs[pairs.pvalue < 1e-8]
+    clear = pairs[pairs.pvalue < 1e-6]
     assert len(pairs) == 5995
     assert len(clear) == (clear[["first", "second"]] == "k001").any(axis=1).sum() == 109

@@ -44,7 +44,7 @@ def forest(term: Term, test: TermTest, design: Design, most: int = 30) -> Forest
     reach = np.where(estimate > 0, estimate - low, high - estimate)  # on the side of zero
     contrasts = [printable(contrast.words) for contrast in term.contrasts[:_MOST_CONTRASTS]]
     scale, unit = 1 / np.where(found.spreads > 0, found.spreads, np.inf), "standard deviations"
-    if len(term.variables) == 1 and term.levels is None:
+    if len(term.variables) == 1 and term.levels is None and not np.isin(term.coded, (0, 1)).all():
         scale = scale * term.coded.std(axis=0)[:_MOST_CONTRASTS, None]
         unit += f" for a standard deviation of {printable(term.name)}"
     ends = np.stack([estimate, low, high]).T
