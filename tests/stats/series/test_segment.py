@@ -106,7 +106,9 @@ def test_a_repeated_date_is_named(river):
 def test_the_command(river, run):
     river[::-1].to_csv("in.csv")
     assert "From 2020-07-19: level of flow" in run("segment", "in.csv", "-o", "cuts.svg").out
-    found = json.loads(run("segment", "in.csv", "--along", "day", "--json").out)
+    done = run("segment", "in.csv", "--along", "day", "--json")
+    assert done.status == 0, done.err
+    found = json.loads(done.out)
     assert (found["indices"][0], found["changes"][0]["column"]) == (199, "flow")
 
 

@@ -58,5 +58,6 @@ def test_series_that_are_short_or_repeat_a_time_are_named(stores):
 @pytest.mark.parametrize("flags", [[], ["--by", "store", "--period", "0"], ["--along", "week"]])
 def test_the_command(stores, run, flags):
     done = run("segment", "in.csv", "--json", *flags, content=stores.to_csv(index=False))
+    assert done.status == 0, done.err
     (change,) = json.loads(done.out)["changes"]
     assert (change["index"], change["label"], change["store"]) == (80, 31, "north")

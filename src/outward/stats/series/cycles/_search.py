@@ -1,5 +1,6 @@
 """Which cycles a series has. One is kept only if it explains more than chance or cuts would."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -62,7 +63,7 @@ class _Search:
         without = model.clean - model.season + model.swing * model.shapes[-1]
         alike = alikeness(without - self.column.line.fitted(without))
         doubt = _WANDERING * alike + _FURTHER * (len(model.waves) > 1)
-        return self._merit(model) > doubt * min(1, _FEW_ROWS / self.n) ** 0.5
+        return self._merit(model) > doubt * math.sqrt(min(1, _FEW_ROWS / self.n))
 
     def _beats_cuts(self, model: Model) -> bool:
         """A few steps up and down are no cycle."""
