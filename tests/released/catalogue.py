@@ -292,7 +292,8 @@ def _self_chosen(frames):
 
 def _anova(result, table):
     frames = {"terms": result.to_frame(), "outcomes": result.by_column("kind")}
-    return _self_chosen(frames | {"estimates": result.estimates(), "pairs": result.pairs("kind")})
+    pairs = result.pairs("kind").iloc[:, :5]  # later columns go last
+    return _self_chosen(frames | {"estimates": result.estimates(), "pairs": pairs})
 
 
 def _plan(plan, table):

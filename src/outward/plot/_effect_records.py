@@ -3,20 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from outward._base.arrays import Booleans, Floats
 
 
 @dataclass(frozen=True)
 class Forest:
-    """`estimate` and `reach` have shape (contrasts, outcomes), on one scale for all outcomes."""
+    """`estimate`, `low` and `high` have shape (contrasts, outcomes), on one scale for all."""
 
     title: str
     outcomes: Sequence[str]
     contrasts: Sequence[str]
     estimate: Floats
-    reach: Floats
+    low: Floats
+    high: Floats
     is_clear: Booleans
     in_own_units: Sequence[Sequence[str]]  # for each outcome and contrast
     unit: str
@@ -26,7 +25,7 @@ class Forest:
     @property
     def is_filled(self) -> Booleans:
         """For each contrast and outcome: the term moves that outcome, and this interval lacks 0."""
-        return self.is_clear & (np.abs(self.estimate) > self.reach)
+        return self.is_clear & ((self.low > 0) | (self.high < 0))
 
     @property
     def inches(self) -> float:

@@ -19,9 +19,9 @@ def _short(name: str) -> str:
 
 def _draw_rows(forest: Forest, ax: Any) -> None:
     count, places = len(forest.contrasts), np.arange(len(forest.outcomes))
-    for k, (estimate, reach) in enumerate(zip(forest.estimate, forest.reach, strict=True)):
+    for k, estimate in enumerate(forest.estimate):
         (colour, marker), heights = _style.group_style(k), places + 0.7 * ((k + 0.5) / count - 0.5)
-        ax.hlines(heights, estimate - reach, estimate + reach, colour, linewidth=1.3)
+        ax.hlines(heights, forest.low[k], forest.high[k], colour, linewidth=1.3)
         faces = [colour if is_filled else "white" for is_filled in forest.is_filled[k]]
         ax.scatter(estimate, heights, 28, faces, marker=marker, edgecolors=colour, zorder=3)
     ax.axvline(0, color="0.4", linewidth=0.8)
@@ -39,9 +39,9 @@ def _draw_rows(forest: Forest, ax: Any) -> None:
 
 def _draw_curve(forest: Forest, ax: Any) -> None:
     places = np.arange(len(forest.outcomes))
-    for k, (estimate, reach) in enumerate(zip(forest.estimate, forest.reach, strict=True)):
+    for k, estimate in enumerate(forest.estimate):
         colour, marker = _style.group_style(k)
-        ax.fill_between(places, estimate - reach, estimate + reach, color=colour, alpha=0.2, lw=0)
+        ax.fill_between(places, forest.low[k], forest.high[k], color=colour, alpha=0.2, lw=0)
         ax.plot(estimate, color=colour, marker=marker, markevery=0.15, markersize=4)
     ax.axhline(0, color="0.4", linewidth=0.8)
     clear = places[forest.is_clear]

@@ -102,7 +102,7 @@ def _pairs(result: Anova) -> dict[str, list[tuple[str, str, str]]]:
                     f"{'<= ' * bool(0.99 < pvalue * (_DRAWS + 1) < 1.5)}{holm:.2g}",
                     f"{size:.2f}",
                 )
-                for first, second, pvalue, holm, size in result.pairs(name).to_numpy(object)
+                for first, second, pvalue, holm, size, *_ in result.pairs(name).to_numpy(object)
             ]
     return tables
 
@@ -128,11 +128,15 @@ def _analyse(study: Study) -> tuple[Anova, list[str], str]:
     for label, values in added.items():
         widened[label] = values
     adjusted = replace(roles, adjust=tuple(dict.fromkeys([*roles.adjust, *added])))
+    words = f"The effects allow for {name}, along a straight line."
+    if names:
+        with suppress(ValueError):  # the design may leave no room for a curve
+            curved = f"The effects allow for {name}, along a smooth curve, since its effect bends."
+            return run(widened, adjusted), [str(study.along), *names], curved
+        words += " Its effect bends, but a curve cannot be told from the design."
+    straight = replace(roles, adjust=tuple(own for own in adjusted.adjust if own not in names))
     with suppress(ValueError):  # the design may fix it, as visits do their dates
-        if names:
-            words = f"The effects allow for {name}, along a smooth curve, since its effect bends."
-            return run(widened, adjusted), [str(study.along), *names], words
-        return run(widened, adjusted), [], f"The effects allow for {name}, along a straight line."
+        return run(widened.drop(columns=names), straight), [], words
     words = f"The effects take no account of {name}, which cannot be told from the design."
     return run(frame, roles), [], words
 

@@ -71,8 +71,8 @@ class ForestPlaces:
 
 
 def forest_places(forest: Forest) -> ForestPlaces:
-    reach = np.nan_to_num(forest.reach)
-    ends = np.stack([forest.estimate - reach, forest.estimate, forest.estimate + reach], axis=2)
+    lows, highs = np.fmin(forest.low, forest.estimate), np.fmax(forest.high, forest.estimate)
+    ends = np.stack([lows, forest.estimate, highs], axis=2)
     known = np.r_[ends[np.isfinite(ends)], 0]
     widest = 3 * np.fmax.reduce(np.abs(forest.estimate), axis=None, initial=0.5)
     low, high = np.clip([known.min(), known.max()], -widest, widest)

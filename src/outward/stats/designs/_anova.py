@@ -19,7 +19,7 @@ from outward.stats.designs import _summary
 from outward.stats.designs._design import Design, Roles, Term
 from outward.stats.designs._estimates import estimated
 from outward.stats.designs._limits import check_quick
-from outward.stats.designs._pairs import paired
+from outward.stats.designs._pairs import differences, paired
 from outward.stats.designs._robust_fit import Outcomes
 from outward.stats.designs._term_test import TermTest, term_test
 from outward.stats.inference._draws import RunOptions
@@ -133,13 +133,17 @@ class Anova(Frozen):
         estimates' t statistics. Several get the whole test on the pair's rows, or Simes's rule if
         those are too few or the pairs over 100. Pairs times rows times levels may be 2e10.
 
+        The last columns are `outcome`, `estimate`, `low` and `high`: the second level minus the
+        first, with an unadjusted 95% interval. Of several outcomes, they are of the one that shows
+        the term best.
+
         Parameters
         ----------
         term : str, optional
             The factor.
         against : level, optional
             A control, which is then `first` in each pair. The other pairs are left out, and
-            a last column, `pvalue_dunnett`, adjusts for the control that they share.
+            a further column, `pvalue_dunnett`, adjusts for the control that they share.
         """
         import pandas as pd
 
@@ -153,8 +157,10 @@ class Anova(Frozen):
             )
         name = f"'{printable(factor.name)}'"
         control = None if against is None else place_of(against, factor.levels, name)
-        found = paired(self._design, factor, self._tests[factor.name], self._options, control)
-        ends = zip(found.pop("first"), found.pop("second"), strict=True)
+        test = self._tests[factor.name]
+        found = paired(self._design, factor, test, self._options, control)
+        ends = np.column_stack([found.pop("first"), found.pop("second")])
+        found |= differences(self._design, factor, test, ends)
         pairs = [(factor.levels[first], factor.levels[second]) for first, second in ends]
         return pd.DataFrame(pairs, columns=["first", "second"]).assign(**found)
 

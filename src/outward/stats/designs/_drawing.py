@@ -41,7 +41,6 @@ def forest(term: Term, test: TermTest, design: Design, most: int = 30) -> Forest
     shown = np.arange(d) if is_curve else np.argsort(-test.column_effects, kind="stable")[:most]
     found = estimated(design, term, shown, 0.95, {term.name: test})
     estimate, low, high = (own[:_MOST_CONTRASTS] for own in (found.estimate, found.low, found.high))
-    reach = np.where(estimate > 0, estimate - low, high - estimate)  # on the side of zero
     contrasts = [printable(contrast.words) for contrast in term.contrasts[:_MOST_CONTRASTS]]
     scale, unit = 1 / np.where(found.spreads > 0, found.spreads, np.inf), "standard deviations"
     if len(term.variables) == 1 and term.levels is None and not np.isin(term.coded, (0, 1)).all():
@@ -56,7 +55,8 @@ def forest(term: Term, test: TermTest, design: Design, most: int = 30) -> Forest
         outcomes=[printable(design.outcomes[k]) for k in shown],
         contrasts=contrasts,
         estimate=estimate * scale,
-        reach=reach * scale,
+        low=low * scale,
+        high=high * scale,
         is_clear=test.column_pvalues[shown] <= ALPHA,
         in_own_units=[["{} ({})".format(*interval_cells(*own)) for own in row] for row in ends],
         unit=unit,

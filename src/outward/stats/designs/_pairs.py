@@ -10,12 +10,14 @@ from outward._base.arrays import Floats, Integers, floats
 from outward._base.rows import group_means, midranks
 from outward._base.words import printable
 from outward.stats.designs._design import Design, Term
-from outward.stats.designs._estimates import contrasted
+from outward.stats.designs._estimates import Estimates, contrasted
 from outward.stats.designs._nuisance import Nuisance
 from outward.stats.designs._robust_fit import Outcomes, robust_residuals
+from outward.stats.designs._summary import clearest_outcomes
 from outward.stats.designs._term_test import TermTest, term_test
 from outward.stats.designs.draws._refusals import Untestable
 from outward.stats.designs.draws._trial import effect_sizes
+from outward.stats.designs.fits._intervals import agreeing
 from outward.stats.designs.units._setting import dependence_of, setting_of, varies_within
 from outward.stats.inference._draws import DRAWS, RunOptions
 from outward.stats.inference._evidence import ALPHA, holm
@@ -67,12 +69,29 @@ def _effect_size(residuals: Floats, codes: Integers, pair: Integers) -> float:
     return effect_sizes(x / np.linalg.norm(x), ranks - ranks.mean(axis=0))[0]
 
 
-def _from_one_fit(design: Design, term: Term, pairs: Integers, options: RunOptions) -> Floats:
-    """The p-values of the estimates' own statistics, joined over outcomes by Simes's rule."""
+def _differences(design: Design, term: Term, pairs: Integers, outcomes: Integers) -> Estimates:
+    """Each pair's second level minus its first."""
     levels = np.eye(len(term.levels or ()))[:, 1:]
     blocks = [term.columns()[:, 1:], *(other.coded for other in design.before(term))]
-    contrasts, outcomes = levels[pairs[:, 1]] - levels[pairs[:, 0]], np.arange(design.y.shape[1])
-    rising = np.sort(contrasted(design, term, blocks, contrasts, outcomes, 0.95).pvalue, axis=1)
+    contrasts = levels[pairs[:, 1]] - levels[pairs[:, 0]]
+    return contrasted(design, term, blocks, contrasts, outcomes, 0.95)
+
+
+def differences(design: Design, term: Term, test: TermTest, pairs: Integers) -> dict[str, Any]:
+    """The last columns of `Anova.pairs`, for the outcome that shows the term best."""
+    outcome = clearest_outcomes(test)[:1]
+    found = _differences(setting_of(term, design), term, pairs, outcome)
+    figures = floats([found.estimate, found.low, found.high, found.pvalue])[..., 0]
+    if len(term.coefficients) == len(design.outcomes) == 1 and not design.is_of_0_3:
+        figures[:, 0] = agreeing(figures[:, 0], test.verdict, 0.95)
+    names = [design.outcomes[outcome[0]]] * len(pairs)
+    return {"outcome": names, "estimate": figures[0], "low": figures[1], "high": figures[2]}
+
+
+def _from_one_fit(design: Design, term: Term, pairs: Integers, options: RunOptions) -> Floats:
+    """The p-values of the estimates' own statistics, joined over outcomes by Simes's rule."""
+    outcomes = np.arange(design.y.shape[1])
+    rising = np.sort(_differences(design, term, pairs, outcomes).pvalue, axis=1)
     known = (~np.isnan(rising)).sum(axis=1, keepdims=True)
     pvalues = np.fmin.reduce(rising * known / (outcomes + 1), axis=1)
     if design.counts is None:
