@@ -96,6 +96,34 @@ def soft_fit(
     standardize : {"whiten", "scale", None}
         Remove the columns' units and correlations, their units only, or just a common scale.
 
+    Notes
+    -----
+    The rows are whitened robustly, and scaled so that their median length is that of a standard
+    normal law. Each row z is shared among 128 to 512 weighted points g of that law, and more above
+    128 columns. Its image is T(z):
+
+        w_j(z) = softmax_j((<z, g_j> - ψ_j) / bandwidth)
+        T(z)   = 0.95 Σ_j w_j(z) g_j + 0.05 z
+
+    T is the gradient of a strongly convex function, so it is one-to-one, and its regions are
+    bounded and nested. The prices ψ give each point its own mass.
+
+    Far rows must not drag the prices, so they are pulled in while those are found. The limit is
+    1.5 times the length that 90% of the rows stay within, and at least 3 + √d. If over a tenth of
+    the rows are far out, that length is too large, so the length that 70% or 50% stay within is
+    used.
+
+    - F(z): the level of z, times the direction of T(z). For a spherical law, the contours approach
+      the paper's. For others they differ a little
+    - The level: the share of held-out rows whose T is shorter. Five or ten folds refit everything,
+      units included. Above 2,000 rows, folds of a sample correct the fitted rows' own levels
+    - The bandwidth: `0.35 d / n^(1/4)`, raised to what the points can resolve. Held-out density
+      may choose one narrower or wider value. If tied rows cannot be balanced at it, it is widened
+    - `logpdf`: a normal density at T(z), times the determinant of T's derivative
+
+    With weights, levels rest on Kish's effective number of rows. Rows that recur far more often
+    than rounding explains, as a sampler's do, count as one heavier row.
+
     Examples
     --------
     How much of the law does the central 90% of fifty rows hold?

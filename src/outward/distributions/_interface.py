@@ -202,6 +202,10 @@ class Distribution(Frozen, ABC):
 
         In finance this is the expected shortfall. `u` is a level times a direction, as for
         `quantile`, and the result has its shape. A level beyond the outer ring is refused.
+
+        It averages the interpolating Q at 500 levels, also on a smoothed distribution. The level is
+        a central region's content: for two standard normal columns, ``[0.95, 0]`` gives about 2.8,
+        while the 95% expected shortfall of the first column alone is 2.06.
         """
         return self._mean_along_rays(u, outwards=True)
 

@@ -30,6 +30,7 @@ class RankRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     The slopes minimise Jaeckel's dispersion, with the refined ranks of the robustly whitened
     residuals. A coarsely rounded response is spread over its rounding step. One that is mostly
     one value has a median that no slope moves, so it gets least squares, with a warning.
+    Newton's steps start from least absolute deviations.
 
     Parameters
     ----------

@@ -173,6 +173,16 @@ def rank(
     progress : bool, optional
         Whether to show a progress bar. By default, on a terminal after one second.
 
+    Notes
+    -----
+    On a grid that is not spherical, the center is the middle of the cube, and otherwise the
+    origin. A ring's level is the share of off-center grid points that lie no further out, times
+    ``n_radii / (n_radii + 1)``.
+
+    If more than half of a column is one value, its scale is the median deviation of the other
+    values. "whiten" takes the scatter of a fitted multivariate Cauchy law. If ties are so heavy
+    that this fit collapses, it fits a Student law with 8 times the degrees of freedom, and so on.
+
     Examples
     --------
     Which of 200 points are the most central, and which the most extreme?

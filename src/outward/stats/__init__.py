@@ -28,6 +28,16 @@ rng : int or numpy.random.Generator, optional
     The source of the draws, and of the lots for ``ties="random"``.
 nan_policy : {"raise", "omit"}
     With "omit", rows with a missing value are left out.
+
+Notes
+-----
+Location statistics are standardized by the scores' own mean and covariance. If all scores are
+equal, the p-value is 1.
+
+By default, an asymptotic p-value needs an effective size of 200, or 1,000 if the scores take at
+most 100 values. That size is n divided by the kurtosis of the scores and by that of the groups or
+covariates. The limit law of the "any" tests is a weighted sum of chi-squares, whose weights come
+from up to 1,000 of the scores.
 """
 
 from outward.stats.classic._association import independence, regression

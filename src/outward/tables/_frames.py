@@ -57,6 +57,49 @@ def read_table(
         Labels such as "NA" that are no gaps.
     below_limit : {"half", "limit", "missing"}, optional
         What a cell such as ``<0.5`` or ``n.d.`` counts as. Without it, such a cell is an error.
+
+    Notes
+    -----
+    Formats:
+
+    - xlsx, xls, ods: The first visible sheet that holds a table of numbers, or `--sheet`; the note
+      names the others. Notes or a codebook before a longer table are passed over. A merged cell
+      fills its range, and a name merged over several joins theirs. Formulas give their saved
+      values, and a note says if there are none
+    - Parquet, npy: pandas' index is kept and not ranked. Decimals are numbers, and ordered
+      categories keep their order, also as groups
+    - Stata, SAS (sas7bdat and xpt), SPSS: Missing-value codes are gaps. A column whose values all
+      have labels holds codes, and its groups get the labels. Name it in `--columns` to use its
+      numbers. A rating, from "never" to "always" or the like, is used and keeps its order
+    - SPSS and xpt times: Months, quarters and weeks are dates. Durations are seconds, which a
+      command uses if you name them. A time of day beside a date stays one
+    - An xpt library: The first member, or `--sheet`
+
+    The header is the widest line of words above the numbers. Of `#` or `%` comments, only the last
+    can be it. If it lacks one name and the first column can be row names, as R writes them, it is
+    those. Otherwise the names stay in place, or a whitespace table is refused. Last rows named SD,
+    Min or N are left out only if the numbers bear that out.
+
+    The decimal mark comes from the column's cells, or else from other columns, with a note.
+    Failing that, `1.234` has a decimal point unless the separator is a semicolon, and `1,234` is a
+    whole number if the separator is a comma. The remaining cases are an error. `n.d.` takes the
+    column's lowest value or limit for its own limit. Bands such as `<12` and `>=12` are labels, if
+    the column has no plain number. Integers of 16 digits or more stay exact here, but a command
+    refuses to rank one that a double cannot hold.
+
+    Dates:
+
+    - Whether the day, the month or a short year comes first is decided for the whole column. It
+      takes a cell such as `07/30/23`, or 13 or more dates that are evenly spaced under one order
+      alone. With dots, the day comes before the month. A short year is last if reading it first
+      would spread the dates more widely, unless they have dashes and would then be evenly spaced.
+    - If the order stays open, the column stays text, with a note. Naming it as the time is an
+      error. Write such dates as `2024-01-31`.
+    - Short years run from 1950 to 2049, but a run of years is kept together: 48, 49, 50 are 1948
+      to 1950.
+    - `10-20-30` and `2023.1.2` may be codes. They are dates if the column has a name such as
+      `date`, or 13 or more different values and no name such as `version`.
+    - `Jan-10` could be a day or a month, and stays text.
     """
     options = ReadOptions(
         sheet=None if sheet is None else str(sheet),

@@ -1,4 +1,4 @@
-"""The model file: a zip of NumPy arrays and a JSON header. docs/file-format.md describes it.
+"""The model file: a zip of NumPy arrays and a JSON header. This package's docstring lists them.
 
 Every name written into a record is part of the format. A change needs a new version, and a
 migration.

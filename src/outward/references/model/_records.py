@@ -1,4 +1,66 @@
-"""A group's model as plain data, for the model file and the page. See docs/file-format.md."""
+"""A group's model as plain data, for the model file and the page.
+
+Format 3
+--------
+
+The container is that of `distributions.storage`, here for a reference.
+
+The header:
+
+- `version`, `kind`: 3 and `"reference"`
+- `columns`, `by`, `along`: the names of the outcomes, of the grouping columns, and of the
+  covariate or null
+- `along_is_time`: whether the covariate is a date. It then counts in days since 1970
+- `time_zone`: that of the covariate's dates. Null or absent if they have none
+- `ratings`: for each outcome, the levels that count as 0, 1, 2 and so on, or an empty list
+- `labels`: for each group, its label in each grouping column. Dates become text
+- `confidence`, `notes`: as on the reference
+- `groups`: for `"0"`, `"1"` and so on, a header with the keys below. That group's arrays lie in
+  the folder `0/`, `1/` and so on
+
+A group has d margins and K knots. Whatever is given at the knots is straight between them.
+
+A group's header:
+
+- `positions`: which outcome each margin is. Arrays are in the margins' order, and a group may lack
+  an outcome
+- `is_coarse`: for each margin, whether a value stands for the whole step that it was rounded to
+- `span`: the lowest and the highest covariate that was fitted
+- `joint_count`: the rows that the joint region is worth
+- `bandwidth`, `slope`: as in format 2, if d > 1
+
+The arrays:
+
+- `knots` (shape K): values of the covariate, which reach a little beyond `span`. Without a
+  covariate, K is 1
+- `z_knots` (shape Z): the z-scores at which quantiles are given
+- `supports` (shape d, 6): the bounds `low` and `high`, the floor, the ceiling, and the step and
+  offset of rounding. A bound, floor or ceiling that a column lacks is infinite
+- `quantiles` (shape d, K, Z): of the values between floor and ceiling, as log(x − low) − log(high
+  − x) without any infinite term, or as x if both are. They go on straight beyond `z_knots`
+- `z_errors` (shape d, K, Z): the standard errors of the z-scores, for intervals
+- `masses` (shape d, K, 2): the shares at the floor and at the ceiling
+- `limits` (shape d, 2): values that no centile passes
+- `counts` (shape d): the rows that each margin is worth
+- `stretches_without_rows` (shape any, 2): ranges of the covariate where limits are interpolated
+- `origins`, `mixings` (shape K, d and K, d, d): if d > 1: `(z - origin) @ mixing` is the point
+  that is transported
+- `sites`, `prices`: if d > 1: as in format 2
+- `levels_of_2` to `levels_of_d` (shape 2, any): radii and their levels, for rows with so many
+  values. A complete row's radius is the length of its image, and any other's the Mahalanobis
+  distance of its z-scores
+- `tie_levels` (shape K, 83): if ties matter: what a complete row's level is, once they are counted
+- `assured` (shape 83): what each level becomes with `confidence`
+
+The last two are given at fixed levels: 37 in even steps from 0 to 0.9, then 45 whose distance from
+1 falls geometrically from 0.09 to 0.000001, and then 1.
+
+A file from `ref.at(...).save` has the `kind` `"reference section"`, its `columns`, and one group's
+keys and arrays at the top, with one knot.
+
+No row is stored, but single values can be: the ends of `span` and of the stretches, some knots, a
+floor or a ceiling, and any that the notes name.
+"""
 
 from dataclasses import astuple
 

@@ -335,6 +335,41 @@ def compare(
         By default, rows of a table with `by` are left out if they have a gap, and `notes` counts
         them. In separate groups a gap is an error.
 
+    Notes
+    -----
+    1. The pooled rows are put on one scale, and their correlations are removed, robustly. With
+       fewer rows than about twice the columns, only some of the correlation is. With strata or
+       pairs, each stratum's median is taken off first.
+    2. Each row gets up to 16 points of a Gaussian grid, more in a tiny sample, by exact transport.
+       Its score is their mean. Above 8,192 rows, the rows share 1,024 points instead.
+    3. With many columns the grid is coarse, which adds noise to a score. So the score is moved
+       towards the one that the row would have in an elliptical law, by as much as that noise and
+       chance can explain their difference.
+    4. Four statistics are computed for the groups as given, and for each permutation of them.
+
+    The statistics, and their weights:
+
+    - 0.6, for a shift: the groups' mean scores over their own variances, as in Brown and
+      Forsythe's F
+    - 0.18, for spread: their mean distance from the center, in rank
+    - 0.16, for shape: the products of their directions' coordinates
+    - 0.06, for other differences such as clusters: the means of sines and cosines of the scores
+
+    Each statistic's p-value is divided by its weight, and `pvalue` is the share of permutations
+    whose least such value is as small. No step looks at the groups before the permutations, which
+    is why `pvalue` is exact. From 200 rows on, the permutations are rotations of a random order,
+    which a Fourier transform gives all at once. The rows are sorted by value first, so negating a
+    column changes the draws, and with them the last digits of a p-value.
+
+    `spread` and `shape` are tested again with each group moved to its own center, so that a shift
+    is not blamed on them. That test uses bounded, smooth functions of the rows. Ranks would be
+    misled there: centering sets two groups' rounded values a little apart.
+
+    The shift is Hodges and Lehmann's median of differences for one column. For several, it is a
+    smoothed spatial median of the whitened differences. Its intervals are Welch's, from a sandwich
+    estimate. For one column of coarse values the median moves in steps, and the interval is
+    widened by that error.
+
     Examples
     --------
     >>> from outward import datasets, stats

@@ -1,4 +1,9 @@
-"""Writing the input's cells as they were, with new columns after them."""
+"""Writing the input's cells as they were, with new columns after them.
+
+In xlsx, Parquet and JSON, a ranked column becomes numbers, unless that would lose a leading zero,
+a digit or a unit. Any other does so only if each number prints as the same text. What xlsx cannot
+hold is refused before the solve, except for dates before March 1900, which become text.
+"""
 
 import json
 import math
