@@ -1,8 +1,22 @@
 site_name: outward
 theme: readthedocs
 strict: true
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
+extra_css: [tables.css]
+validation:
+  anchors: warn
 nav:
   - index.md
+  - Ranks and quantiles:
+      - paper.md
+      - gallery.md
+      - concepts.md
+      - ties-and-scaling.md
+      - distributions.md
+      - papers-tests.md
   - Questions:
       - references.md
       - unusual.md
@@ -10,29 +24,24 @@ nav:
       - designs.md
       - tests.md
       - series.md
-      - soft.md
       - prediction.md
       - transport.md
   - Tutorials:
+      - tutorial-age.md
+      - tutorial-slips.md
       - tutorial-groups.md
       - tutorial-design.md
-      - tutorial-age.md
       - tutorial-model.md
   - Your table:
       - command.md
       - files.md
       - checks.md
   - More methods:
+      - soft.md
       - regression.md
       - weights.md
       - directions.md
       - estimators.md
-  - The papers' procedures:
-      - concepts.md
-      - ties-and-scaling.md
-      - distributions.md
-      - papers-tests.md
-      - gallery.md
   - Inside:
       - performance.md
       - algorithm.md
