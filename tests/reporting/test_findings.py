@@ -116,3 +116,15 @@ def test_threads_leave_no_filter_on_glyphs():
         with ThreadPoolExecutor(3) as pool:
             list(pool.map(lambda _: ow.report(frame, along="Age"), range(3)))
         assert "Glyph" not in repr(warnings.filters)
+
+
+@pytest.mark.parametrize("shift", [0, 1])
+def test_a_covariate_that_spans_many_powers_of_ten_is_allowed_for(shift):
+    rng, kind = np.random.default_rng(1), np.arange(200) % 2
+    logs = 3 * (rng.normal(size=200) + 0.8 * kind)
+    sleep = logs + shift * kind + rng.normal(0, 0.5, 200)
+    frame = pd.DataFrame({"kind": np.array(["a", "b"])[kind], "mass": np.exp(logs), "y": sleep})
+    page = ow.report(frame, by="kind", along="mass").html
+    _, low, high = first_effect(page)
+    assert shift - 0.4 < low < shift < high < shift + 0.4
+    assert "smooth curve" in words_in(page, "groups")

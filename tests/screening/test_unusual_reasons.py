@@ -131,3 +131,15 @@ def test_a_slip_is_found_where_no_row_is_complete():
     frame.loc[20:, "glucose"] = frame.loc[:99, "pulse"] = np.nan
     frame.loc[10, "weight"] = 700
     assert ow.unusual(frame).cells()[["row", "column"]].to_numpy().tolist() == [[10, "weight"]]
+
+
+def test_a_mild_reason_agrees_with_the_scores_of_its_cells():
+    rng, job = np.random.default_rng(0), np.arange(400) % 2
+    frame = pd.DataFrame({"job": np.array(["a", "b"])[job], "pay": rng.normal(20 + 3 * job, 1)})
+    found = ow.unusual(frame)
+    reasons, scores = found.to_frame()["reason"].fillna(""), np.asarray(found.cell_scores)[:, 0]
+    assert not reasons.str.contains("each value").any()
+    mild = reasons.str.contains(" side").to_numpy()
+    assert mild.any()
+    assert (reasons[mild].str.contains("high side") == (scores[mild] > 0)).all()
+    assert (np.abs(scores[reasons.str.contains("fits its row")]) < 2).all()

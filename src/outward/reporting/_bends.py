@@ -1,7 +1,7 @@
 """Whether the outcomes follow a covariate along a curve, and the columns that let a line bend."""
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import fdtrc, ndtri
 
 from outward._base.arrays import Floats, Integers, floats
 
@@ -10,6 +10,7 @@ _ROWS_FOR_A_KNOT = 6
 _LEVEL = 0.02
 _MOST_ROWS = 20_000
 _MOST_OUTCOMES = 200
+_LONG_TAIL = 10  # the range of the knots over that of the middle half
 
 
 def _spline(x: Floats, known: Floats, count: int) -> Floats:
@@ -20,6 +21,17 @@ def _spline(x: Floats, known: Floats, count: int) -> Floats:
     cubes = np.maximum((x[:, None] - knots) / np.ptp(knots), 0) ** 3
     steps = (cubes[:, :-1] - cubes[:, -1:]) * np.ptp(knots) / (knots[-1] - knots[:-1])
     return floats(steps[:, :-1] - steps[:, -1:])
+
+
+def _columns(x: Floats, known: Floats, count: int) -> Floats:
+    """Beside a long tail the knots crowd, and their columns coincide. Ranks spread them out."""
+    least, low, high, most = np.quantile(known, [0.02, 0.25, 0.75, 0.98])
+    values, counts = np.unique(known, return_counts=True)
+    if len(values) <= count or most - least <= _LONG_TAIL * (high - low):
+        return _spline(x, known, count)
+    scores = ndtri((counts.cumsum() - counts / 2) / len(known))
+    x, known = np.interp(x, values, scores), np.interp(known, values, scores)
+    return np.column_stack([x, _spline(x, known, count)])
 
 
 def _residuals(columns: Floats, y: Floats) -> tuple[Floats, int]:
@@ -57,7 +69,7 @@ def bends(along: Floats, rows: Integers, y: Floats, group: Integers) -> Floats:
     for count in _KNOTS:
         if len(x) < _ROWS_FOR_A_KNOT * count:
             break
-        columns = _spline(along, x, count)
+        columns = _columns(along, x, count)
         simple, rich = (np.hstack([line, own[rows[::step]]]) for own in (chosen, columns))
         if min(_pvalue(simple, rich, own) for own in y.T) * y.shape[1] <= _LEVEL:
             chosen = columns

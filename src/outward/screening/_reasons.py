@@ -148,16 +148,23 @@ class Reasons:
             way = "high" if z[0] > 0 else "low"
             way = way if sizes[0] >= USUAL_Z else f"on the {way} side"
             return f"{self._name(0)} {self._shown(row, 0)[0]} is {way}{self._setting(row)}"
+        scores = np.nan_to_num(self._found.cell_scores[row])
+        if len(z) == 1 and sizes[0] < USUAL_Z:
+            way = "high" if scores[0] > 0 else "low"
+            value = f"{self._name(0)} {self._shown(row, 0)[0]}"
+            return f"{value} is on the {way} side{self._setting(row)}, given its categories"
         if sizes.max() < USUAL_Z:
             return "each value is usual, but few rows are like it"
-        ways = []
+        ways, fits = [], True
         for k in np.argsort(-sizes, kind="stable")[:_MOST_NAMED].tolist():
             if sizes[k] >= max(0.6 * sizes.max(), 0.75 * USUAL_Z):
                 way = "high" if z[k] > 0 else "low"
                 way = "uncommon" if self._habits(k).is_two_valued else way
                 ways.append(f"{self._name(k)} {self._shown(row, k)[0]} is {way}")
+                fits = fits and abs(scores[k]) < USUAL_Z
+        words = f"{', '.join(ways)}{self._setting(row)}"
         fit = "that fits" if len(ways) == 1 else "they fit"
-        return f"{', '.join(ways)}{self._setting(row)}, though {fit} its row"
+        return f"{words}, though {fit} its row" if fits else words
 
 
 def _labelled(labels: "pd.Series[Any]", row: int) -> str:

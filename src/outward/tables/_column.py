@@ -30,6 +30,7 @@ class Column:
     role: str | None = None  # why it is no measurement, if the file's layout says so
     labels: Mapping[Any, str] = field(default_factory=dict)  # that the file gives to values
     levels: Sequence[Any] = ()  # the values or their labels, if the file gives them an order
+    unanswered: Mapping[float, str] = field(default_factory=dict)  # codes labelled as no answer
 
     @property
     def is_text(self) -> bool:

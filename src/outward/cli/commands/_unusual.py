@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from outward._base.notes import has_kind
 from outward.cli import _options
 from outward.cli._messages import say, show, worded
 from outward.cli._options import Settings
@@ -59,7 +60,8 @@ def unusual(
 
     def tell(note: str) -> None:
         say(note)
-        told.append(note)
+        if not has_kind([note], "wrote"):
+            told.append(note)
 
     source = _samples.open_source(settings, tell)
     for path in workbooks:

@@ -17,6 +17,7 @@ _NO_ANSWER = re.compile(
     r"(i )?(don'?t|do not) know|no (answer|response|opinion)|not (applicable|answered)|refused"
     r"|prefer not to (say|answer)"
 )
+_NO_VALUE = re.compile(r"missing|unknown|not (known|asked|stated|recorded)|refusal|inapplicable")
 _OPPOSITES = (
     ("disagree", "agree"),
     ("dissatisfied|unsatisfied", "satisfied"),
@@ -52,6 +53,11 @@ _LADDERS = (
 
 def _plain(cell: Any) -> str:
     return " ".join(re.sub("[_-]", " ", str(cell).casefold().replace("’", "'")).split())
+
+
+def means_no_answer(label: str) -> bool:
+    """Of the label that a file gives to a code, such as "Refused" for 9."""
+    return bool(_NO_ANSWER.fullmatch(_plain(label)) or _NO_VALUE.fullmatch(_plain(label)))
 
 
 def _is_unanswered(cell: Any) -> bool:

@@ -25,6 +25,7 @@ _ENCODED: dict[bytes, Callable[[bytes, str | None], Sheet]] = {
     rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": _statistics_files.read_stata,
     rb"\x00{12}\xc2\xea\x81\x60": _statistics_files.read_sas,
     rb"\$FL[23]@": _statistics_files.read_spss,
+    rb"(?s).{40}ASCII SPSS PORT FILE": _statistics_files.read_spss_portable,
 }
 
 

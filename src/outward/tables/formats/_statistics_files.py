@@ -176,3 +176,8 @@ def read_spss(content: bytes, encoding: str | None) -> Sheet:
     check_encoding(encoding)
     read = _by_readstat(content, "read_sav", "SPSS", encoding=_BYTES if encoding else None)
     return _with_times(*read, "SPSS", SPSS, encoding)
+
+
+def read_spss_portable(content: bytes, encoding: str | None) -> Sheet:
+    """Such a file holds its own table of characters, and so needs no encoding."""
+    return _with_times(*_by_readstat(content, "read_por", "SPSS"), "SPSS", SPSS, None)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from outward._base.notes import Note, Option
+from outward.columns.roles._ratings import means_no_answer
 from outward.tables._column import Column
 
 Labels = Mapping[Any, str]
@@ -51,13 +52,15 @@ def _grades(labels: Labels, values: Sequence[Any]) -> list[Any]:
 
 def apply_labels(column: Column, name: str, labels: Labels, values: Sequence[Any]) -> list[Note]:
     """A column whose values all have labels holds codes. In any other, a label may mark a gap."""
+    coded = [value for value in values if value in labels and not isinstance(value, str)]
+    column.unanswered = {code: labels[code] for code in coded if means_no_answer(labels[code])}
     if all(value in labels for value in values):
         scale = _scale(labels, values)
         column.role, column.labels = None if scale else "codes", labels
         # Other labels get no order, since released contrasts sort them as text.
         if ordered := scale or _grades(labels, values):
             column.levels = list(dict.fromkeys(labels[code] for code in ordered))
-    elif named := [value for value in values if value in labels and not isinstance(value, str)]:
+    elif named := [code for code in coded if code not in column.unanswered]:
         words = f"{named[0]:g} in '{name}' is labelled '{labels[named[0]]}' ("
         remedy = Option("na", f"{name}={named[0]:g}")
         return [Note("labelled value", words, remedy, " makes it a gap)", columns=[name])]

@@ -1,6 +1,7 @@
 """xlsx, xls and ods, through calamine."""
 
 import io
+import re
 import zipfile
 from collections.abc import Sequence
 from datetime import date, datetime
@@ -9,16 +10,20 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from outward._base.words import counted, listing
+from outward.tables._numbers import is_typed_number, value_of
 from outward.tables._options import ReadOptions
 from outward.tables._sheet import Sheet, guess
 from outward.tables._size_limits import as_kind, check_shape
 from outward.tables.formats._sheet_choice import Candidate, data_sheet, has_numbers
 from outward.tables.formats._xlsx_parts import NO_SAVED_VALUE, SheetXml, with_errors_as_text
 from outward.tables.guessing._footer import texts
+from outward.tables.guessing._header import extent
 from outward.tables.guessing._sheet_builder import SheetBuilder, first_rows
 
 Grid = list[list[Any]]
 Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last cell
+
+_PERCENT = re.compile(r"\s*([<>≤≥]=?)?\s*([-+\d.,]+)\s*%\s*")
 
 
 def _as_typed(cell: Any) -> Any:
@@ -56,7 +61,43 @@ def _fill_merged(grid: Grid, ranges: Sequence[Range]) -> dict[int, str]:
             pairs = zip(texts(grid[row]), below, strict=False)
             grid[row], grid[row + 1] = [" ".join(dict.fromkeys(filter(None, p))) for p in pairs], []
             joined[row + 2] = "the second row of the names, which are joined"
+    if joined:
+        joined |= _join_index_names(grid, min(joined) - 2, max(joined))
     return joined
+
+
+def _join_index_names(grid: Grid, header: int, row: int) -> dict[int, str]:
+    """Under names in several rows, pandas gives the first columns' names a row of their own."""
+    names, below = texts(grid[header]), texts(grid[row]) if row + 1 < len(grid) else []
+    count = extent(below)
+    if not 0 < count < len(names) or any(names[:count]) or has_numbers(grid[row]):
+        return {}
+    if texts(grid[row + 1][:count]) == below[:count]:  # a group whose first row is empty
+        return {}
+    grid[header][:count], grid[row] = below[:count], []
+    return {row + 1: "the names of the first columns"}
+
+
+def _percents_as_shares(grid: Grid, xml: SheetXml) -> int:
+    """Among cells that show 0.45 as 45%, the text 45% is 0.45 too. Returns how many there were."""
+    written = [
+        (row, column, match)
+        for row, cells in enumerate(grid)
+        for column, cell in enumerate(cells)
+        if type(cell) is str and "%" in cell and (match := _PERCENT.fullmatch(cell))
+    ]
+    of_shares = {
+        column
+        for row, column in (xml.percent_cells() if written else ())
+        if row < len(grid) and column < len(grid[row]) and is_typed_number(grid[row][column])
+    }
+    count = 0
+    for row, column, match in written:
+        if column in of_shares and (value := value_of(match[2])) is not None:
+            share = value / 100
+            grid[row][column] = f"{match[1]}{share:.12g}" if match[1] else share
+            count += 1
+    return count
 
 
 def _candidate(book: CalamineWorkbook, title: str, xml: SheetXml | None) -> Candidate:
@@ -71,6 +112,8 @@ def _candidate(book: CalamineWorkbook, title: str, xml: SheetXml | None) -> Cand
         for row, column, digits in xml.padded_cells():
             if row < len(grid) and column < len(grid[row]) and type(grid[row][column]) is int:
                 grid[row][column] = f"{grid[row][column]:0{digits}d}"
+        if count := _percents_as_shares(grid, xml):
+            notes.append(f"{counted(count, 'percentage')} in text divided by 100, like the others")
         for row, column in (bare := xml.bare_formulas()):
             _put(grid, row, column, NO_SAVED_VALUE)
         if bare:

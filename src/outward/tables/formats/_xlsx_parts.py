@@ -15,6 +15,7 @@ from outward.tables._size_limits import as_kind, check_shape
 
 NO_SAVED_VALUE = "(a formula with no saved value: open the workbook and save it)"
 
+_BUILT_IN = {"9": "0%", "10": "0.00%"}
 _CELL = rb"<(?:\w+:)?c\b"
 _PLACE = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _BARE_FORMULA = re.compile(
@@ -98,8 +99,15 @@ class SheetXml:
 
     def padded_cells(self) -> Iterator[tuple[int, int, int]]:
         """The row, the column and the digits of each cell whose format pads it with zeros."""
+        return ((*place, len(code)) for place, code in self._formatted("00+"))
+
+    def percent_cells(self) -> Iterator[tuple[int, int]]:
+        """Those whose format shows a hundred times their value. A quoted sign does not."""
+        return (place for place, _ in self._formatted(r'[^"\\]*%.*'))
+
+    def _formatted(self, pattern: str) -> Iterator[tuple[tuple[int, int], str]]:
         with as_kind("xlsx"):
-            codes = {
+            codes = _BUILT_IN | {
                 e.get("numFmtId"): e.get("formatCode", "")
                 for e in _elements(self._archive, "xl/styles.xml", "{*}numFmt")
             }
@@ -108,7 +116,7 @@ class SheetXml:
                 for e in _elements(self._archive, "xl/styles.xml", "{*}cellXfs/{*}xf")
             ]
         for number, code in enumerate(styles):
-            if re.fullmatch("00+", code):
+            if re.fullmatch(pattern, code):
                 for cell in re.findall(_CELL + rb'([^>]*\bs="%d"[^>]*)>' % number, self._xml):
                     if place := _place(cell):
-                        yield *place, len(code)
+                        yield place, code

@@ -16,7 +16,7 @@ from outward.tables.guessing._header import extent, is_comment
 MOST_FOOTER_ROWS = 40
 # These cannot be a row's own name.
 _SURE = re.compile(
-    r"(grand |sub)?totals?|sum|mean|average|avg\.?|median"
+    r"(grand |sub)?totals?|grand (average|count)|sum|mean|average|avg\.?|median"
     r"|st(an)?d(ard)?\.? ?dev(iation|\.)?|variance",
     re.IGNORECASE,
 )

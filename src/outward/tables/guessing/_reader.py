@@ -99,7 +99,17 @@ class Reader:
             codes, distinct = self.sheet.columns[column].distinct
             return rating.numbers(distinct)[codes]
         values = reading.values
-        return np.where(np.isin(values, list(self.gaps(column).values)), np.nan, values)
+        codes = [*self.gaps(column).values, *self._unanswered(column)]
+        return np.where(np.isin(values, codes), np.nan, values)
+
+    def _unanswered(self, column: int) -> dict[float, str]:
+        """The codes that the file labels as no answer, unless the user has spoken of them."""
+        gaps = self.gaps(column)
+        return {
+            code: label
+            for code, label in sorted(self.sheet.columns[column].unanswered.items())
+            if label.casefold() not in gaps.kept and code not in gaps.values
+        }
 
     def hint_at_fill_values(self, columns: dict[int, Floats]) -> None:
         names = distinct_names(list(map(self.sheet.label, columns)))
@@ -126,6 +136,12 @@ class Reader:
             values = self._with_limits(column, reading, bounded)
         if codes := self.gaps(column).values:
             values = np.where(np.isin(values, list(codes)) & ~bounded, np.nan, values)
+        if unanswered := self._unanswered(column):
+            values = np.where(np.isin(values, list(unanswered)), np.nan, values)
+            shown = listing([f"{code:g} ({label})" for code, label in unanswered.items()])
+            words = f"In '{self.sheet.label(column)}', took {shown} for missing. To keep one, add "
+            remedy = Option("not_na", next(iter(unanswered.values())))
+            self.tell(self.note("no answer", column, words, remedy))
         if np.isinf(values).any():
             where = self.sheet.where(int(np.isinf(values).argmax()), column)
             fault = f"The value at {where} is infinite."

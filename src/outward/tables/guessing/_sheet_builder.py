@@ -28,6 +28,7 @@ from outward.tables.guessing._footer import (
     texts,
 )
 from outward.tables.guessing._header import extent, find_header, is_comment, start_below
+from outward.tables.guessing._subtotals import subtotal_rows
 
 Row: TypeAlias = tuple[int, list[Any]]  # its line, and cells that are not all empty
 
@@ -173,6 +174,10 @@ class SheetBuilder:
                 lines[summaries].tolist(), guess("a summary", "last_line")
             )
             sheet = sheet.take(np.arange(summaries[0]))
+        if self.options.last_line is None and (subtotals := subtotal_rows(sheet)):
+            why = guess("subtotals", "last_line")
+            self.left_out |= dict.fromkeys(lines[subtotals].tolist(), why)
+            sheet = sheet.take(np.delete(np.arange(len(sheet.lines)), subtotals))
         self._name(sheet)
         return sheet
 
