@@ -99,8 +99,8 @@ class Reader:
             codes, distinct = self.sheet.columns[column].distinct
             return rating.numbers(distinct)[codes]
         values = reading.values
-        codes = [*self.gaps(column).values, *self._unanswered(column)]
-        return np.where(np.isin(values, codes), np.nan, values)
+        marks = [*self.gaps(column).values, *self._unanswered(column)]
+        return np.where(np.isin(values, marks), np.nan, values)
 
     def _unanswered(self, column: int) -> dict[float, str]:
         """The codes that the file labels as no answer, unless the user has spoken of them."""
