@@ -58,7 +58,7 @@ figures: $(INSTALLED)
 	$(BIN)/python examples/manual_figures.py
 
 benchmark: $(INSTALLED)
-	@for part in solver plans scaling maps command inference anova faults segment compare soft regions adaptive estimates references unusual; do \
+	@for part in solver plans cliffs scaling maps command inference anova faults segment compare soft regions adaptive estimates references unusual; do \
 		$(BIN)/python benchmarks/$$part.py $(if $(FULL),--full) || exit; \
 	done
 

@@ -106,10 +106,23 @@ void bind_assignment(nb::module_& module) {
             nb::arg(), nb::arg(), nb::arg() = 1)
         .def_ro("exponent", &Cloud::exponent)
         .def_ro("too_far", &Cloud::too_far)
+        .def_prop_ro("dim", &Cloud::dim)
         .def_prop_ro("n_distinct", [](const Cloud& cloud) { return cloud.distinct.size(); })
         .def("group", [](const Cloud& cloud) { return to_array(cloud.group); })
+        .def("constant_columns",
+             [](const Cloud& cloud) { return to_array(cloud.constant_columns()); })
+        .def("without",
+             [](const Cloud& cloud, const Indices& columns, int threads) {
+                 return released(threads, nb::none(), [&](Workers& workers) {
+                     return cloud.without(to_vector(columns), workers);
+                 });
+             })
         .def("centre", [](const Cloud& cloud) { return to_array(cloud.centre); })
         .def("centred", [](const Cloud& cloud) { return to_array(cloud.centred()); });
+
+    nb::class_<Effort>(module, "Effort")
+        .def_ro("rounds", &Effort::rounds)
+        .def_ro("pivots", &Effort::pivots);
 
     nb::class_<Frame>(module, "Frame")
         .def("__init__", [](Frame* self, const Matrix& axes, int support, const Vector& stretch) {
@@ -120,10 +133,12 @@ void bind_assignment(nb::module_& module) {
         "assign",
         [](const Cloud& rows, const Cloud& sites, const Frame& frame, int threads,
            nb::handle report) {
-            Matching matching = released(threads, report, [&](Workers& workers) {
-                return assign(rows, sites, frame, workers);
+            auto [matching, effort] = released(threads, report, [&](Workers& workers) {
+                Matching found = assign(rows, sites, frame, workers);
+                return std::pair(std::move(found), workers.effort);
             });
-            return std::tuple(to_array(std::move(matching.site_of_row)), to_array(matching.prices));
+            return std::tuple(to_array(std::move(matching.site_of_row)), to_array(matching.prices),
+                              effort);
         },
         nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
 
@@ -140,13 +155,14 @@ void bind_plans(nb::module_& module) {
         "transport",
         [](const Cloud& rows, const Masses& supply, const Cloud& sites, const Masses& capacity,
            const Frame& frame, int threads, nb::handle report) {
-            Plan plan = released(threads, report, [&](Workers& workers) {
-                return transport(rows, to_vector(supply), sites, to_vector(capacity), frame,
-                                 workers);
+            auto [plan, effort] = released(threads, report, [&](Workers& workers) {
+                Plan found =
+                    transport(rows, to_vector(supply), sites, to_vector(capacity), frame, workers);
+                return std::pair(std::move(found), workers.effort);
             });
             return std::tuple(to_array(std::move(plan.row)), to_array(std::move(plan.site)),
                               to_array(std::move(plan.mass)), to_array(std::move(plan.home)),
-                              to_array(plan.prices));
+                              to_array(plan.prices), effort);
         },
         nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
 

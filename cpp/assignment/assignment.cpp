@@ -22,7 +22,7 @@ void warm_prices(Market& market, const Listing& listing, const Lines& lines, Wor
     const std::vector<int> none(market.rows.size(), -1);
     const std::vector<int>&rows = market.rows.copies, &sites = market.sites.copies;
     market.change_prices(
-        soft_prices(listing.graph, market.losses(listing.graph, none, none, workers),
+        soft_prices(listing.graph, market.losses(listing.graph, none, none, 0, workers),
                     listing.spacing, {rows.begin(), rows.end()}, {sites.begin(), sites.end()},
                     lines.is_on_line, market.rows.points.dim(), workers));
     market.tree.set_prices(market.prices, workers);
@@ -40,9 +40,6 @@ std::pair<Listing, Lines> refine(const Market& coarse, const Settlement& settlem
     Points slopes = carry_prices(coarse, wishes, fine, workers);
     Lines lines = support == Support::lines ? Lines(fine, slopes, workers) : Lines();
     slopes = {}, wishes = std::vector<Shipment>();
-    if (fine.rows.points.dim() >= many_dimensions &&
-        fine.sites.size() >= fewest_sites_worth_warming)
-        spread_demand(fine, workers);
     const Graph partners = partner_sites(coarse.rows, coarse.sites, settlement.shipments, fine.rows,
                                          fine.sites, workers);
     const auto list = [&] {
@@ -66,33 +63,33 @@ std::vector<int> points_of_inputs(const Cloud& cloud, const Layer& layer) {
     return point;
 }
 
-}  // namespace
-
-Matching assign(const Cloud& rows, const Cloud& sites, const Frame& frame, Workers& workers) {
+Matching solve_levels(const Cloud& rows, const Cloud& sites, const Frame& frame, bool is_rough,
+                      Workers& workers) {
     std::deque<std::pair<Layer, Layer>> levels;  // rows and sites, coarsest first
     levels.push_front(finest_layers(rows, sites, frame, workers));
     while (levels.front().first.units() > coarsest_units)
         levels.emplace_front(levels.front().first.coarser(), levels.front().second.coarser());
 
-    auto market = std::make_unique<Market>(levels[0].first, levels[0].second);
+    auto market =
+        std::make_unique<Market>(levels[0].first, levels[0].second, is_rough || levels.size() > 1);
     Settlement settlement = solve_coarsest(*market, workers);
     while (levels.size() > 1) {
         const auto& [row_layer, site_layer] = levels[1];
         const double share = double(row_layer.units()) / rows.size();
-        auto fine = std::make_unique<Market>(row_layer, site_layer);
+        auto fine = std::make_unique<Market>(row_layer, site_layer, is_rough || share < 1);
         auto [listing, lines] = refine(*market, settlement, *fine, frame.support, workers);
         market = std::move(fine);
         settlement = {};
         levels.pop_front();
         workers.set_progress(0.6 * share);
         const int leniency = frame.support == Support::lines ? leniency_on_lines : coarse_leniency;
-        const int envy_allowed = share < 1 ? row_layer.size() / leniency : 0;
+        const int envy_allowed = market->is_rough ? row_layer.size() / leniency : 0;
         settlement = settle(*market, std::move(listing), lines, envy_allowed, workers);
         workers.set_progress(share);
     }
 
     const auto& [row_layer, site_layer] = levels.back();
-    if (settlement.unresolved_site >= 0)
+    if (settlement.unresolved_site >= 0 && !is_rough)
         throw Unresolvable(sites.first_member(site_layer.group[settlement.unresolved_site]));
     Matching matching{match_units(settlement.shipments, points_of_inputs(rows, row_layer),
                                   points_of_inputs(sites, site_layer)),
@@ -100,6 +97,17 @@ Matching assign(const Cloud& rows, const Cloud& sites, const Frame& frame, Worke
     for (int p = 0; p < site_layer.size(); ++p)
         matching.prices[site_layer.group[p]] = market->prices[p];
     return matching;
+}
+
+}  // namespace
+
+Matching assign(const Cloud& rows, const Cloud& sites, const Frame& frame, Workers& workers) {
+    return solve_levels(rows, sites, frame, false, workers);
+}
+
+Matching assign_roughly(const Cloud& rows, const Cloud& sites, const Frame& frame,
+                        Workers& workers) {
+    return solve_levels(rows, sites, frame, true, workers);
 }
 
 bool certify(const Cloud& rows, const Cloud& sites, const Frame& frame, const Matching& matching,

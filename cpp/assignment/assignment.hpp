@@ -16,6 +16,10 @@ struct Matching {
 
 Matching assign(const Cloud& rows, const Cloud& sites, const Frame& frame, Workers& workers);
 
+// The same work, but for the last few repairs and the proof. It is only a start for other solves.
+Matching assign_roughly(const Cloud& rows, const Cloud& sites, const Frame& frame,
+                        Workers& workers);
+
 // Whether the prices prove the matching optimal.
 bool certify(const Cloud& rows, const Cloud& sites, const Frame& frame, const Matching& matching,
              Workers& workers);

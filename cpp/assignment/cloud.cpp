@@ -51,25 +51,30 @@ Cloud::Cloud(const double* values, int size, int dim, Workers& workers, int repe
     distinct = Points(count, dim);
     for (int j = 0; j < count; ++j) distinct.set(j, firsts[j]);
 
-    std::vector<double> column(count), distance(count);
-    for (int k = 0; k < dim; ++k) {
-        workers.checkpoint();
-        for (int j = 0; j < count; ++j) column[j] = distinct[j][k];
-        centre[k] = median(column);
-        if (std::all_of(column.begin(), column.end(), [&](double v) { return v == centre[k]; })) {
+    workers.for_pieces(dim, std::max(1, 32768 / count), [&](int begin, int end) {
+        std::vector<double> column(count);
+        for (int k = begin; k < end; ++k) {
+            for (int j = 0; j < count; ++j) column[j] = distinct[j][k];
+            centre[k] = median(column);
+            const auto is_central = [&](double value) { return value == centre[k]; };
+            if (!std::all_of(column.begin(), column.end(), is_central)) continue;
             // A constant column changes no match, and scaling could overflow it.
             for (int j = 0; j < count; ++j) distinct[j][k] = 0;
             centre[k] = 0;
         }
-        for (int j = 0; j < count; ++j)
+    });
+    std::vector<double> distance(count);
+    for (int j = 0; j < count; ++j)
+        for (int k = 0; k < dim; ++k)
             distance[j] = std::max(distance[j], std::abs(distinct[j][k] - centre[k]));
-    }
     const double typical = std::min(median(distance), std::numeric_limits<double>::max());
     if (typical > 0) exponent = std::ilogb(typical);
+    const double factor = std::ldexp(1.0, -exponent);
     for (double& value : centre) value = std::ldexp(value, -exponent);
     for (int j = 0; j < count; ++j) {
         for (int k = 0; k < dim; ++k) {
-            distinct[j][k] = std::ldexp(distinct[j][k], -exponent);
+            double& value = distinct[j][k];
+            value = factor < infinity ? value * factor : std::ldexp(value, -exponent);
             const bool near = std::abs(distinct[j][k] - centre[k]) < farthest_allowed;
             if (!near && too_far < 0) too_far = first_member(j);
         }
@@ -78,6 +83,33 @@ Cloud::Cloud(const double* values, int size, int dim, Workers& workers, int repe
 
 int Cloud::first_member(int of_group) const {
     return int(std::find(group.begin(), group.end(), of_group) - group.begin());
+}
+
+std::vector<int> Cloud::constant_columns() const {
+    std::vector<int> columns;
+    for (int k = 0; k < dim(); ++k) {
+        int j = 0;
+        while (j < distinct.size() && distinct[j][k] == 0) ++j;
+        if (j == distinct.size()) columns.push_back(k);
+    }
+    return columns;
+}
+
+Cloud Cloud::without(const std::vector<int>& columns, Workers& workers) const {
+    Points flat = distinct;
+    for (int j = 0; j < flat.size(); ++j)
+        for (int k : columns) flat[j][k] = 0;
+    const Cloud merged(flat[0], flat.size(), dim(), workers);
+    Cloud result = *this;
+    result.distinct = Points(merged.distinct.size(), dim());
+    result.copies.assign(merged.distinct.size(), 0);
+    for (int j = 0; j < flat.size(); ++j) {
+        result.distinct.set(merged.group[j], flat[j]);
+        result.copies[merged.group[j]] += copies[j];
+    }
+    for (int& own : result.group) own = merged.group[own];
+    for (int k : columns) result.centre[k] = 0;
+    return result;
 }
 
 Points Cloud::centred() const {

@@ -27,6 +27,10 @@ struct Cloud {
     // The distinct points, less the centre and times 2^-exponent.
     Points centred() const;
 
+    std::vector<int> constant_columns() const;
+    // With zeros in these columns, and points that are then equal merged. Centre and scale stay.
+    Cloud without(const std::vector<int>& columns, Workers& workers) const;
+
     std::vector<int> group;      // input point -> distinct point
     std::vector<int> copies;     // distinct point -> how many input points
     Points distinct;             // in lexical order, times 2^-exponent: no digit is lost

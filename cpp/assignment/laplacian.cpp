@@ -215,12 +215,13 @@ private:
     Workers& workers_;
 };
 
-void remove_means(Vector& values, const std::vector<int>& component) {
-    Vector sum(values.size()), count(values.size());
+void remove_means(Vector& values, const std::vector<int>& component,
+                  const std::vector<float>& size) {
+    Vector sum(values.size()), total(values.size());
     for (std::size_t i = 0; i < values.size(); ++i)
-        sum[component[i]] += values[i], ++count[component[i]];
+        sum[component[i]] += values[i], total[component[i]] += size[i];
     for (std::size_t i = 0; i < values.size(); ++i)
-        values[i] -= sum[component[i]] / count[component[i]];
+        values[i] -= sum[component[i]] * size[i] / total[component[i]];
 }
 
 // Runs term(i) for every i, and adds up the results in a fixed order.
@@ -237,13 +238,13 @@ double sum_over(int size, Workers& workers, const Term& term) {
 
 }  // namespace
 
-Vector solve_laplacian(std::vector<std::vector<Link>> links, Vector source, int iterations,
-                       Workers& workers) {
+Vector solve_laplacian(std::vector<std::vector<Link>> links, Vector source,
+                       const std::vector<float>& sizes, int iterations, Workers& workers) {
     const int size = int(source.size());
     Level finest = from_links(std::move(links), size, workers);
     Multigrid multigrid(std::move(finest), workers);
     Level& level = multigrid.finest();
-    remove_means(source, multigrid.components());
+    remove_means(source, multigrid.components(), sizes);
     Vector& residual = level.source = std::move(source);
     Vector solution(size), direction(size), image(size);
     double previous = 1;

@@ -1,10 +1,13 @@
 #include "assignment/listing.hpp"
 
+#include "assignment/sampled_rivals.hpp"
+
 namespace outward {
 namespace {
 
 constexpr int packet = SiteTree::packet;
 constexpr int long_length = 32;
+constexpr int rounds_before_doubling = 4;  // of an envious row's list
 
 // A site with several copies has a wide cell, so fewer sites matter to a row.
 int usual_length(const Market& market) {
@@ -74,7 +77,7 @@ double drop_distant_cells(const Market& market, int row, std::vector<Candidate>&
 // Where the tree's rounding hides the order of the sites it found, ranks all their like exactly.
 void reorder_if_level(const Market& market, int row, int reference, Query& query) {
     std::vector<Candidate>& found = query.found;
-    const int length = query.limit, last = found.back().site;
+    const int length = int(found.size()), last = found.back().site;
     if (found[0].value - found.back().value > 4 * market.tree.rounding(query.point, last)) return;
     query.ask(query.point, market.tree.least_value(query.point, last), Query::unlimited, last);
     market.tree.search(&query, 1);
@@ -159,16 +162,22 @@ Graph list_in_order(const Market& market, const std::vector<int>& order,
     });
 }
 
-Graph list_rivals(const Market& market, const Graph& graph, const std::vector<int>& rival,
-                  Workers& workers) {
+Graph list_rivals(const Market& market, const Graph& graph, const Market::Verdict& verdict,
+                  int round, Workers& workers) {
+    const std::vector<int>& rival = verdict.rival;
+    const auto length = [&](int row) {
+        const int usual = list_length(market, row, usual_length(market));
+        return round < rounds_before_doubling ? usual : std::max(usual, graph.degree(row));
+    };
     return Graph::build(graph.rows(), workers, [&](int begin, int end, Graph::Writer& out) {
         std::vector<Query> queries;
         for (int row = begin; row < end; ++row)
             if (rival[row] >= 0)
-                queries.emplace_back().ask(market.rows.points[row], -infinity,
-                                           list_length(market, row, usual_length(market)),
+                queries.emplace_back().ask(market.rows.points[row], -infinity, length(row),
                                            rival[row]);
+        SampledRivals sampled(market, verdict.home, round);
         std::vector<double> sides(market.rows.points.dim());
+        std::vector<int> fresh;
         for (int row = begin, asked = 0; row < end; ++row) {
             std::for_each(graph.begin(row), graph.end(row), [&](int j) { out.add(j); });
             if (rival[row] >= 0) {
@@ -177,10 +186,16 @@ Graph list_rivals(const Market& market, const Graph& graph, const std::vector<in
                     market.tree.search(&queries[asked],
                                        std::min(packet, int(queries.size()) - asked));
                 Query& query = queries[asked++];
-                reorder_if_level(market, row, rival[row], query);
+                // Envy that is little more than rounding is not worth a look at all level sites.
+                const int home = verdict.home[row];
+                if (market.gain(row, home, rival[row]) >
+                    1000 * market.tolerance(row, home, rival[row]))
+                    reorder_if_level(market, row, rival[row], query);
                 drop_distant_cells(market, row, query.found, sides);
-                out.offer(rival[row]);
-                for (const Candidate& candidate : query.found) out.offer(candidate.site);
+                fresh.assign(1, rival[row]);
+                for (const Candidate& candidate : query.found) fresh.push_back(candidate.site);
+                sampled.add(row, fresh);
+                out.offer_all(fresh);
                 query = {};
             }
             out.end_row();

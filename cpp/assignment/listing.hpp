@@ -22,7 +22,7 @@ Graph list_in_order(const Market& market, const std::vector<int>& order,
                     const std::vector<int>& best, std::vector<double>& spacing, Workers& workers);
 
 // `graph`, with more sites for each row that has a rival to its home.
-Graph list_rivals(const Market& market, const Graph& graph, const std::vector<int>& rival,
-                  Workers& workers);
+Graph list_rivals(const Market& market, const Graph& graph, const Market::Verdict& verdict,
+                  int round, Workers& workers);
 
 }  // namespace outward

@@ -2,14 +2,20 @@
 
 namespace outward {
 
-Market::Market(const Layer& rows_, const Layer& sites_)
-    : rows(rows_), sites(sites_), prices(sites_.size()), tree(sites_.points, sites_.position) {}
+Market::Market(const Layer& rows_, const Layer& sites_, bool is_rough_)
+    : rows(rows_),
+      sites(sites_),
+      is_rough(is_rough_),
+      prices(sites_.size()),
+      tree(sites_.points, sites_.position),
+      row_size_(rows_.size()) {
+    for (int row = 0; row < rows.size(); ++row)
+        row_size_[row] = 1 + max_norm(rows.exact[row], rows.exact.dim());
+}
 
-double Market::gain_scale(int row, int home, int site) const {
-    const int dim = rows.exact.dim();
-    double distance = 0;
-    for (int k = 0; k < dim; ++k) distance += std::abs(sites.exact[site][k] - sites.exact[home][k]);
-    return (1 + max_norm(rows.exact[row], dim)) * distance;
+double Market::distance(int home, int site) const {
+    const double *from = sites.exact[home], *to = sites.exact[site];
+    return long_sum(sites.exact.dim(), [=](int k) { return std::abs(to[k] - from[k]); });
 }
 
 double Market::price_noise(int home, int site) const {
@@ -17,8 +23,7 @@ double Market::price_noise(int home, int site) const {
 }
 
 double Market::tolerance(int row, int home, int site) const {
-    return (16 + 4 * rows.exact.dim()) * unit_roundoff * gain_scale(row, home, site) +
-           price_noise(home, site);
+    return relative_tolerance() * (row_size_[row] * distance(home, site)) + price_noise(home, site);
 }
 
 std::vector<int> Market::homes(const std::vector<Shipment>& shipments) const {
@@ -31,7 +36,8 @@ std::vector<int> Market::homes(const std::vector<Shipment>& shipments) const {
 }
 
 std::vector<double> Market::losses(const Graph& graph, const std::vector<int>& home,
-                                   const std::vector<int>& rival, Workers& workers) const {
+                                   const std::vector<int>& rival, double caution,
+                                   Workers& workers) const {
     auto loss = large_vector<double>(graph.site.size(), workers);
     workers.for_pieces(graph.rows(), 1024, [&](int begin, int end) {
         for (int row = begin; row < end; ++row) {
@@ -40,6 +46,8 @@ std::vector<double> Market::losses(const Graph& graph, const std::vector<int>& h
             const int degree = graph.degree(row);
             const auto measure_from = [&](int reference) {
                 for (int e = 0; e < degree; ++e) first[e] = -gain(row, reference, site[e]);
+                for (int e = 0; caution > 0 && e < degree; ++e)
+                    first[e] += caution * tolerance(row, reference, site[e]);
             };
             if (home[row] >= 0) {
                 measure_from(home[row]);
@@ -88,15 +96,21 @@ void Market::examine(int row, const Query& query, Verdict& verdict) const {
     for (const auto& [value, site] : query.found) {
         if (site == home) continue;
         const double margin = gain(row, home, site), noise = price_noise(home, site);
-        if (margin > tolerance(row, home, site)) {
+        if (margin <= -noise) continue;
+        if (is_rough &&
+            margin < 64 * (tree.rounding(query.point, site) + tree.rounding(query.point, home)))
+            continue;
+        const double scale = row_size_[row] * distance(home, site);
+        if (margin > relative_tolerance() * scale + noise) {
             if (rival < 0 || gain(row, rival, site) > 0) rival = site;
-        } else if (margin > -noise && noise > 0x1p-30 * gain_scale(row, home, site)) {
+        } else if (noise > 0x1p-30 * scale) {
             verdict.unresolved[row] = site;
         }
     }
 }
 
 void Market::judge(const std::vector<int>& home, Verdict& verdict, Workers& workers) const {
+    constexpr int nearby = 8;
     std::vector<int> due;
     for (int row = 0; row < rows.size(); ++row)
         if (home[row] < 0)
@@ -112,8 +126,17 @@ void Market::judge(const std::vector<int>& home, Verdict& verdict, Workers& work
         },
         [&](int i, Query& query) {
             examine(due[i], query, verdict);
-            if (verdict.rival[due[i]] >= 0 || int(query.found.size()) < query.limit) return;
-            query.limit = Query::unlimited;  // more sites are level than the tree can order
+            if (is_rough || verdict.rival[due[i]] >= 0 || int(query.found.size()) < query.limit)
+                return;
+            // More sites are level than the tree can order. Those near home have the least
+            // tolerance, so a rival among them often spares the search for all.
+            query.found.clear();
+            const int last = std::min(sites.size() - 1, home[due[i]] + nearby);
+            for (int j = std::max(0, home[due[i]] - nearby); j <= last; ++j)
+                query.found.push_back({0, j});
+            examine(due[i], query, verdict);
+            if (verdict.rival[due[i]] >= 0) return;
+            query.limit = Query::unlimited;
             tree.search(&query, 1);
             examine(due[i], query, verdict);
         });

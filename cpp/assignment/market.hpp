@@ -9,15 +9,15 @@ namespace outward {
 
 class Market {
 public:
-    Market(const Layer& rows_, const Layer& sites_);
+    // A rough market only gives starting prices, so it overlooks envy that is close to rounding.
+    Market(const Layer& rows_, const Layer& sites_, bool is_rough_ = false);
 
     // How much more `row` values `site` than `home`. Taking differences first makes the error
     // small beside the distance between the two sites, however far both are from the rest.
     double gain(int row, int home, int site) const {
         const double *point = rows.exact[row], *from = sites.exact[home], *to = sites.exact[site];
-        double sum = 0;
-        for (int k = 0; k < rows.exact.dim(); ++k) sum += point[k] * (to[k] - from[k]);
-        return sum - difference(prices[site], prices[home]);
+        const auto term = [=](int k) { return point[k] * (to[k] - from[k]); };
+        return long_sum(rows.exact.dim(), term) - difference(prices[site], prices[home]);
     }
 
     // The part of that gain that rounding can explain.
@@ -28,8 +28,11 @@ public:
 
     // What each edge loses against its row's home, or rival, or else best listed site; -1 is none.
     // Measuring afresh in every round keeps the solver's numbers small, whatever the prices are.
+    // Each loss is raised by `caution` times its tolerance, so that no row moves for rounding
+    // alone.
     std::vector<double> losses(const Graph& graph, const std::vector<int>& home,
-                               const std::vector<int>& rival, Workers& workers) const;
+                               const std::vector<int>& rival, double caution,
+                               Workers& workers) const;
 
     template <class Number>
     void change_prices(const std::vector<Number>& change) {
@@ -56,6 +59,7 @@ public:
 
     const Layer& rows;
     const Layer& sites;
+    const bool is_rough;
     std::vector<Wide> prices;
     SiteTree tree;
 
@@ -63,7 +67,10 @@ private:
     void center_prices();
     void examine(int row, const Query& query, Verdict& verdict) const;
     double price_noise(int home, int site) const;
-    double gain_scale(int row, int home, int site) const;
+    double distance(int home, int site) const;
+    double relative_tolerance() const { return (16 + 4 * rows.exact.dim()) * unit_roundoff; }
+
+    std::vector<double> row_size_;  // 1 more than the largest coordinate
 };
 
 }  // namespace outward

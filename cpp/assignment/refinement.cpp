@@ -80,11 +80,11 @@ Points carry_prices(const Market& coarse, const std::vector<Shipment>& shipments
         fine.sites.size(), workers,
         [&](int site, Query& query) {
             const int parent = coarse.sites.point_of_unit[fine.sites.position[site] / Layer::run];
-            query.ask(fine.sites.points[site], -infinity, 1, buyer[parent]);
+            query.ask(fine.sites.points[site], -infinity, bidders_to_average(dim), buyer[parent]);
         },
         [&](int site, const Query& query) {
             const int best = query.found[0].site;
-            fine.prices[site] = {row_tree.least_value(query.point, best), 0};
+            fine.prices[site] = {row_tree.mean_value(query), 0};
             slopes.set(site, coarse.rows.points[best]);
         });
     fine.tree.set_slopes(slopes);
@@ -92,29 +92,6 @@ Points carry_prices(const Market& coarse, const std::vector<Shipment>& shipments
     return slopes;
 }
 
-void spread_demand(Market& market, Workers& workers) {
-    // The mean value of the few best answers to each point, and the very best answer.
-    const auto respond = [&](const SiteTree& tree, const Points& points,
-                             std::vector<Wide>& values) {
-        Points best(points.size(), points.dim());
-        tree.search_each(
-            points.size(), workers,
-            [&](int i, Query& query) { query.ask(points[i], -infinity, 4, -1); },
-            [&](int i, const Query& query) {
-                double sum = 0;
-                for (const Candidate& found : query.found)
-                    sum += tree.least_value(points[i], found.site);
-                values[i] = {sum / query.found.size(), 0};
-                best.set(i, tree.sites()[query.found[0].site]);
-            });
-        return best;
-    };
-    std::vector<Wide> profits(market.rows.size());
-    SiteTree row_tree(market.rows.points, market.rows.position);
-    row_tree.set_slopes(respond(market.tree, market.rows.points, profits));
-    row_tree.set_prices(profits, workers);
-    market.tree.set_slopes(respond(row_tree, market.sites.points, market.prices));
-    market.tree.set_prices(market.prices, workers);
-}
+int bidders_to_average(int dim) { return dim > 6 ? 8 : 1; }
 
 }  // namespace outward

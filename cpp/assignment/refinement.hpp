@@ -19,8 +19,8 @@ Graph partner_sites(const Layer& coarse_rows, const Layer& coarse_sites,
 Points carry_prices(const Market& coarse, const std::vector<Shipment>& shipments, Market& fine,
                     Workers& workers);
 
-// In high dimension, carried prices leave many sites on no row's list. This prices each site so
-// that a few rows nearly want it.
-void spread_demand(Market& market, Workers& workers);
+// A site's carried price is the mean of what its few best coarse rows would pay. In high dimension
+// the very best one is mostly luck, and would leave many sites on no row's list.
+int bidders_to_average(int dim);
 
 }  // namespace outward

@@ -65,11 +65,14 @@ Settlement settle(Market& market, Listing listing, const Lines& lines, int envy_
     Market::Verdict verdict(graph.rows());
     // Near a curve's focus the first lists miss much. Mending that first spares long searches.
     int local_rounds = lines.are_mostly_curved() && market.sites.size() > 8000 ? 3 : 0;
-    for (int idle_rounds = 0;;) {
+    for (int round = 0, idle_rounds = 0;; ++round) {
         const bool is_local = local_rounds-- > 0;
+        // Among tied sites, a repair would otherwise move rows far for the sake of rounding.
+        const double caution = round > 0 ? 0.75 : 0;
         const std::vector<Wide> rise = complete_flow(
-            graph, market.losses(graph, market.homes(shipments), verdict.rival, workers),
+            graph, market.losses(graph, market.homes(shipments), verdict.rival, caution, workers),
             market.rows.copies, market.sites.copies, detours, is_local, shipments, workers);
+        workers.effort.count(round, 0);
         market.change_prices(rise);
         market.publish_prices(shipments, workers);
         for (const Shipment& shipment : shipments)
@@ -82,7 +85,7 @@ Settlement settle(Market& market, Listing listing, const Lines& lines, int envy_
             return {std::move(shipments), verdict.unresolved_site(), std::move(verdict.rival)};
 
         const std::size_t edges = graph.site.size();
-        graph = list_rivals(market, graph, verdict.rival, workers);
+        graph = list_rivals(market, graph, verdict, round, workers);
         idle_rounds = graph.site.size() > edges ? 0 : idle_rounds + 1;
         if (idle_rounds > idle_rounds_allowed)
             return {std::move(shipments),

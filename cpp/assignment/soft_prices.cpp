@@ -15,6 +15,10 @@ constexpr int shards = 8;
 constexpr int conjugate_gradient_steps = 4;
 constexpr float faint = 0.03f;  // a share of one row
 
+// Light rows and sites get light links, or their prices would hardly move. Lighter than this,
+// Newton's step is not to be trusted.
+inline float heft(float mass) { return std::clamp(mass, 0.1f, 1.0f); }
+
 // exp(-x) to a few percent.
 inline float decay(float x) {
     float y = 1 - x / 16;
@@ -156,7 +160,9 @@ private:
         std::vector<double> source = excess_;
         for (int j = ground_ + 1; j < int(is_fixed_.size()); ++j)
             if (is_fixed_[j]) source[ground_] += std::exchange(source[j], 0.0);
-        std::vector<double> change = solve_laplacian(std::move(links), std::move(source),
+        std::vector<float> size = capacity_;
+        for (float& own : size) own = std::min(own, 1.0f);
+        std::vector<double> change = solve_laplacian(std::move(links), std::move(source), size,
                                                      conjugate_gradient_steps, workers_);
         if (ground_ == int(is_fixed_.size())) return change;
         const double level = change[ground_];
@@ -184,14 +190,15 @@ private:
 
     double strain(int site) const {
         const double share = excess_[site] / capacity_[site];
-        return std::min(1.0, share * share);
+        return std::min(1.0, share * share) * heft(capacity_[site]);
     }
 
     // The Hessian links all pairs of a row's sites. A star around the best one stands in for that.
     void link_row(int row, Choice& choice, std::vector<Link>& links) const {
         const int degree = graph_.degree(row), *site = graph_.begin(row);
         if (degree < 2) return;
-        const float scale = supply_[row] / choose(row, choice);
+        const float unit = heft(supply_[row]);
+        const float scale = supply_[row] / unit / choose(row, choice);
         const double* const value = choice.value.data();
         const int best = int(std::find(value, value + degree, choice.least) - value);
         const double temperature = heat * spacing_[row], strain_of_best = strain(site[best]);
@@ -207,8 +214,8 @@ private:
                 choice.owed -= share = faint;
             }
             // Far from balance the tangent is too flat, and the secant keeps the step in bounds.
-            const double tangent = 1.1 * share / temperature;
-            const double secant = (faint + 0.5 * (strain(site[e]) + strain_of_best)) /
+            const double tangent = 1.1 * unit * share / temperature;
+            const double secant = (unit * faint + 0.5 * (strain(site[e]) + strain_of_best)) /
                                   (2 * temperature + value[e] - choice.least);
             links.push_back({node(site[best]), node(site[e]),
                              float(std::clamp(std::max(tangent, secant), 1e-25, 1e25))});

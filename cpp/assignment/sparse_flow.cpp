@@ -5,18 +5,12 @@
 #include <stdexcept>
 
 #include "assignment/path_search.hpp"
+#include "support/scramble.hpp"
 
 namespace outward {
 namespace {
 
 constexpr int fewest_sites_for_two_ends = 30000;
-
-// A fixed scramble. Rows taken in spatial order would push the unmatched ones ahead of them.
-std::uint32_t scramble(std::uint32_t value) {
-    value = (value ^ (value >> 16)) * 0x45d9f3bu;
-    value = (value ^ (value >> 16)) * 0x45d9f3bu;
-    return value ^ (value >> 16);
-}
 
 // The rows that are left to send, by the block of their first site.
 std::vector<std::vector<int>> waiting_rows(const Flow& flow, int block) {
@@ -27,6 +21,7 @@ std::vector<std::vector<int>> waiting_rows(const Flow& flow, int block) {
 }
 
 void send_rows(const std::vector<int>& rows, bool is_last, const Flow& flow, PathSearch search) {
+    // Rows taken in spatial order would push the unmatched ones ahead of them.
     std::vector<std::pair<std::uint32_t, int>> lots;
     lots.reserve(rows.size());
     for (int row : rows) lots.push_back({scramble(row), row});

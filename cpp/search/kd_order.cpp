@@ -12,7 +12,20 @@ struct Keyed {
 void weigh_axes(const Points& points, const Keyed* cell, int count, double* score, double* spread) {
     const int dim = points.dim();
     const double* origin = points[cell[0].point];
-    for (int k = 0; k < dim; ++k) {
+    if (dim > 8) {
+        // Point by point, which reads wide points in order. The sums are the same.
+        std::vector<double> sum(dim), squares(dim);
+        for (int i = 0; i < count; ++i) {
+            const double* const point = points[cell[i].point];
+            for (int k = 0; k < dim; ++k) {
+                const double offset = point[k] - origin[k];
+                sum[k] += offset;
+                squares[k] += offset * offset;
+            }
+        }
+        for (int k = 0; k < dim; ++k) spread[k] = squares[k] - sum[k] * sum[k] / count;
+    }
+    for (int k = 0; dim <= 8 && k < dim; ++k) {
         double sum = 0, squares = 0;
         for (int i = 0; i < count; ++i) {
             const double offset = points[cell[i].point][k] - origin[k];

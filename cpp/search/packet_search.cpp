@@ -5,14 +5,18 @@
 #include <cstdint>
 #include <cstring>
 
-#include "search/site_tree.hpp"
+#include "search/shortlist.hpp"
+#include "search/sift.hpp"
 
 namespace outward {
 namespace {
 
 constexpr int lanes = SiteTree::packet;
+static_assert(lanes == sifted_queries);
 // Lists up to this long are kept sorted across the lanes, without a branch.
 constexpr int short_list = 64;
+// Up to this many columns, a full value for every lane costs less than to put it off.
+constexpr int widest_without_shortlists = 48;
 
 bool better(const Candidate& a, const Candidate& b) {
     return a.value > b.value || (a.value == b.value && a.site < b.site);
@@ -38,14 +42,13 @@ void finish(Query& query) {
     std::sort(query.found.begin(), query.found.end(), better);
 }
 
-// Width doubles, or twice as many floats. In standard C++ each is one number.
+// Width doubles. In standard C++ that is one number.
 #ifdef OUTWARD_GNU
 constexpr int baseline_width = 2;
 template <int Width>
 struct Simd {
     typedef double Vector __attribute__((vector_size(8 * Width), aligned(8), may_alias));
     typedef std::int64_t Mask __attribute__((vector_size(8 * Width)));
-    typedef float Floats __attribute__((vector_size(8 * Width), aligned(4), may_alias));
 };
 #else
 constexpr int baseline_width = 1;
@@ -53,7 +56,6 @@ template <int Width>
 struct Simd {
     using Vector = double;
     using Mask = std::int64_t;
-    using Floats = float;
 };
 #endif
 
@@ -63,46 +65,6 @@ OUTWARD_ALWAYS_INLINE inline Number lane_of(const Vectors* vectors, int lane) {
     std::memcpy(&number, reinterpret_cast<const char*>(vectors) + lane * sizeof number,
                 sizeof number);
     return number;
-}
-
-constexpr int sifted_together = 8;
-
-// The first site from `site` on, in steps of sifted_together, whose group has a value in single
-// precision that may reach a floor, with a bit for each such site. `queries` has the lanes of each
-// coordinate, and then of the norms.
-template <int Width>
-OUTWARD_ALWAYS_INLINE inline unsigned sift(const float* sites, int dim, int& site, int end,
-                                           const float* queries, const double* floors) {
-    using Floats = typename Simd<Width>::Floats;
-    constexpr int width = sizeof(Floats) / sizeof(float), parts = lanes / width;
-    float lowered[lanes];
-    for (int lane = 0; lane < lanes; ++lane) {
-        const double floor = std::min(std::max(floors[lane], -1e37), 1e37);
-        lowered[lane] = float(floor - 0x1p-22 * std::abs(floor));
-    }
-    for (; site + sifted_together <= end; site += sifted_together) {
-        const float* const group = sites + std::size_t(site) * (dim + 2);
-        unsigned hits = 0;
-        for (int p = 0; p < parts; ++p) {
-            Floats sum[sifted_together], bits = Floats{};
-            for (int s = 0; s < sifted_together; ++s)
-                sum[s] = Floats{} - group[s * (dim + 2) + dim + 1];
-            for (int k = 0; k <= dim; ++k) {
-                const Floats coordinate = reinterpret_cast<const Floats*>(queries)[k * parts + p];
-                for (int s = 0; s < sifted_together; ++s)
-                    sum[s] += coordinate * group[s * (dim + 2) + k];
-            }
-            const Floats floor = reinterpret_cast<const Floats*>(lowered)[p];
-            for (int s = 0; s < sifted_together; ++s)
-                bits += sum[s] >= floor ? Floats{} + float(1 << s) : Floats{};
-            std::uint64_t words[(width + 1) / 2] = {}, any = 0;
-            std::memcpy(words, &bits, sizeof bits);
-            for (std::uint64_t word : words) any |= word;
-            for (int w = 0; any && w < width; ++w) hits |= unsigned(int(lane_of<float>(&bits, w)));
-        }
-        if (hits) return hits;
-    }
-    return ~0u;
 }
 
 }  // namespace
@@ -128,6 +90,17 @@ struct PacketSearch {
         }
         const bool is_sifting =
             !Dim && !tree.rough_.empty() && max_norm(norms, lanes) < SiteTree::largest_rough;
+        const bool defers = is_sifting && dim > widest_without_shortlists;
+        std::vector<Shortlist> shortlists(defers ? count : 0);
+        for (int lane = 0; defers && lane < count; ++lane)
+            shortlists[lane].start(queries[lane].limit);
+        const auto value_for = [&](int lane) {
+            return [&, lane](int j) {
+                return norms[lane] * tree.reach_[j] - tree.price_[j] +
+                       long_dot(queries[lane].point, tree.sites_[j], dim);
+            };
+        };
+        float rough_values[sifted_together * lanes];
         std::vector<float> rough;
         if (is_sifting) {
             rough.assign(storage.begin(), storage.end());
@@ -138,7 +111,7 @@ struct PacketSearch {
         Vector* const floor = reinterpret_cast<Vector*>(floors);
         int length = 0;
         for (int lane = 0; lane < count; ++lane) length = std::max(length, queries[lane].limit);
-        const bool is_short = length <= short_list;
+        const bool is_short = length <= short_list && !defers;
         Vector top_value[short_list][parts], top_site[short_list][parts];
         for (int place = 0; is_short && place < length; ++place) {
             for (int p = 0; p < parts; ++p) {
@@ -211,11 +184,34 @@ struct PacketSearch {
                 depth += 2;
                 continue;
             }
+            int first = node.begin;
+            for (; defers; first += sifted_together) {
+                unsigned hopeful = sift(tree.rough_.data(), dim, first, node.end, rough.data(),
+                                        floors, rough_values);
+                if (hopeful == ~0u) break;
+                for (; hopeful; hopeful &= hopeful - 1) {
+                    const int s = lowest_bit(hopeful), j = first + s;
+                    unsigned hits = 0;
+                    for (int lane = 0; lane < lanes; ++lane)
+                        hits |= unsigned(rough_values[s * lanes + lane] >= floors[lane]) << lane;
+                    for (; hits; hits &= hits - 1) {
+                        const int lane = lowest_bit(hits);
+                        const double high = rough_values[s * lanes + lane];
+                        const double low = high - tree.rough_margin(j, norms[lane]);
+                        shortlists[lane].add({low, high, j}, floors[lane], value_for(lane));
+                    }
+                }
+            }
+            for (; defers && first < node.end; ++first) {
+                for (int lane = 0; lane < count; ++lane)
+                    if (const double value = value_for(lane)(first); value >= floors[lane])
+                        shortlists[lane].add({value, value, first}, floors[lane], value_for(lane));
+            }
             unsigned hopeful = 0;
-            for (int j = node.begin; j < node.end; ++j, hopeful >>= 1) {
+            for (int j = first; j < node.end; ++j, hopeful >>= 1) {
                 if (!Dim && (j - node.begin) % sifted_together == 0) {
-                    hopeful = is_sifting ? sift<Width>(tree.rough_.data(), dim, j, node.end,
-                                                       rough.data(), floors)
+                    hopeful = is_sifting ? sift(tree.rough_.data(), dim, j, node.end, rough.data(),
+                                                floors, rough_values)
                                          : ~0u;
                     if (j == node.end) break;
                 }
@@ -257,6 +253,7 @@ struct PacketSearch {
         }
         for (int lane = 0; lane < count; ++lane) {
             Query& query = queries[lane];
+            if (defers) shortlists[lane].finish(floors[lane], value_for(lane), query.found);
             if (!is_short) finish(query);
             for (int place = 0; is_short && place < query.limit; ++place) {
                 const int site = int(lane_of<double>(top_site[place], lane));

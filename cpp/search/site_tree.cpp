@@ -116,7 +116,7 @@ void SiteTree::fit_offset(int node) {
     double* slope = bounds_[node] + 2 * dim;
     double offset = infinity;
     for (int j = begin; j < end; ++j)
-        offset = std::min(offset, price_[j] - dot(slope, sites_[j], dim));
+        offset = std::min(offset, price_[j] - long_dot(slope, sites_[j], dim));
     slope[dim] =
         offset - max_norm(slope, dim) * slope[dim + 1] - relative_error_ * std::abs(offset);
 }
@@ -132,7 +132,7 @@ void SiteTree::set_prices(const std::vector<Wide>& prices, Workers& workers) {
 
 void SiteTree::round_sites() {
     const int dim = sites_.dim();
-    const double error = (dim + 8) * 0x1p-22;
+    const double error = rough_error();
     rough_.clear();
     for (int j = 0; j < sites_.size(); ++j) {
         const double size = sum_norm(sites_[j], dim), price = price_[j];
@@ -147,8 +147,14 @@ double SiteTree::rounding(const double* query, int site) const {
     return max_norm(query, sites_.dim()) * reach_[site] + relative_error_ * std::abs(price_[site]);
 }
 
+double SiteTree::mean_value(const Query& query) const {
+    double sum = 0;
+    for (const Candidate& found : query.found) sum += least_value(query.point, found.site);
+    return sum / double(query.found.size());
+}
+
 double SiteTree::least_value(const double* query, int site) const {
-    return dot(query, sites_[site], sites_.dim()) - price_[site] - 2 * rounding(query, site);
+    return long_dot(query, sites_[site], sites_.dim()) - price_[site] - 2 * rounding(query, site);
 }
 
 }  // namespace outward

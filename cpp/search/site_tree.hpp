@@ -68,6 +68,8 @@ public:
     double rounding(const double* query, int site) const;
     // A value that `site` certainly has: the floor of a search for its rivals.
     double least_value(const double* query, int site) const;
+    // The mean of that over the sites found.
+    double mean_value(const Query& query) const;
 
 private:
     struct Node {
@@ -80,6 +82,12 @@ private:
     void add_node(int begin, int end, const std::vector<int>& position);
     void fit_chord(int node);
     void round_sites();
+    double rough_error() const { return (sites_.dim() + 8) * 0x1p-22; }
+    // The most that a value in single precision exceeds the full one, for a query of this size.
+    double rough_margin(int site, double size) const {
+        const float per_unit = rough_[std::size_t(site) * (sites_.dim() + 2) + sites_.dim()];
+        return 3 * (size * per_unit + rough_error() * std::abs(price_[site]) + 1e-18);
+    }
     void fit_offset(int node);
 
     Points sites_;

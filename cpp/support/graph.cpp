@@ -1,6 +1,7 @@
 #include "support/graph.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <numeric>
 
 #include "support/machine.hpp"
@@ -9,6 +10,18 @@ namespace outward {
 
 void Graph::Writer::offer(int site) {
     if (std::find(sites_.begin() + row_start_, sites_.end(), site) == sites_.end()) add(site);
+}
+
+void Graph::Writer::offer_all(std::vector<int>& sites) {
+    if (sites.size() <= 32) {
+        for (int site : sites) offer(site);
+        return;
+    }
+    std::vector<int> known(sites_.begin() + row_start_, sites_.end());
+    std::sort(known.begin(), known.end());
+    std::sort(sites.begin(), sites.end());
+    std::set_difference(sites.begin(), std::unique(sites.begin(), sites.end()), known.begin(),
+                        known.end(), std::back_inserter(sites_));
 }
 
 Graph Graph::build(int rows, Workers& workers,

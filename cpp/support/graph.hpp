@@ -16,6 +16,8 @@ struct Graph {
         void add(int site) { sites_.push_back(site); }
         // Adds the site unless this row has it.
         void offer(int site);
+        // The same for many sites, in a row of any length. Reorders `sites`.
+        void offer_all(std::vector<int>& sites);
         int degree() const { return int(sites_.size() - row_start_); }
         void end_row() { ends_.push_back(row_start_ = sites_.size()); }
 

@@ -46,15 +46,40 @@ inline double dot(const double* a, const double* b, int dim) {
     return sum;
 }
 
-inline double sum_norm(const double* a, int dim) {
+// The sum of term(k) below `count`. A long one runs in eight strands, which need not wait for
+// each other. Their order is fixed, so the result is the same on every processor.
+template <class Term>
+OUTWARD_ALWAYS_INLINE inline double long_sum(int count, const Term& term) {
     double sum = 0;
-    for (int k = 0; k < dim; ++k) sum += std::abs(a[k]);
+    int k = 0;
+    if (count >= 16) {
+        double strands[8] = {};
+        for (; k + 8 <= count; k += 8)
+            for (int s = 0; s < 8; ++s) strands[s] += term(k + s);
+        for (double strand : strands) sum += strand;
+    }
+    for (; k < count; ++k) sum += term(k);
     return sum;
+}
+
+inline double long_dot(const double* a, const double* b, int dim) {
+    return long_sum(dim, [=](int k) { return a[k] * b[k]; });
+}
+
+inline double sum_norm(const double* a, int dim) {
+    return long_sum(dim, [=](int k) { return std::abs(a[k]); });
 }
 
 inline double max_norm(const double* a, int dim) {
     double largest = 0;
-    for (int k = 0; k < dim; ++k) largest = std::max(largest, std::abs(a[k]));
+    int k = 0;
+    if (dim >= 16) {
+        double strands[8] = {};
+        for (; k + 8 <= dim; k += 8)
+            for (int s = 0; s < 8; ++s) strands[s] = std::max(strands[s], std::abs(a[k + s]));
+        largest = *std::max_element(strands, strands + 8);
+    }
+    for (; k < dim; ++k) largest = std::max(largest, std::abs(a[k]));
     return largest;
 }
 

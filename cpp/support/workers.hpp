@@ -4,6 +4,7 @@
 // never depends on the number of threads, and so neither does any result.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
@@ -16,6 +17,17 @@
 #include "support/machine.hpp"
 
 namespace outward {
+
+// How hard a solve was. Unlike its time, this is the same on every machine.
+struct Effort {
+    void count(int round, std::int64_t new_pivots) {
+        rounds = std::max(rounds, round + 1);
+        pivots += new_pivots;
+    }
+
+    int rounds = 0;  // of list, solve and prove, at the level that took most
+    std::int64_t pivots = 0;
+};
 
 class Workers {
 public:
@@ -31,6 +43,8 @@ public:
     void checkpoint();
 
     void set_progress(double share) { progress_ = share; }
+
+    Effort effort;  // for the calling thread only
 
 private:
     using Clock = std::chrono::steady_clock;

@@ -151,6 +151,13 @@ void ShippingTree::forget_costs() {
     price.assign(price.size(), 0);
 }
 
+int ShippingTree::uneven_trees(const std::vector<Mass>& capacity) const {
+    int count = 0;
+    for (int site = 0; site < sites_; ++site)
+        count += nodes_[site].parent == root_ && nodes_[site].mass > capacity[site] / 2;
+    return count;
+}
+
 Mass ShippingTree::unplaced() const {
     Mass sum = 0;
     for (int site = 0; site < sites_; ++site)

@@ -34,6 +34,8 @@ public:
     void forget_costs();
 
     Mass unplaced() const;
+    // The trees whose top site is off by more than half its capacity, however light that is.
+    int uneven_trees(const std::vector<Mass>& capacity) const;
 
     // visit(row, from, to, mass) for each site that hangs from a row, after the row's home `from`.
     template <class Visit>

@@ -36,15 +36,14 @@ Simplex::Simplex(const Graph& graph, std::vector<double> cost, ShippingTree& tre
 inline Simplex::Offer Simplex::best_offer(int row) const {
     const double *const cost = &cost_[graph_.start[row]], *const price = tree_.price.data();
     const int* const site = graph_.begin(row);
+    const auto total = [&](int e) { return cost[e] + price[site[e]]; };
     double least = infinity;
-    int best = 0;
-    for (int e = 0, degree = graph_.degree(row); e < degree; ++e) {
-        const double total = cost[e] + price[site[e]];
-        best = total < least ? e : best;
-        least = std::min(least, total);
-    }
-    const double noise = 0x1p-40 * (std::abs(price[site[best]]) + std::abs(price[tree_.home(row)]));
+    for (int e = 0, degree = graph_.degree(row); e < degree; ++e) least = std::min(least, total(e));
     const double saving = tree_.outlay(row) - least;
+    if (!(saving > 0)) return {0, row, 0};
+    int best = 0;
+    while (total(best) > least) ++best;
+    const double noise = 0x1p-40 * (std::abs(price[site[best]]) + std::abs(price[tree_.home(row)]));
     return {saving > noise + 0x1p-40 * std::abs(cost[best]) ? saving : 0, row, best};
 }
 

@@ -10,8 +10,9 @@ namespace {
 
 constexpr int fewest_sites_worth_warming = 100;
 constexpr int rows_listed_by_a_site = 3;
-// In high dimension, a site that its listed rows cannot fill would get ever cheaper.
-constexpr double rows_listed_per_row_needed = 5;
+
+// A site that its listed rows cannot fill would get ever cheaper, and draw rows from afar.
+double rows_listed_per_row_needed(int dim) { return dim > 3 ? 5 : 3; }
 
 // The rows, searchable by how much each would pay for a site.
 SiteTree bidders(const Market& market, const std::vector<int>& home, Workers& workers) {
@@ -26,25 +27,47 @@ SiteTree bidders(const Market& market, const std::vector<int>& home, Workers& wo
     return tree;
 }
 
+// A row that likes many sites alike would list the same ones as every such row. It takes those
+// around its partner instead, and starts there.
+void list_around(int partner, int sites, Graph::Writer& out) {
+    out.add(partner);
+    for (int step = -2; step <= 2; ++step) out.offer(std::clamp(partner + step, 0, sites - 1));
+}
+
 // Each row's best sites, the best first. Fills `spacing`, as in Listing.
 Graph best_sites(const Market& market, const WeightedLayer& rows, const WeightedLayer& sites,
-                 Mass total, std::vector<double>& spacing, Workers& workers) {
+                 Mass total, const std::vector<int>& partner, std::vector<double>& spacing,
+                 Workers& workers) {
+    const bool has_partners = !partner.empty();
+    const Graph plan = has_partners ? side_by_side(rows, sites, partner, workers) : Graph();
     return Graph::build(rows.size(), workers, [&](int begin, int end, Graph::Writer& out) {
         Query queries[SiteTree::packet];
+        std::vector<int> planned;
         for (int first = begin, guess = -1; first < end; first += SiteTree::packet) {
             workers.checkpoint();
             const int count = std::min(SiteTree::packet, end - first);
-            for (int i = 0; i < count; ++i)
-                queries[i].ask(market.rows.points[first + i], -infinity,
-                               sites_to_list(rows, sites, first + i, total), guess);
+            for (int row = first; row < first + count; ++row)
+                queries[row - first].ask(market.rows.points[row], -infinity,
+                                         sites_to_list(rows, sites, row, total),
+                                         has_partners ? partner[row] : guess);
             market.tree.search(queries, count);
-            for (int i = 0; i < count; ++i) {
-                const std::vector<Candidate>& found = queries[i].found;
+            for (int row = first; row < first + count; ++row) {
+                const std::vector<Candidate>& found = queries[row - first].found;
                 const double range = found[found.size() > 2].value - found.back().value;
-                spacing[first + i] = std::max(1e-20, 8 * range / found.size());
-                for (const Candidate& candidate : found) out.add(candidate.site);
-                out.end_row();
+                spacing[row] = std::max(1e-20, 8 * range / found.size());
                 guess = found[0].site;
+                if (has_partners &&
+                    range <= 4 * market.tree.rounding(market.rows.points[row], found.back().site)) {
+                    list_around(partner[row], sites.size(), out);
+                    out.offer(guess);
+                } else {
+                    for (const Candidate& candidate : found) out.add(candidate.site);
+                }
+                if (has_partners) {
+                    planned.assign(plan.begin(row), plan.end(row));
+                    out.offer_all(planned);
+                }
+                out.end_row();
             }
         }
     });
@@ -54,7 +77,7 @@ Graph best_sites(const Market& market, const WeightedLayer& rows, const Weighted
 Start with_best_rows(Market& market, const Graph& lists, const std::vector<Mass>& capacity,
                      Mass total, const std::vector<double>& spacing, Workers& workers) {
     const int sites = market.sites.size();
-    const double rows_per_row = market.rows.points.dim() > 3 ? rows_listed_per_row_needed : 0;
+    const double rows_per_row = rows_listed_per_row_needed(market.rows.points.dim());
     std::vector<std::size_t> first_row(sites + 1);
     for (int site = 0; site < sites; ++site) {
         const double filling = double(capacity[site]) / double(total) * lists.rows();
@@ -114,7 +137,28 @@ int sites_to_list(const WeightedLayer& rows, const WeightedLayer& sites, int row
     const double filled = double(rows.mass[row]) / double(total) * sites.size();
     const double usual = rows.layer.points.dim() <= 3 ? 10 : 16;
     const double crowding = std::sqrt(double(rows.size()) / sites.size());
-    return int(std::min<double>(sites.size(), std::max(4.0, usual / crowding) + 2 * filled));
+    return int(std::min<double>(sites.size(), std::max(4.0, usual / crowding) + 3 * filled));
+}
+
+Graph side_by_side(const WeightedLayer& rows, const WeightedLayer& sites,
+                   const std::vector<int>& home, Workers& workers) {
+    std::vector<int> order(rows.size()), first(rows.size()), last(rows.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return home[a] < home[b]; });
+    int site = 0;
+    Mass room = sites.mass[0];
+    for (int row : order) {
+        if (room == 0) room = sites.mass[++site];
+        first[row] = site;
+        for (room -= rows.mass[row]; room < 0;) room += sites.mass[++site];
+        last[row] = site;
+    }
+    return Graph::build(rows.size(), workers, [&](int begin, int end, Graph::Writer& out) {
+        for (int row = begin; row < end; ++row) {
+            for (int j = first[row]; j <= last[row]; ++j) out.add(j);
+            out.end_row();
+        }
+    });
 }
 
 void inherit_prices(const Market& coarse, const std::vector<int>& home, Market& market,
@@ -126,11 +170,12 @@ void inherit_prices(const Market& coarse, const std::vector<int>& home, Market& 
     tree.search_each(
         market.sites.size(), workers,
         [&](int site, Query& query) {
-            query.ask(market.sites.points[site], -infinity, 1, buyer[site / shrunk]);
+            query.ask(market.sites.points[site], -infinity,
+                      bidders_to_average(market.sites.points.dim()), buyer[site / shrunk]);
         },
         [&](int site, const Query& query) {
             best[site] = query.found[0].site;
-            market.prices[site] = {tree.least_value(query.point, best[site]), 0};
+            market.prices[site] = {tree.mean_value(query), 0};
         });
     market.tree.set_slopes(coarse.rows.points.take(best));
     market.tree.set_prices(market.prices, workers);
@@ -145,20 +190,19 @@ void guess_prices(Market& market, Workers& workers) {
 }
 
 Start warm_start(Market& market, const WeightedLayer& rows, const WeightedLayer& sites,
-                 Workers& workers) {
+                 const std::vector<int>& partner, Workers& workers) {
     const Mass total = std::accumulate(rows.mass.begin(), rows.mass.end(), Mass(0));
     const int dim = market.rows.points.dim();
     std::vector<double> spacing(rows.size());
     const auto list = [&] {
-        const Graph lists = best_sites(market, rows, sites, total, spacing, workers);
+        const Graph lists = best_sites(market, rows, sites, total, partner, spacing, workers);
         return with_best_rows(market, lists, sites.mass, total, spacing, workers);
     };
-    if (sites.size() >= fewest_sites_worth_warming) {
-        if (dim >= many_dimensions) spread_demand(market, workers);
+    if (sites.size() >= fewest_sites_worth_warming && partner.empty()) {
         const Start first = list();
         const double unit = double(total) / rows.size();
         market.change_prices(soft_prices(
-            first.graph, market.losses(first.graph, first.home, first.home, workers), spacing,
+            first.graph, market.losses(first.graph, first.home, first.home, 0, workers), spacing,
             in_units_of(rows.mass, unit), in_units_of(sites.mass, unit), {}, dim, workers));
         market.tree.set_prices(market.prices, workers);
     }

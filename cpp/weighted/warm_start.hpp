@@ -19,9 +19,15 @@ struct Start {
     std::vector<double> steps;  // for each site, a change of price that moves a few rows
 };
 
-// Improves the prices, and lists each row's best sites and each site's best rows.
+// Improves the prices, and lists each row's best sites and each site's best rows. With a `partner`
+// for each row, the prices are taken as they are, and the lists hold a plan as well.
 Start warm_start(Market& market, const WeightedLayer& rows, const WeightedLayer& sites,
-                 Workers& workers);
+                 const std::vector<int>& partner, Workers& workers);
+
+// The pairs of one plan that meets all margins: rows in the order of their homes, laid beside the
+// sites. With these pairs, the lists can place all mass.
+Graph side_by_side(const WeightedLayer& rows, const WeightedLayer& sites,
+                   const std::vector<int>& home, Workers& workers);
 
 // How many sites a row should list. A heavy one ships to many.
 int sites_to_list(const WeightedLayer& rows, const WeightedLayer& sites, int row, Mass total);

@@ -262,8 +262,14 @@ void cancel_midway(std::mt19937_64& random) {
 int main() {
     std::mt19937_64 random(1);
     std::uint64_t digest = 0;
-    for (const auto& [size, dim] :
-         {std::pair(1, 2), {3, 5}, {97, 2}, {4099, 2}, {1501, 3}, {1100, 9}, {1001, 17}}) {
+    for (const auto& [size, dim] : {std::pair(1, 2),
+                                    {3, 5},
+                                    {97, 2},
+                                    {4099, 2},
+                                    {1501, 3},
+                                    {1100, 9},
+                                    {1001, 17},
+                                    {333, 55}}) {
         for (int shape = 0; shape < shape_count; ++shape) {
             Points x = sample(size, dim, uniform, random);
             for (int i = 1; shape != uniform && i < size / 50; ++i) x.set(i, x[0]);

@@ -13,6 +13,7 @@ from outward._base.rows import inverse
 from outward._base.threads import thread_count
 from outward.transport._coupling import Coupling, Units
 from outward.transport._frame import choose_frame
+from outward.transport._projection import projected
 
 # Up to here, threads and a progress bar would cost a good share of the solve.
 _CELLS_OF_A_SMALL_SOLVE = 600
@@ -40,10 +41,20 @@ class Solution:
             x, y = np.repeat(self.x[:, 0], self.repeats), self.y[self.index, 0]
             y = y[np.lexsort((y, x))]
             return bool((y[1:] >= y[:-1]).all())
-        rows, sites = self.clouds[::-1] if self.x_are_sites else self.clouds
-        site_of_row = inverse(self.index) if self.x_are_sites else self.index
-        frame, threads = choose_frame(rows, sites, n, d), thread_count(workers)
-        return _core.certify(rows, sites, frame, site_of_row.astype(np.int32), self.prices, threads)
+        whole = self.clouds[::-1] if self.x_are_sites else self.clouds
+        site_of_row = (inverse(self.index) if self.x_are_sites else self.index).astype(np.int32)
+        threads = thread_count(workers)
+
+        def holds(rows: _core.Cloud, sites: _core.Cloud, prices: Floats) -> bool:
+            frame = choose_frame(rows, sites, n, d)
+            return _core.certify(rows, sites, frame, site_of_row, prices, threads)
+
+        # Either proof will do. They differ in rounding, and a stored result may have only one.
+        rows, sites = projected(*whole, threads)
+        is_projected = rows.image is not None or sites.image is not None
+        if is_projected and holds(rows.cloud, sites.cloud, sites.of_members(self.prices)):
+            return True
+        return holds(*whole, self.prices)
 
     @cached_property
     def clouds(self) -> tuple[_core.Cloud, _core.Cloud]:
@@ -146,16 +157,18 @@ def match(
         if cloud.too_far >= 0:
             raise too_far(in_x, cloud.too_far)
     # Copies cost least among the sites, and so do heavy tails, which the first cloud may have.
-    x_are_sites = n - y_cloud.n_distinct <= n - x_cloud.n_distinct + 2 * n**0.5
-    rows, sites = (y_cloud, x_cloud) if x_are_sites else (x_cloud, y_cloud)
+    flat = projected(x_cloud, y_cloud, threads)
+    x_are_sites = flat[0].cloud.n_distinct <= flat[1].cloud.n_distinct + 2 * n**0.5
+    row_side, site_side = flat[::-1] if x_are_sites else flat
+    rows, sites = row_side.cloud, site_side.cloud
     try:
         frame = choose_frame(rows, sites, n, d)
         if is_small and not progress:
-            site_of_row, prices = _core.assign(rows, sites, frame, threads, None)
+            site_of_row, prices, _ = _core.assign(rows, sites, frame, threads, None)
         else:
             with progress_bar(progress) as report:
-                site_of_row, prices = _core.assign(rows, sites, frame, threads, report)
+                site_of_row, prices, _ = _core.assign(rows, sites, frame, threads, report)
     except _core.Unresolvable as error:
         raise too_far(x_are_sites, error.args[0]) from None
-    index = site_of_row.astype(np.intp)
+    index, prices = site_of_row.astype(np.intp), site_side.for_members(prices)
     return result(inverse(index) if x_are_sites else index, x_are_sites, prices)

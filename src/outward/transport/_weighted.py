@@ -12,6 +12,7 @@ from outward._base.progress import progress_bar
 from outward._base.threads import thread_count
 from outward.transport._frame import choose_frame
 from outward.transport._masses import Masses, Shipments, as_masses, side_by_side, sums_of
+from outward.transport._projection import Projection, projected
 from outward.transport._solver import beyond_precision, match
 
 _CELLS_OF_A_SMALL_SOLVE = 2000
@@ -105,10 +106,10 @@ def ship(
     masses, clouds = as_masses(*weights), (_core.Cloud(x, threads), _core.Cloud(y, threads))
     groups = clouds[0].group().astype(np.intp), clouds[1].group().astype(np.intp)
     sums = [sums_of(m, g, c.n_distinct) for m, g, c in zip(masses, groups, clouds, strict=True)]
-    # A row that ships to one site costs the solver little, so the larger cloud gives the rows.
-    x_are_sites = clouds[0].n_distinct < clouds[1].n_distinct
 
-    def result(found: Shipments, home: Integers, prices: Floats) -> WeightedSolution:
+    def result(
+        found: Shipments, x_are_sites: bool, home: Integers, prices: Floats
+    ) -> WeightedSolution:
         solution = WeightedSolution((x, y), masses, found, x_are_sites, home, prices)
         solution.__dict__.update(clouds=clouds, groups=groups)
         return solution
@@ -117,7 +118,9 @@ def ship(
         return beyond_precision(name_row[side](row), (x, y)[side][row])
 
     if x.shape[1] == 1:
-        return result(Shipments(*side_by_side(*sums)), np.empty(0, np.intp), np.empty((0, 2)))
+        return result(
+            Shipments(*side_by_side(*sums)), False, np.empty(0, np.intp), np.empty((0, 2))
+        )
     for side, cloud in enumerate(clouds):
         if cloud.too_far >= 0:
             raise too_far(side, cloud.too_far)
@@ -131,15 +134,40 @@ def ship(
             matched.x_are_sites,
         )
         own = found.reversed() if x_are_sites else found
-        return result(found, own.target[np.argsort(own.source)], matched.prices)
+        return result(found, x_are_sites, own.target[np.argsort(own.source)], matched.prices)
+    flat = projected(*clouds, threads)
+    # A row that ships to one site costs the solver little, so the larger cloud gives the rows.
+    x_are_sites = flat[0].cloud.n_distinct < flat[1].cloud.n_distinct
     r, s = (1, 0) if x_are_sites else (0, 1)
-    frame = choose_frame(clouds[r], clouds[s], len(sums[s]), x.shape[1])
     try:
-        with progress_bar(progress) as report:
-            row, site, mass, home, prices = _core.transport(
-                clouds[r], sums[r], clouds[s], sums[s], frame, threads, report
-            )
+        found, home, prices = _transport(flat[r], sums[r], flat[s], sums[s], threads, progress)
     except _core.Unresolvable as error:
         raise too_far(s, error.args[0]) from None
+    return result(found.reversed() if x_are_sites else found, x_are_sites, home, prices)
+
+
+def _transport(
+    rows: Projection,
+    supply: Masses,
+    sites: Projection,
+    capacity: Masses,
+    threads: int,
+    progress: bool | None,
+) -> tuple[Shipments, Integers, Floats]:
+    """The shipments, each row's home and the prices, for the distinct points of whole clouds."""
+    merged = [
+        masses if side.image is None else sums_of(masses, side.image, side.cloud.n_distinct)
+        for side, masses in ((rows, supply), (sites, capacity))
+    ]
+    frame = choose_frame(rows.cloud, sites.cloud, sites.cloud.n_distinct, rows.cloud.dim)
+    with progress_bar(progress) as report:
+        row, site, mass, home, prices, _ = _core.transport(
+            rows.cloud, merged[0], sites.cloud, merged[1], frame, threads, report
+        )
     found = Shipments(row.astype(np.intp), site.astype(np.intp), mass)
-    return result(found.reversed() if x_are_sites else found, home.astype(np.intp), prices)
+    if rows.image is not None:
+        found = found.among_members(rows.image, supply)
+    if sites.image is not None:
+        found = found.reversed().among_members(sites.image, capacity).reversed()
+    homes = sites.of_members(np.arange(len(capacity)))[rows.for_members(home)]
+    return found, homes, sites.for_members(prices)

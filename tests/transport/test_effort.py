@@ -1,0 +1,85 @@
+"""No shape sends the solvers off a cliff. Rounds and pivots stand in for time."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import ot
+import pytest
+
+import outward as ow
+
+problems = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "problems.py"))
+SHAPES, KINDS, Problem = problems["SHAPES"], problems["KINDS"], problems["Problem"]
+
+MOST_ROUNDS = 12
+MOST_PIVOTS_A_POINT = 10
+
+
+def effort_of(solve):
+    with problems["recorded_efforts"]() as efforts:
+        result = solve()
+    (effort,) = efforts
+    return result, effort
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_each_shape_against_each_other_takes_few_rounds_and_pivots(shape, kind):
+    for seed, other in enumerate(SHAPES):
+        problem = Problem((shape, other), kind, 300, (2, 2, 3, 8)[seed % 4], seed)
+        result, effort = effort_of(problem.solver())
+        assert result.verify(), problem
+        assert effort.rounds <= MOST_ROUNDS, problem
+        assert effort.pivots <= MOST_PIVOTS_A_POINT * 2 * problem.n, problem
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_drawn_problems_cost_what_pot_finds_on_any_threads(seed):
+    problem = problems["drawn"](seed, (40, 150, 400), (2, 2, 3, 10, 60))
+    x, y, a, b = problem.arrays()
+    least = ot.emd2(a, b, ot.dist(x, y), numItermax=10**9)
+    one, two = (problem.solver(workers)() for workers in (1, 2))
+    assert problem.cost_of(one) == pytest.approx(least, rel=1e-8, abs=1e-12)
+    if problem.kind == "matched":
+        assert np.array_equal(one.index, two.index)
+    else:
+        assert (one.matrix != two.matrix).nnz == 0
+
+
+@pytest.mark.parametrize("m", [1000, 750])
+@pytest.mark.parametrize("is_reversed", [False, True])
+def test_a_line_against_a_flag_is_sorted_at_once(m, is_reversed, rng):
+    x = np.c_[rng.normal(size=1000), np.full(1000, 3.0)]
+    y = np.c_[rng.integers(0, 2, m), rng.normal(size=m)]
+    least = ot.wasserstein_1d(x[:, 0], y[:, 0], p=2) + np.square(y[:, 1] - 3).mean()
+    x, y = (y, x) if is_reversed else (x, y)
+    plan, effort = effort_of(lambda: ow.transport_plan(x, y))
+    assert effort.rounds <= 4
+    assert plan.verify()
+    assert plan.cost == pytest.approx(least)
+    u, v = plan.potentials
+    assert u.mean() + v.mean() == pytest.approx(least)
+    assert (u[:, None] + v <= ot.dist(x, y) + 1e-10).all()
+
+
+def test_a_lorenz_curve_of_income_and_its_tax_takes_few_pivots(rng):
+    income = rng.lognormal(size=500)
+    pair = np.c_[income, 0.3 * np.maximum(income - 1, 0)]
+    _, effort = effort_of(lambda: ow.stats.lorenz(pair))
+    assert effort.rounds <= 4
+    assert 0 < effort.pivots <= 3 * 4096
+
+
+def test_smooth_pictures_take_few_rounds():
+    pixels = np.indices((48, 48)).reshape(2, -1).T / 48
+    a, b = (np.exp(-np.square(pixels - c).sum(axis=1) / s) for c, s in ((0.3, 0.02), (0.7, 0.045)))
+    plan, effort = effort_of(lambda: ow.transport_plan(pixels, pixels, a, b))
+    assert plan.verify()
+    assert effort.rounds <= MOST_ROUNDS
+
+
+@pytest.mark.slow
+def test_carried_prices_hold_in_twelve_columns(rng):
+    _, effort = effort_of(lambda: ow.rank(rng.normal(size=(15_000, 12))))
+    assert effort.rounds <= 2
