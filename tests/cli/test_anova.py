@@ -72,3 +72,34 @@ def test_two_kinds_of_subject(run, rng):
     done = run("anova", "in.csv", "--by", "font", "--subject", "reader,word", "--json")
     expected = stats.anova("y ~ font", data, subject=["reader", "word"]).pvalues.item()
     assert json.loads(done.out)["terms"][0]["pvalue"] == expected
+
+
+@pytest.mark.parametrize("words", [("lived", "died"), ("yes", "no")])
+@pytest.mark.parametrize("columns", [["fate"], ["y", "fate"]])
+def test_an_outcome_of_two_labels(words, columns, run, rng):
+    data = pd.DataFrame({"arm": np.repeat(["a", "b"], 40), "y": rng.normal(size=80)})
+    data["fate"] = np.repeat([*words, *words], [10, 30, 28, 12])
+    data.to_csv("in.csv", index=False)
+    done = run("anova", "in.csv", "--by", "arm", "-c", ",".join(columns), "--json")
+    assert done.status == 0, done.err
+    assert json.loads(done.out)["estimates"][-1]["estimate"] == pytest.approx(28 / 40 - 10 / 40)
+
+
+def test_durations_in_a_workbook_count_in_seconds(run):
+    from datetime import timedelta
+
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.active.append(["arm", "lap", "written"])
+    for k in range(40):
+        seconds = 90_000 + 600 * (k // 20) + 7 * (k % 20)
+        book.active.append(["ab"[k // 20], timedelta(seconds=seconds), f"12:{k:02}"])
+    book.active["B2"] = book.active["B22"] = "NA"
+    book.save("in.xlsx")
+    done = run("anova", "in.xlsx", "--by", "arm", "-c", "lap", "--json")
+    assert "'lap' counts in seconds" in done.err
+    assert json.loads(done.out)["estimates"][0]["estimate"] == pytest.approx(600)
+    refused = run("anova", "in.xlsx", "--by", "arm", "-c", "written").err
+    assert "Write the durations as numbers" in refused
+    assert "--na" not in refused

@@ -83,3 +83,10 @@ def test_the_value_of_most_rows_marks_a_gap_only_if_it_looks_like_a_code(common,
 def test_a_lone_column_of_words_is_refused_by_name(call):
     with pytest.raises(ValueError, match=r"no column of measurements.*vote"):
         call(pd.DataFrame({"vote": ["favor", "against"] * 20}))
+
+
+@pytest.mark.parametrize("name", ["nonflavanoid_phenols", "carotenoid", "opioid", "corticoid"])
+def test_a_substance_that_ends_in_id_is_a_measurement(name, rng):
+    values = rng.uniform(0.1, 0.6, 178).round(2)
+    assert role_of(name, values, None) is None
+    assert role_of("plot_code", values, None) == ("doubtful", "labels?")

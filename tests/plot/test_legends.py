@@ -34,3 +34,13 @@ def test_a_title_stands_above_the_legend_and_in_the_figure(frame, result):
 def test_the_lorenz_legend_has_every_column(frame):
     texts = stats.lorenz(frame).plot().get_legend().get_texts()
     assert [text.get_text().strip() for text in texts] == ["_income", "wealth", "equality"]
+
+
+def test_a_level_has_one_colour_in_the_forest_and_in_the_profiles(rng):
+    data = pd.DataFrame({"diet": np.repeat(list("abc"), 40), "time": [*range(8)] * 15})
+    data["y"] = data["time"] * np.repeat([1, 2, 3], 40) + rng.normal(size=120)
+    diet, time, profile = stats.anova("y ~ diet * time", data, rng=0, n_resamples=199).plot()
+    plt.close("all")
+    colours = [line.get_color() for line in profile.get_lines()]
+    assert [line.get_color() for line in diet.get_legend().get_lines()] == colours[1:]
+    assert time.get_legend().get_lines()[0].get_color() not in colours

@@ -137,3 +137,15 @@ def test_a_skewed_covariate_gets_a_log_axis(rng):
     assert ax.get_xscale() == "log"
     assert len(ax.get_xticks()) <= 5
     assert ref.plot(new={"staff": 0, "x": 0}).get_xscale() == "linear"
+
+
+def test_the_ages_of_the_contours_are_round_in_groups_too():
+    from matplotlib.text import Text
+    from sklearn.datasets import load_diabetes
+
+    data = load_diabetes(scaled=False, as_frame=True).frame
+    ow.reference(data, columns=["bmi", "bp"], by="sex", along="age").plot()
+    texts = {text.get_text() for text in plt.gcf().findobj(Text)}
+    ages = [text.removeprefix("age ") for text in texts if text.startswith("age ")]
+    assert len(ages) == 3
+    assert all(age.isdecimal() for age in ages)

@@ -9,10 +9,13 @@ import click
 import numpy as np
 import pandas as pd
 
+from outward._base.arrays import Floats
 from outward.cli._options import Settings
 from outward.columns._table import combined_codes, typed_table
 from outward.stats.designs._design import Roles
+from outward.stats.designs._mending import with_two_labels_as_numbers
 from outward.tables._sheet import distinct_names
+from outward.tables.guessing._cell_types import truth_values
 from outward.tables.guessing._source import Source
 
 
@@ -36,6 +39,21 @@ def reference_levels(source: Source, given: Sequence[str], roles: Roles) -> dict
     return levels
 
 
+def _two_labels(source: Source, outcomes: Sequence[int]) -> dict[int, Floats]:
+    """The outcomes that hold two words, as 0 and 1."""
+    coded = {}
+    for k in outcomes:
+        if source.reason_to_skip(k) != "no numbers" or source.is_dated(k) or source.rating(k):
+            continue
+        if truth_values(source.sheet.columns[k]) is not None:
+            continue
+        table = typed_table(pd.DataFrame({source.sheet.label(k): source.labels(k)}))
+        (column,) = with_two_labels_as_numbers(table, source.doubts)
+        if column.kind == "number":
+            coded[k] = column.rough_numbers()
+    return coded
+
+
 def open_design(
     source: Source,
     settings: Settings,
@@ -48,6 +66,7 @@ def open_design(
     along: str | None = None,
     besides: Sequence[int] = (),
     needs_complete_rows: bool = False,
+    takes_two_labels: bool = False,
 ) -> tuple[pd.DataFrame, Roles]:
     """The outcomes, the columns that the flags name, and any that could name subjects.
 
@@ -85,7 +104,8 @@ def open_design(
     )
     if twice := [k for k, count in Counter([*outcomes, *design, *besides]).items() if count > 1]:
         raise ValueError(f"The column '{source.sheet.label(twice[0])}' is given twice.")
-    frame = source.frame(outcomes, gaps_are_kept=not needs_complete_rows)
+    coded = _two_labels(source, outcomes) if takes_two_labels else None
+    frame = source.frame(outcomes, gaps_are_kept=not needs_complete_rows, coded=coded)
 
     cells |= source.spare_labels({*outcomes, *design})
     labels = distinct_names([*frame.columns, *map(source.sheet.label, cells)])

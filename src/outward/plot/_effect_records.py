@@ -21,11 +21,18 @@ class Forest:
     unit: str
     remark: str
     is_curve: bool
+    levels: Sequence[int | None] = ()  # of each contrast, so that a level keeps its colour
 
     @property
     def is_filled(self) -> Booleans:
         """For each contrast and outcome: the term moves that outcome, and this interval lacks 0."""
         return self.is_clear & ((self.low > 0) | (self.high < 0))
+
+    @property
+    def styles(self) -> list[int]:
+        """For each contrast, the number of its colour and marker: its level's, if each has one."""
+        levels = [level for level in self.levels if level is not None]
+        return levels if len(levels) == len(self.contrasts) else list(range(len(self.contrasts)))
 
     @property
     def inches(self) -> float:

@@ -17,10 +17,17 @@ def _short(name: str) -> str:
     return _style.plain(name if len(name) <= 32 else f"{name[:18]}…{name[-13:]}")
 
 
+def _styles(forest: Forest) -> list[tuple[str, str]]:
+    """A level looks as it does in the profiles, and a lone slope like no level."""
+    if list(forest.levels) == [None]:
+        return [("0.2", "o")]
+    return list(map(_style.group_style, forest.styles))
+
+
 def _draw_rows(forest: Forest, ax: Any) -> None:
     count, places = len(forest.contrasts), np.arange(len(forest.outcomes))
     for k, estimate in enumerate(forest.estimate):
-        (colour, marker), heights = _style.group_style(k), places + 0.7 * ((k + 0.5) / count - 0.5)
+        (colour, marker), heights = _styles(forest)[k], places + 0.7 * ((k + 0.5) / count - 0.5)
         ax.hlines(heights, forest.low[k], forest.high[k], colour, linewidth=1.3)
         faces = [colour if is_filled else "white" for is_filled in forest.is_filled[k]]
         ax.scatter(estimate, heights, 28, faces, marker=marker, edgecolors=colour, zorder=3)
@@ -40,7 +47,7 @@ def _draw_rows(forest: Forest, ax: Any) -> None:
 def _draw_curve(forest: Forest, ax: Any) -> None:
     places = np.arange(len(forest.outcomes))
     for k, estimate in enumerate(forest.estimate):
-        colour, marker = _style.group_style(k)
+        colour, marker = _styles(forest)[k]
         ax.fill_between(places, forest.low[k], forest.high[k], color=colour, alpha=0.2, lw=0)
         ax.plot(estimate, color=colour, marker=marker, markevery=0.15, markersize=4)
     ax.axhline(0, color="0.4", linewidth=0.8)
@@ -54,8 +61,7 @@ def _draw_curve(forest: Forest, ax: Any) -> None:
 
 def _draw_forest(forest: Forest, ax: Any) -> None:
     (_draw_curve if forest.is_curve else _draw_rows)(forest, ax)
-    styles = map(_style.group_style, range(len(forest.contrasts)))
-    handles = [Line2D([], [], color=colour, marker=marker) for colour, marker in styles]
+    handles = [Line2D([], [], color=colour, marker=marker) for colour, marker in _styles(forest)]
     _style.legend(ax, handles=handles, labels=list(map(_style.plain, forest.contrasts)))
     ax.get_legend().set_title(_style.plain(forest.title), {"weight": "bold"})
 

@@ -206,8 +206,20 @@ class _Subject:
         for age in np.quantile(knots, [0.12, 0.5, 0.88], method="nearest").tolist():
             ends = [own for own in stretches if is_within(floats(age), own)]
             nearest = float(ends[0][np.abs(ends[0] - age).argmin()]) if ends else age
-            ages.add(nearest if len(stretches) else round(nearest, digits))
+            ages.add(self._roundest(nearest, digits) if len(stretches) else round(nearest, digits))
         return sorted(ages)
+
+    def _roundest(self, age: float, digits: int) -> float:
+        """A number beside this age, with few digits, that no gap between the rows holds."""
+        models = self.models.values()
+        low, high = min(m.span[0] for m in models), max(m.span[1] for m in models)
+        gaps = np.concatenate([m.stretches_without_rows for m in models])
+        for places in range(digits, digits + 3):
+            sides = [round(age + half * 10.0**-places, places) for half in (0, -0.5, 0.5)]
+            for own in sides:
+                if low <= own <= high and not any(is_within(floats(own), gap) for gap in gaps):
+                    return own
+        return round(age, digits + 2)
 
 
 def _chosen_columns(layout: Layout, columns: Any) -> list[int]:

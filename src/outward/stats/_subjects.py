@@ -27,6 +27,7 @@ _FEWEST_SUBJECTS = 4
 _NESTED = 0.6  # the share of a term's variation that lies between the subjects
 _MOST_AXES = 10
 _MOST_VISITS = 30
+_MOST_AMOUNTS = 12
 
 
 @dataclass(frozen=True)
@@ -82,13 +83,27 @@ def is_unit_name(name: Hashable) -> bool:
     )
 
 
+def _are_amounts(levels: Sequence[Hashable]) -> bool:
+    """A few numbers in widening steps, as bids or doses are: 2, 5, 20, 50."""
+    texts = [str(level) for level in levels[: _MOST_AMOUNTS + 1]]
+    if len(texts) > _MOST_AMOUNTS or not all(t.replace(".", "", 1).isdecimal() for t in texts):
+        return False
+    values = np.sort([float(text) for text in texts if float(text) > 0])
+    return len(values) > 2 and bool(np.median(values[1:] / values[:-1]) >= 1.8)
+
+
 def without_measurements(
     labels: Mapping[Hashable, Integers], table: TypedTable
 ) -> dict[Hashable, Integers]:
     """Whole measurements repeat too, but in scattered rows, and some far more often than others."""
 
     def is_measured(name: Hashable, codes: Integers) -> bool:
-        if name not in table or table.column(name, "data").kind != "number" or is_unit_name(name):
+        if name not in table or is_unit_name(name):
+            return False
+        column = table.column(name, "data")
+        if codes.max() < _MOST_AMOUNTS and _are_amounts(list(column.codes()[1])):
+            return True
+        if column.kind != "number":
             return False
         sizes = np.bincount(codes)
         is_scattered = np.count_nonzero(np.diff(codes)) > 1.5 * len(sizes)

@@ -114,3 +114,14 @@ def test_seasons_that_change_slowly_are_one_cycle(rng):
     y = 3 * np.sin(month * np.pi / 6 + month / 800) + np.sin(month * np.pi / 3 + month / 400)
     y += (month / 80) ** 2 + rng.normal(0, 0.2, 800).cumsum() + rng.normal(0, 0.1, 800)
     assert "a cycle with a period of 1" in cycle_note(stats.segment(y))
+
+
+def test_rows_that_share_their_times_unevenly_have_no_cycle(rng):
+    y = 3 * np.sin(np.arange(240) * np.pi / 6) + rng.normal(size=240)
+    monthly = pd.DataFrame({"year": 1990 + np.arange(240) // 12, "y": y})
+    assert "period of 12 rows" in cycle_note(stats.segment(monthly))
+    sales = monthly.assign(year=np.repeat(1990 + np.arange(8), [10, 50, 21, 39, 30, 14, 62, 14]))
+    panel = monthly.assign(year=np.repeat([1985, 1995], 120))
+    for table in (sales, panel):
+        assert cycle_note(stats.segment(table)) == ""
+        assert "period of 12 rows" in cycle_note(stats.segment(table, period=12))

@@ -149,3 +149,17 @@ def test_a_step_at_either_end(rows, rng):
     assert (change.index, change.what) == (200 - rows, "level")
     assert change.after == pytest.approx(y[-rows:].mean(), abs=1)
     assert stats.segment(y[::-1]).indices == stats.segment(y[::-1], n_cuts=1).indices == [rows]
+
+
+def test_a_constant_piece_has_a_spread_of_zero(rng):
+    changes = stats.segment(np.r_[np.zeros(60), 20 + rng.normal(size=60)]).changes()
+    assert set(changes["index"]) == {60}
+    assert changes.query("what == 'spread'")["before"].tolist() == [0]
+
+
+def test_windows_searched_at_once_give_the_cuts_of_least_squares(rng):
+    z, time = rng.normal(size=(500, 1)), np.linspace(-1, 1, 500)
+    z[100:300] += 8
+    assert Pieces(z, 8, time, 4.2)._best_near(np.array([96, 310]), 32) == [100, 300]
+    padded = Pieces(np.hstack([z, 0 * z]), 8, time, 4.2)
+    assert Pieces(z, 8, time, 4.2).gain(5, 90, 400) == pytest.approx(padded.gain(5, 90, 400))

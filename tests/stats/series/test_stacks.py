@@ -61,3 +61,16 @@ def test_the_command(stores, run, flags):
     assert done.status == 0, done.err
     (change,) = json.loads(done.out)["changes"]
     assert (change["index"], change["label"], change["store"]) == (80, 31, "north")
+
+
+def test_clusters_with_no_time_get_a_caution_and_one_note_on_their_gaps(rng):
+    table = pd.DataFrame(rng.normal(size=(200, 2)), columns=["a", "b"])
+    table["school"] = np.repeat(list("vwxyz"), 40)
+    table.loc[20:39, "a"] += 9
+    table.loc[[3, 50, 51, 90, 130, 170], "b"] = np.nan
+    found = stats.segment(table)
+    assert found.indices == [20]
+    assert has_kind(found.notes, "no time order")
+    (gaps,) = (note for note in found.notes if note.kind == "gaps")
+    assert "6 rows in 5 series" in gaps
+    assert not has_kind(stats.segment(table.assign(week=[*range(40)] * 5)).notes, "no time order")

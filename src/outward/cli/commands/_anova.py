@@ -111,6 +111,7 @@ def anova(
         subject=subject,
         strata=strata,
         may_cross_subjects=True,
+        takes_two_labels=True,
     )
     controls = _designs.reference_levels(source, reference, roles)
     result = crossed_anova(

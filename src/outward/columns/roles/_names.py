@@ -31,8 +31,9 @@ UNIT_WORDS = re.compile(rf"({_UNITS})")
 NUMBERED_WORDS = re.compile(
     rf"(.* )?({_UNITS}|pt|pat|hh|sub|sch|fam|id) ?({_NUMBER})|.* (nr|idx|id)|fips|zip ?(code)?"
 )
-_NO_ID = "(?<!ac|ip|qu|ro|lo|ol|al|um|ap|pa|br|ov|lu|rb|gr)(?<![akm])"  # acid, lipid, paid
+_NO_ID = "(?<!ac|ip|qu|ro|lo|no|ol|al|um|ap|pa|br|ov|lu|rb|gr)(?<![akm])"  # acid, lipid, paid
 PERHAPS_NUMBERED_WORDS = re.compile(rf"(.* )?({_NUMBER})|.*code|.*{_NO_ID}id( .*)?")
+NUMBER_WORDS = re.compile(rf"(.* )?({_NUMBER})|.*code|(.* )?id .*")
 CALENDAR_WORDS = re.compile(r"(.* )?(year|yr|month|quarter|qtr|date|weekday)|mon|mo|yyyy")
 DESIGN_WORDS = re.compile(
     r"time|t|day|week|wk|hour|visit|wave|period|occasion|session|season|phase|round|order|seq"

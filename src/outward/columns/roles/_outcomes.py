@@ -65,9 +65,10 @@ def _as_design(words: str, p: Patterns) -> str | None:
 
 
 def _as_doubtful(words: str, p: Patterns) -> str | None:
-    if (p.is_whole or p.repeats) and (
-        _names.UNIT_WORDS.fullmatch(words) or _names.PERHAPS_NUMBERED_WORDS.fullmatch(words)
-    ):
+    # Beside fractions, a word that merely ends in "id" names a substance.
+    numbered = _names.PERHAPS_NUMBERED_WORDS if p.is_whole else _names.NUMBER_WORDS
+    is_named = _names.UNIT_WORDS.fullmatch(words) or numbered.fullmatch(words)
+    if is_named and (p.is_whole or p.repeats):
         return "labels?"
     if _names.FACTOR_WORDS.fullmatch(words) and p.is_whole and len(p.levels) <= _FEW_CODES:
         return "codes?"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from outward._base.arrays import Floats, floats
+from outward._base.arrays import Floats, Integers, floats
 from outward.robust._scales import column_quantiles
 
 _STEPS = 4
@@ -13,6 +13,18 @@ _SUSPECT = 3.0  # in standard deviations given the others
 _MOST_SUSPECTS = 3  # in a row
 _LEAST_VARIANCE = 0.05
 _CELLS_PER_BATCH = 1 << 21
+_MANY_GAPS = 8
+
+
+def _inverses(precision: Floats, places: Integers) -> Floats:
+    """Of its block at each row's places. Many gaps are a category's flags, which rows share."""
+    numbers: dict[bytes, int] = {}
+    kinds = None
+    if places.shape[1] >= _MANY_GAPS:
+        kinds = [numbers.setdefault(own.tobytes(), len(numbers)) for own in places]
+        places = places[np.unique(kinds, return_index=True)[1]]
+    inverses = floats(np.linalg.inv(precision[places[:, :, None], places[:, None, :]]))
+    return inverses if kinds is None else inverses[kinds]
 
 
 @dataclass(frozen=True)
@@ -35,7 +47,7 @@ class NormalLaw:
             for rows in np.array_split(alike, 1 + len(alike) // max(size, 1)):
                 # Schur's complement takes the gaps out of the precision.
                 places = np.nonzero(gaps[rows])[1].reshape(-1, count)
-                inverses = np.linalg.inv(precision[places[:, :, None], places[:, None, :]])
+                inverses = _inverses(precision, places)
                 links = precision[places]
                 moves = np.einsum(
                     "iab,ib->ia", inverses, np.take_along_axis(pulls[rows], places, 1)

@@ -12,15 +12,19 @@ _SHARES = np.linspace(0.03, 0.97, 48)
 _POWERS = (1.0, 0.0, 0.5, 0.25, 0.75, 1.5)  # the plainest first
 _GAIN_NEEDED = 1.2  # over the number of rows, in the correlation of the probability plot
 _NEAR_ZERO = 1.5  # in ranges of the values
+_SHARES_FOR_SCALES = np.array([0.6, 0.9, 0.98])
 
 
 def middle_and_scale(values: Floats) -> tuple[float, float]:
     """Of values with no gap. A column that is mostly one value gets a scale from the others."""
-    middle = float(np.median(values))
-    sizes = np.abs(values - middle)
-    usual, wide, widest = np.quantile(sizes, [0.6, 0.9, 0.98])
+    # Each of hundreds of groups comes here, and NumPy's quantiles cost far more than a short sort.
+    rising, n = np.sort(values), len(values)
+    middle = float(rising[(n - 1) // 2] / 2 + rising[n // 2] / 2)
+    sizes = np.sort(np.abs(rising - middle))
+    usual, wide, widest = np.interp(_SHARES_FOR_SCALES * (n - 1), np.arange(n), sizes)
     # Ties can make the usual size tiny. Without them, a wide tenth of the rows may all be wild.
-    is_tied = np.unique(values, return_counts=True)[1].max() > 0.1 * len(values) + 1
+    run = int(0.1 * n + 1)
+    is_tied = (rising[run:] == rising[: n - run]).any()
     scale = max(usual / 0.84, wide / 5 if is_tied else min(wide / 5, 4 * usual))
     return middle, float(scale or widest / 3 or 2 * sizes.std() or 1)
 

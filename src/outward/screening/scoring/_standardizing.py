@@ -1,6 +1,7 @@
 """One column in robust z-scores: without its skew, and about the curve of each row's group."""
 
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -105,12 +106,13 @@ def _trend(values: Floats, setting: Setting, is_fitted: Booleans) -> tuple[Float
     groups = np.split(order, np.cumsum(np.bincount(setting.group + 1))[:-1])[1:]
     z, borrowing = (values - middles) / scales, []
     for rows in groups:
-        if curve := _curve(values[rows], setting.along[rows], is_fitted[rows]):
+        is_large = len(rows) >= _FEWEST_FOR_A_CURVE
+        if is_large and (curve := _curve(values[rows], setting.along[rows], is_fitted[rows])):
             own = has_along[rows]
             middles[rows[own]], scales[rows[own]] = curve[0][own], curve[1][own]
             rows = rows[~own]
         if len(fitted := rows[is_fitted[rows]]) >= FEWEST_FOR_A_MIDDLE:
-            middle = np.median(z[fitted])
+            middle = np.median(z[fitted]) if is_large else median(z[fitted].tolist())
             middles[rows] += middle * scales[rows]
             borrowing.append((rows, z[fitted] - middle))
     if borrowing:

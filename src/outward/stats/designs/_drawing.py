@@ -62,6 +62,7 @@ def forest(term: Term, test: TermTest, design: Design, most: int = 30) -> Forest
         unit=unit,
         remark="; ".join(remarks),
         is_curve=is_curve,
+        levels=[contrast.level for contrast in term.contrasts[:_MOST_CONTRASTS]],
     )
 
 

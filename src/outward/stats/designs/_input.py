@@ -100,6 +100,27 @@ def _check_cells(term: Term, design: Design) -> None:
         raise ValueError(Note("empty cell", words, remedy))
 
 
+def _notes_on_references(terms: Sequence[Term], counts: Integers) -> list[str]:
+    notes = list[str]()
+    for term in terms:
+        if len(term.variables) != 1 or len(term.contrasts) < 2:
+            continue
+        factor, reference = term.variables[0], term.contrasts[0].reference
+        if reference is None or len(factor.sources) != 1:
+            continue
+        sizes = np.bincount(factor.codes, counts)
+        if sizes[reference] > 1 or np.count_nonzero(sizes > 1) < 2:
+            continue
+        name, largest = factor.sources[0], int(sizes.argmax())
+        words = (
+            f"The levels of '{printable(name)}' are compared with "
+            f"'{printable(factor.label(reference))}', which has one row, and so gives no "
+            f"intervals. Name another, such as '{printable(factor.label(largest))}', in "
+        )
+        notes.append(Note("lone reference", words, Option("reference"), ".", columns=[name]))
+    return notes
+
+
 def _notes_on_outcomes(y: Floats, names: Sequence[Hashable]) -> list[str]:
     notes, gaps = list[str](), np.isnan(y)
     varies = np.fmax.reduce(y, axis=0) > np.fmin.reduce(y, axis=0)
@@ -164,6 +185,7 @@ def designed(
     design = with_nested_units(replace(design, crossed=crossed), model.nestings, notes)
     for term in terms:
         _check_cells(term, design)
+    notes += _notes_on_references(terms, counts[rows])
     if weights is None and design.terms[0].variables:
         used = [*predictors, *named, strata, *names, *model.read_by_outcomes()]
         labels = without_measurements(other_labels(table, used, rows), table)

@@ -27,6 +27,7 @@ class TimedRows:
     rows: Integers  # where those stood
     times: Floats
     step: str  # the unit of the times
+    may_cycle: bool = True  # not if the rows are no even steps of anything
 
 
 def _name_of(axis: TimeAxis) -> str:
@@ -69,6 +70,16 @@ def _why_no_axis(axis: TimeAxis, times: Floats) -> str | None:
     if axis.column.is_duration and (steps < 0).any() and (steps > 0).any():
         return "may pass midnight"
     return None
+
+
+def _repeats_evenly(times: Floats) -> bool:
+    """As a year does in twelve monthly rows, and not as a day does in its sales."""
+    known = times[~np.isnan(times)]
+    runs = np.diff(np.flatnonzero(np.r_[True, np.diff(known) != 0, True]))[1:-1]
+    if len(np.unique(known)) <= 2:
+        return False
+    usual = np.quantile(runs, 0.5, method="lower")
+    return bool(np.mean(np.abs(runs - usual) <= 0.03 * usual) >= 0.5)
 
 
 def _in_given_order(axis: TimeAxis, rows: Integers, cause: str, notes: list[str]) -> Integers:
@@ -144,13 +155,13 @@ def in_time(table: TypedTable, axis: TimeAxis | None, series: Table, notes: list
         words = f"With a gap: {counted(count, 'row')}. Each counts for the columns that it has."
         notes.append(Note("gaps", words))
 
-    times, step = floats(np.arange(len(table))), "row"
+    times, step, may_cycle = floats(np.arange(len(table))), "row", True
     if axis is None:
         notes += _notes_on_unused_times(table, notes)
     elif axis.is_guessed and (cause := _why_no_axis(axis, _times_of(axis)[rows])):
         ordered = _in_given_order(axis, rows, cause, notes)
         times = times if np.array_equal(ordered, rows) else times[::-1]
-        rows = ordered
+        rows, may_cycle = ordered, cause != "repeats" or _repeats_evenly(_times_of(axis))
     else:
         times, step = _times_of(axis), "day" if axis.has_days else printable(axis.column.name)
         series = replace(series, index=_labels_of(axis, table))
@@ -161,4 +172,4 @@ def in_time(table: TypedTable, axis: TimeAxis | None, series: Table, notes: list
     index = None if series.index is None else series.index[rows]
     series = replace(series, values=series.values[rows], index=index)
     _check_no_repeats(series, times[rows])
-    return TimedRows(series, rows, times[rows], step)
+    return TimedRows(series, rows, times[rows], step, may_cycle)

@@ -32,17 +32,26 @@ class Pieces:
         self._slope_price, self._sums = slope_price, _running(z)
         if time is not None:
             self._timed = _running(time), _running(time**2), _running(time[:, None] * z)
+        self._is_lone = z.shape[1] == 1
+        if self._is_lone:  # flat arrays are indexed several times faster
+            self._sums = self._sums.ravel()
+            if time is not None:
+                self._timed = *self._timed[:2], self._timed[2].ravel()
+
+    def _squared(self, sums: Floats) -> Floats:
+        return sums * sums if self._is_lone else floats(np.einsum("...k,...k->...", sums, sums))
 
     def _parts(self, start: Integers | int, end: Integers | int) -> tuple[Floats, Floats]:
         """The squares that the mean explains, and those that a slope adds."""
         count, sums = np.subtract(end, start), self._sums[end] - self._sums[start]
-        flat = np.einsum("...k,...k->...", sums, sums) / count
+        flat = self._squared(sums) / count
         if self._time is None:
             return flat, 0 * flat
         times, squares, products = (own[end] - own[start] for own in self._timed)
-        leaning = products - (times / count)[..., None] * sums
+        middle = times / count
+        leaning = products - (middle if self._is_lone else middle[..., None]) * sums
         spread = np.maximum(squares - times**2 / count, 1e-15 * self.n)
-        return flat, np.einsum("...k,...k->...", leaning, leaning) / spread
+        return flat, self._squared(leaning) / spread
 
     def merit(self, start: Integers | int, end: Integers | int) -> Floats:
         flat, sloped = self._parts(start, end)
@@ -79,6 +88,16 @@ class Pieces:
             low, high = max(low, places[best] - 3 * step), min(high, places[best] + 3 * step)
         return -np.inf, start
 
+    def _best_near(self, middles: Integers, width: int) -> list[int]:
+        """The best cut within this width of each. Narrow windows are searched all at once."""
+        offsets = np.arange(self.shortest - width, width - self.shortest + 1)
+        count = len(middles) * len(offsets) * self._z.shape[1]
+        if len(offsets) > _PLACES_PER_LOOK or count > 20 * _NUMBERS_AT_ONCE:
+            return [self.best_cut(at - width, at + width)[1] for at in middles.tolist()]
+        at = middles[:, None]
+        best = self.gain(at - width, at + offsets, at + width).argmax(axis=1)
+        return list((middles + offsets[best]).tolist())
+
     def _candidates(self, price: float) -> Integers:
         """Every row of a short series. In a long one, also where windows of any width see most."""
         even = np.arange(0, self.n, 1 + self.n // _EVEN_PLACES)
@@ -91,7 +110,11 @@ class Pieces:
             peaks += zip(sizes, places[is_peak].tolist(), [width] * len(sizes), strict=True)
             width *= 2
         strongest = sorted(peaks, reverse=True)[:_MOST_PEAKS]
-        found = [self.best_cut(at - width, at + width)[1] for _, at, width in strongest]
+        found = []
+        for width in {own for _, _, own in strongest}:
+            found += self._best_near(
+                np.array([k for _, k, own in strongest if own == width]), width
+            )
         return np.union1d(even, np.array(found, np.intp))
 
     def cuts(self, price: float, free: Sequence[int] = ()) -> list[int]:

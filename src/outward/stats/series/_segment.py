@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from outward._base.notes import Note
+from outward._base.notes import Note, Option
 from outward._base.validation import Data, check_count
-from outward.robust._scales import medians_and_scales, robust_z
+from outward.robust._scales import EXACT_FIT, medians_and_scales, robust_z
 from outward.stats.series._cutting import Change, cut_series
 from outward.stats.series._levels import grains_of
 from outward.stats.series._result import Segmentation as Segmentation
@@ -34,7 +34,7 @@ def _of_one(
     half = np.ptp(times) / 2
     time, clock = (times - times[0]) / half - 1, clock_of(times, given.step)
     check_periods_fit(periods, clock)
-    cycles = find_cycles(z, time, clock, periods)
+    cycles = find_cycles(z, time, clock, periods if given.may_cycle else periods or ())
     notes += cycle_notes(cycles, clock, given.series.columns, is_given=periods is not None)
     is_short = z.shape[1] == 1 and len(z) <= MOST_ROWS and not np.isnan(z).any()
     waves = [Wave(clock.ticks, period) for period in cycles.periods[0] if is_short]
@@ -46,9 +46,9 @@ def _of_one(
         k = change.columns[0]
         unit = {"correlation": 1, "slope": scales[k] / half}.get(change.what, scales[k])
         start = medians[k] if change.what == "level" else 0
-        return replace(
-            change, before=start + unit * change.before, after=start + unit * change.after
-        )
+        ends = (start + unit * own for own in (change.before, change.after))
+        before, after = (0.0 if abs(own) <= 2 * EXACT_FIT * unit else own for own in ends)
+        return replace(change, before=before, after=after)
 
     if found.cuts and found.autocorrelation > _WANDERING:
         words = (
@@ -134,4 +134,10 @@ def segment(
     if (stack := find_stack(table, along, columns, by, notes)) is None:
         return _of_one(timed_rows(table, along, columns, notes), count, periods, notes)
     parts = stack.each(lambda given, own: _of_one(given, count, periods, own), notes)
-    return StackedSegmentation.of(parts, stack.names, notes)
+    if stack.axis is None and by is None and any(part.indices for part in parts.values()):
+        words = (
+            "The table has no time, so the rows were taken in the given order. If that order "
+            "means nothing, neither do the cuts. Name a time in "
+        )
+        notes.append(Note("no time order", words, Option("along"), ".", is_caution=True))
+    return StackedSegmentation.of(parts, stack.names, notes, [*map(stack.rows_with_gaps, parts)])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from outward._base.notes import Note, is_caution
+from outward._base.notes import Note, has_kind, is_caution
 from outward._base.words import counted, listing, printable
 from outward.stats._sentences import label_in_words, some_columns
 from outward.stats.series._result import Segmentation
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _SERIES_NAMED = 30
 _MOST_PANELS = 6
+_MOST_GAP_NOTES = 3
 
 
 def _in_words(by: Sequence[Hashable], key: tuple[Hashable, ...]) -> str:
@@ -24,14 +25,24 @@ def _in_words(by: Sequence[Hashable], key: tuple[Hashable, ...]) -> str:
 
 
 def _pooled_notes(
-    parts: Mapping[tuple[Hashable, ...], Segmentation], by: Sequence[Hashable]
+    parts: Mapping[tuple[Hashable, ...], Segmentation], by: Sequence[Hashable], gaps: list[int]
 ) -> list[str]:
-    """Each note once, with the series that it is about, unless those are all."""
+    """Each note once, with the series that it is about, unless those are all.
+
+    `gaps` counts each series' rows with a gap.
+    """
     owners: dict[str, list[str]] = {}
     for key, part in parts.items():
         for note in part.notes:
             owners.setdefault(note, []).append(_in_words(by, key))
-    notes = []
+    notes: list[str] = []
+    if (count := np.count_nonzero(gaps)) > _MOST_GAP_NOTES:
+        owners = {note: names for note, names in owners.items() if not has_kind([note], "gaps")}
+        words = (
+            f"With a gap: {counted(sum(gaps), 'row')} in {count:,} series. Each counts for the "
+            "columns that it has."
+        )
+        notes.append(Note("gaps", words))
     for note, names in owners.items():
         kind, lead = getattr(note, "kind", "series"), f"In {listing(names, 6)}: "
         is_of_all = len(names) == len(parts) and kind not in ("gaps", "no time")
@@ -53,10 +64,11 @@ class StackedSegmentation(Segmentation):
         parts: Mapping[tuple[Hashable, ...], Segmentation],
         by: tuple[Hashable, ...],
         notes: Sequence[str],
+        gaps: list[int],
     ) -> Self:
         first = next(iter(parts.values()))
         shared = {field.name: getattr(first, field.name) for field in fields(first)}
-        shared["notes"] = (*notes, *_pooled_notes(parts, by))
+        shared["notes"] = (*notes, *_pooled_notes(parts, by, gaps))
         return cls(**shared, _by=by, _keys=tuple(parts), _parts=tuple(parts.values()))
 
     @property

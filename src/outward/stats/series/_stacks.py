@@ -45,6 +45,9 @@ class Stack:
         given = in_time(self.table.take(rows), axis, series, notes)
         return replace(given, rows=rows[given.rows])
 
+    def rows_with_gaps(self, key: tuple[Hashable, ...]) -> int:
+        return int(np.isnan(self.series.values[self.members[key]]).any(axis=1).sum())
+
     def each(
         self, work: Callable[[TimedRows, list[str]], _Result], notes: list[str]
     ) -> dict[tuple[Hashable, ...], _Result]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from datetime import time, timedelta
 
 from outward._base.arrays import Floats, floats
 from outward.columns._dates import is_date, is_duration
@@ -26,6 +27,16 @@ def has_dates(column: Column) -> bool:
 
 def has_durations(column: Column) -> bool:
     return _holds_mostly(is_duration, column)
+
+
+def has_stored_durations(column: Column) -> bool:
+    """Or times of day. Unlike the text 12:30, these say which number counts the hours."""
+    return _holds_mostly(lambda cell: isinstance(cell, time | timedelta), column)
+
+
+def has_stored_spans(column: Column) -> bool:
+    """Durations that are surely no times of day."""
+    return _holds_mostly(lambda cell: isinstance(cell, timedelta), column)
 
 
 def _holds_mostly(is_one: Callable[[object], bool], column: Column) -> bool:

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from outward._base.arrays import Booleans, Floats
+from outward._base.arrays import Booleans, Floats, floats
 from outward._base.notes import Either, Note, Option, Part
 from outward._base.words import counted, listing
-from outward.columns._dates import could_be_codes, days, moments
+from outward.columns._dates import could_be_codes, days, durations, is_duration, moments
 from outward.columns._gaps import is_missing
 from outward.columns.roles._fill_values import fill_value_hints
 from outward.columns.roles._kinds import Kind, reason_against
@@ -60,7 +60,7 @@ class Reader:
         if self.is_index(column):
             return "index"
         if not _cell_types.has_numbers(cells):
-            return "no numbers"
+            return _DURATIONS if _cell_types.has_stored_spans(cells) else "no numbers"
         if cells.role == "durations":
             return _DURATIONS
         if cells.role:
@@ -125,6 +125,8 @@ class Reader:
             return days(self.moments(column))
         if (truths := _cell_types.truth_values(cells)) is not None:
             return truths
+        if _cell_types.has_stored_durations(cells):
+            return self._seconds(column)
         reading = self.reading(column)
         if reading.stray.any() and (rating := self.rating(column)):
             self.tell(rating.note(self.sheet.label(column)))
@@ -155,6 +157,16 @@ class Reader:
                 raise self._bad_cell(column, fault, " Subtract an offset", _OR_OTHERS, ".")
         self.used.append(column)
         return values
+
+    def _seconds(self, column: int) -> Floats:
+        codes, distinct = self.sheet.columns[column].distinct
+        is_known = np.array([is_duration(cell) for cell in distinct])[codes]
+        reading = self.reading(column)
+        is_other = ~is_known & (reading.stray | ~np.isnan(reading.values))
+        self._refuse_strays(column, is_other, "duration")
+        words = f"Durations: '{self.sheet.label(column)}' counts in seconds."
+        self.tell(self.note("durations as seconds", column, words))
+        return np.where(is_known, floats(durations(distinct).total_seconds())[codes], np.nan)
 
     def reading(self, column: int) -> Reading:
         if column not in self._readings:
@@ -253,6 +265,9 @@ class Reader:
             word, where = self._first(column, stray)
             others = f" (nor are {count - 1:,} more cells)" if count > 1 else ""
             fault = f"'{word[:70]}' at {where} is not a {kind}{others}."
+            if kind == "number" and _cell_types.has_durations(self.sheet.columns[column]):
+                advice = " Write the durations as numbers, such as seconds"
+                raise self._bad_cell(column, fault, advice, _OR_OTHERS, ".")
             remedy = " Mend it, or mark it as missing with ", Option("na", word[:70])
             raise self._bad_cell(column, fault, *remedy, _OR_OTHERS, ".")
 

@@ -2,7 +2,7 @@
 
 import csv
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -125,11 +125,18 @@ class Source(Reader):
         name, values = self.sheet.label(column), self.numbers_so_far(column)
         return reason_against(name, values, ("few values", "filled")) is None
 
-    def frame(self, columns: Sequence[int], *, gaps_are_kept: bool = False) -> pd.DataFrame:
-        """The columns' numbers, with NaN for gaps, indexed by line."""
+    def frame(
+        self,
+        columns: Sequence[int],
+        *,
+        gaps_are_kept: bool = False,
+        coded: Mapping[int, Floats] | None = None,
+    ) -> pd.DataFrame:
+        """The columns' numbers, or those `coded` for them, with NaN for gaps, indexed by line."""
+        coded = coded or {}
         self._chosen = columns
         labels = distinct_names([self.sheet.label(column) for column in columns])
-        values = np.column_stack([self.values(column) for column in columns])
+        values = np.column_stack([coded[k] if k in coded else self.values(k) for k in columns])
         frame = pd.DataFrame(
             values, pd.Index(self.sheet.lines, name=self.sheet.place), labels, copy=False
         )

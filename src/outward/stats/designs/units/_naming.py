@@ -142,6 +142,32 @@ def _restarting(design: Design, name: Hashable, ids: Integers, is_given: bool) -
     return []
 
 
+def _restarting_elsewhere(design: Design, labels: Mapping[Hashable, Integers]) -> list[str]:
+    """Ids that stand in runs, and start afresh under a column that the design lacks."""
+    for name in filter(is_unit_name, labels):
+        ids = labels[name]
+        runs = np.r_[0, np.cumsum(np.diff(ids) != 0)]
+        if runs[-1] + 1 < 1.3 * (ids.max() + 1):
+            continue
+        for outer, codes in labels.items():
+            is_in_blocks = np.count_nonzero(np.diff(codes)) == codes.max() > 0
+            if not is_in_blocks or not is_constant_within(codes, Clusters(runs)):
+                continue
+            if len(np.unique(codes * (ids.max() + 1) + ids)) <= runs[-1]:
+                continue
+            found = _unnamed(design, {name: runs}, design.stratum)
+            if found and found.is_nested:
+                words = (
+                    f"The values of '{printable(name)}' start afresh in each '{printable(outer)}', "
+                    f"and rows that share both are alike. If these are {found.count:,} subjects, "
+                    f"the p-value is far too small. Add '{printable(outer)}' to the design, and "
+                    "use "
+                )
+                parts = words, Option("subject", [outer, name]), "."
+                return [Note("repeated subjects", *parts, columns=[name], is_caution=True)]
+    return []
+
+
 def subject_notes(
     design: Design, names: Sequence[Any], labels: Mapping[Hashable, Integers]
 ) -> list[str]:
@@ -156,7 +182,9 @@ def subject_notes(
                     notes := _restarting(design, name, ids, is_given=False)
                 ):
                     return notes
-        return [found.note(Option("subject", found.name))] if found else []
+        if found is None:
+            return _restarting_elsewhere(design, labels)
+        return [found.note(Option("subject", found.name))]
     if not is_name(given := names[0]):
         return []
     subjects = Clusters(by_first_row(design.subject))
