@@ -75,10 +75,16 @@ double drop_distant_cells(const Market& market, int row, std::vector<Candidate>&
 }
 
 // Where the tree's rounding hides the order of the sites it found, ranks all their like exactly.
+// True ties have no order to find.
 void reorder_if_level(const Market& market, int row, int reference, Query& query) {
     std::vector<Candidate>& found = query.found;
     const int length = int(found.size()), last = found.back().site;
-    if (found[0].value - found.back().value > 4 * market.tree.rounding(query.point, last)) return;
+    const auto ties_with_last = [&](const Candidate& other) {
+        const double gain = market.gain(row, last, other.site);
+        return std::abs(gain) <= 1000 * market.tolerance(row, last, other.site);
+    };
+    if (!market.are_level(row, found) || std::all_of(found.begin(), found.end(), ties_with_last))
+        return;
     query.ask(query.point, market.tree.least_value(query.point, last), Query::unlimited, last);
     market.tree.search(&query, 1);
     for (Candidate& candidate : found)
@@ -186,11 +192,7 @@ Graph list_rivals(const Market& market, const Graph& graph, const Market::Verdic
                     market.tree.search(&queries[asked],
                                        std::min(packet, int(queries.size()) - asked));
                 Query& query = queries[asked++];
-                // Envy that is little more than rounding is not worth a look at all level sites.
-                const int home = verdict.home[row];
-                if (market.gain(row, home, rival[row]) >
-                    1000 * market.tolerance(row, home, rival[row]))
-                    reorder_if_level(market, row, rival[row], query);
+                reorder_if_level(market, row, rival[row], query);
                 drop_distant_cells(market, row, query.found, sides);
                 fresh.assign(1, rival[row]);
                 for (const Candidate& candidate : query.found) fresh.push_back(candidate.site);

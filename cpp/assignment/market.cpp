@@ -1,5 +1,7 @@
 #include "assignment/market.hpp"
 
+#include <utility>
+
 namespace outward {
 
 Market::Market(const Layer& rows_, const Layer& sites_, bool is_rough_)
@@ -7,7 +9,7 @@ Market::Market(const Layer& rows_, const Layer& sites_, bool is_rough_)
       sites(sites_),
       is_rough(is_rough_),
       prices(sites_.size()),
-      tree(sites_.points, sites_.position),
+      tree(sites_.points, sites_.position, true),
       row_size_(rows_.size()) {
     for (int row = 0; row < rows.size(); ++row)
         row_size_[row] = 1 + max_norm(rows.exact[row], rows.exact.dim());
@@ -24,6 +26,12 @@ double Market::price_noise(int home, int site) const {
 
 double Market::tolerance(int row, int home, int site) const {
     return relative_tolerance() * (row_size_[row] * distance(home, site)) + price_noise(home, site);
+}
+
+bool Market::are_level(int row, const std::vector<Candidate>& found) const {
+    const double* const point = rows.points[row];
+    const double range = found[found.size() > 2].value - found.back().value;
+    return range <= tree.blur(point) + 4 * tree.rounding(point, found.back().site);
 }
 
 std::vector<int> Market::homes(const std::vector<Shipment>& shipments) const {
@@ -114,32 +122,33 @@ void Market::judge(const std::vector<int>& home, Verdict& verdict, Workers& work
     std::vector<int> due;
     for (int row = 0; row < rows.size(); ++row)
         if (home[row] < 0)
-            verdict.rival[row] = -1;
+            verdict.rival[row] = -1, verdict.is_unsure[row] = false;
         else if (verdict.home[row] != home[row] || verdict.rival[row] >= 0)
             due.push_back(row);
     verdict.home = home;
-    tree.search_each(
-        int(due.size()), workers,
-        [&](int i, Query& query) {
+    const auto ask_for = [&](int limit) {
+        return [&, limit](int i, Query& query) {
             const double* point = rows.points[due[i]];
-            query.ask(point, tree.least_value(point, home[due[i]]), 6, home[due[i]]);
-        },
-        [&](int i, Query& query) {
-            examine(due[i], query, verdict);
-            if (is_rough || verdict.rival[due[i]] >= 0 || int(query.found.size()) < query.limit)
-                return;
-            // More sites are level than the tree can order. Those near home have the least
-            // tolerance, so a rival among them often spares the search for all.
-            query.found.clear();
-            const int last = std::min(sites.size() - 1, home[due[i]] + nearby);
-            for (int j = std::max(0, home[due[i]] - nearby); j <= last; ++j)
-                query.found.push_back({0, j});
-            examine(due[i], query, verdict);
-            if (verdict.rival[due[i]] >= 0) return;
-            query.limit = Query::unlimited;
-            tree.search(&query, 1);
-            examine(due[i], query, verdict);
-        });
+            query.ask(point, tree.least_value(point, home[due[i]]), limit, home[due[i]]);
+        };
+    };
+    tree.search_each(int(due.size()), workers, ask_for(6), [&](int i, Query& query) {
+        const int row = due[i];
+        examine(row, query, verdict);
+        verdict.is_unsure[row] = !is_rough && int(query.found.size()) == query.limit;
+        if (!verdict.is_unsure[row] || verdict.rival[row] >= 0) return;
+        // Sites near home have the least tolerance, so a rival is most likely among them.
+        query.found.clear();
+        const int last = std::min(sites.size() - 1, home[row] + nearby);
+        for (int j = std::max(0, home[row] - nearby); j <= last; ++j) query.found.push_back({0, j});
+        examine(row, query, verdict);
+    });
+    if (verdict.envious_rows() > 0) return;
+    due.clear();
+    for (int row = 0; row < rows.size(); ++row)
+        if (std::exchange(verdict.is_unsure[row], false)) due.push_back(row);
+    tree.search_each(int(due.size()), workers, ask_for(Query::unlimited),
+                     [&](int i, const Query& query) { examine(due[i], query, verdict); });
 }
 
 }  // namespace outward

@@ -23,6 +23,9 @@ public:
     // The part of that gain that rounding can explain.
     double tolerance(int row, int home, int site) const;
 
+    // Whether the tree's rounding hides the order of the sites that it found for this row.
+    bool are_level(int row, const std::vector<Candidate>& found) const;
+
     // For each row, the worst site that it ships to.
     std::vector<int> homes(const std::vector<Shipment>& shipments) const;
 
@@ -44,7 +47,8 @@ public:
     void publish_prices(const std::vector<Shipment>& shipments, Workers& workers);
 
     struct Verdict {
-        explicit Verdict(int rows) : home(rows, -1), rival(rows, -1), unresolved(rows, -1) {}
+        explicit Verdict(int rows)
+            : home(rows, -1), rival(rows, -1), unresolved(rows, -1), is_unsure(rows) {}
         int envious_rows() const;
         int unresolved_site() const;
 
@@ -52,6 +56,8 @@ public:
         std::vector<int> rival;  // row -> a site that it prefers, or -1
         std::vector<int>
             unresolved;  // row -> a site with too few digits in its price to tell, or -1
+        // Rows with many level sites meet all of them only once no other row is envious.
+        std::vector<char> is_unsure;
     };
     // Tests rows against every site. A verdict with no envious row proves optimality.
     // Prices only rise, so a row that was content at its present home needs no second test.

@@ -71,7 +71,7 @@ Points carry_prices(const Market& coarse, const std::vector<Shipment>& shipments
         buyer[site] = row;
         home.set(row, coarse.sites.points[site]);
     }
-    SiteTree row_tree(coarse.rows.points, coarse.rows.position);
+    SiteTree row_tree(coarse.rows.points, coarse.rows.position, true);
     row_tree.set_slopes(home);
     row_tree.set_prices(profit, workers);
 

@@ -29,11 +29,11 @@ void keep_best(Query& query) {
 }
 
 // Records a site that reached the floor, and returns the new floor.
-double record(Query& query, Candidate candidate, double floor) {
+double record(Query& query, Candidate candidate, double floor, double blur) {
     query.found.push_back(candidate);
     if (int(query.found.size()) < 2 * query.limit) return floor;
     keep_best(query);
-    return query.found.back().value;
+    return query.found.back().value + blur;
 }
 
 void finish(Query& query) {
@@ -81,11 +81,12 @@ struct PacketSearch {
         double fixed_storage[(Dim ? Dim : 1) * lanes];
         std::vector<double> storage(Dim ? 0 : std::size_t(dim) * lanes);
         double* const coordinates = Dim ? fixed_storage : storage.data();
-        double norms[lanes], floors[lanes];
+        double norms[lanes], floors[lanes], blurs[lanes];
         for (int lane = 0; lane < lanes; ++lane) {
             const Query& query = queries[lane < count ? lane : 0];
             for (int k = 0; k < dim; ++k) coordinates[k * lanes + lane] = query.point[k];
             norms[lane] = max_norm(query.point, dim);
+            blurs[lane] = tree.skips_ties_ ? tree.blur(query.point) : 0;
             floors[lane] = lane < count ? query.floor : infinity;
         }
         const bool is_sifting =
@@ -109,6 +110,7 @@ struct PacketSearch {
         const Vector* const point = reinterpret_cast<const Vector*>(coordinates);
         const Vector* const norm = reinterpret_cast<const Vector*>(norms);
         Vector* const floor = reinterpret_cast<Vector*>(floors);
+        const Vector* const blur = reinterpret_cast<const Vector*>(blurs);
         int length = 0;
         for (int lane = 0; lane < count; ++lane) length = std::max(length, queries[lane].limit);
         const bool is_short = length <= short_list && !defers;
@@ -240,14 +242,15 @@ struct PacketSearch {
                         }
                         top_value[0][p] = below ? value[p] : top_value[0][p];
                         top_site[0][p] = below ? site_number : top_site[0][p];
-                        floor[p] = top_value[length - 1][p];
+                        floor[p] = top_value[length - 1][p] +
+                                   (top_site[length - 1][p] >= 0 ? blur[p] : Vector{});
                     }
                     continue;
                 }
                 for (; hits; hits &= hits - 1) {
                     const int lane = lowest_bit(hits);
-                    floors[lane] =
-                        record(queries[lane], {lane_of<double>(value, lane), j}, floors[lane]);
+                    floors[lane] = record(queries[lane], {lane_of<double>(value, lane), j},
+                                          floors[lane], blurs[lane]);
                 }
             }
         }

@@ -4,8 +4,9 @@
 
 namespace outward {
 
-SiteTree::SiteTree(Points sites, const std::vector<int>& position)
+SiteTree::SiteTree(Points sites, const std::vector<int>& position, bool skips_ties)
     : sites_(std::move(sites)),
+      skips_ties_(skips_ties),
       // Covers the sums here, and the turn and shift that brought the points into this frame.
       relative_error_(unit_roundoff * (8 + 4 * sites_.dim() * std::sqrt(double(sites_.dim())))),
       price_(sites_.size()),

@@ -40,7 +40,9 @@ public:
     static constexpr int packet = 8;
 
     // `position` rises with the site, and is its place in a kd_order (which may list copies).
-    SiteTree(Points sites, const std::vector<int>& position);
+    // With `skips_ties`, a query that has its `limit` takes no site that is better by less than
+    // `blur`. Otherwise it must visit every one of a thousand level sites.
+    SiteTree(Points sites, const std::vector<int>& position, bool skips_ties = false);
 
     // `slopes[j]` is any query for which site j is about best. It affects only the speed.
     // Call set_prices after it.
@@ -66,6 +68,10 @@ public:
 
     const Points& sites() const { return sites_; }
     double rounding(const double* query, int site) const;
+    // More than the rounding of a bound, for this query and sites of the usual size.
+    double blur(const double* query) const {
+        return 32 * sites_.dim() * relative_error_ * (1 + max_norm(query, sites_.dim()));
+    }
     // A value that `site` certainly has: the floor of a search for its rivals.
     double least_value(const double* query, int site) const;
     // The mean of that over the sites found.
@@ -91,6 +97,7 @@ private:
     void fit_offset(int node);
 
     Points sites_;
+    bool skips_ties_;
     double relative_error_;
     std::vector<Node> nodes_;
     // Per node: low corner, high corner, slope, offset, reach, thickness. If that is not negative,

@@ -56,7 +56,7 @@ std::vector<int> start_from_matching(Market& market, const WeightedLayer& rows,
                         dot(centre.data(), site_units[site], dim) - price};
         position[unit] = unit;
     }
-    SiteTree bidders(row_units, position);
+    SiteTree bidders(row_units, position, true);
     bidders.set_slopes(site_units.take(matching.site_of_row));
     bidders.set_prices(profit, workers);
     std::vector<int> best(sites.size());

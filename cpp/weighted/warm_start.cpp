@@ -21,7 +21,7 @@ SiteTree bidders(const Market& market, const std::vector<int>& home, Workers& wo
     for (int row = 0; row < rows.size(); ++row)
         profit[row] = {dot(rows[row], sites[home[row]], rows.dim()) -
                        market.prices[home[row]].high};
-    SiteTree tree(rows, market.rows.position);
+    SiteTree tree(rows, market.rows.position, true);
     tree.set_slopes(sites.take(home));
     tree.set_prices(profit, workers);
     return tree;
@@ -56,8 +56,7 @@ Graph best_sites(const Market& market, const WeightedLayer& rows, const Weighted
                 const double range = found[found.size() > 2].value - found.back().value;
                 spacing[row] = std::max(1e-20, 8 * range / found.size());
                 guess = found[0].site;
-                if (has_partners &&
-                    range <= 4 * market.tree.rounding(market.rows.points[row], found.back().site)) {
+                if (has_partners && market.are_level(row, found)) {
                     list_around(partner[row], sites.size(), out);
                     out.offer(guess);
                 } else {

@@ -83,3 +83,11 @@ def test_smooth_pictures_take_few_rounds():
 def test_carried_prices_hold_in_twelve_columns(rng):
     _, effort = effort_of(lambda: ow.rank(rng.normal(size=(15_000, 12))))
     assert effort.rounds <= 2
+
+
+@pytest.mark.parametrize(("d", "seed"), [(3, 1), (3, 21), (5, 2), (10, 3), (10, 8), (20, 4)])
+@pytest.mark.parametrize("shapes", [("zeros", "pixels"), ("pixels", "zeros")])
+def test_rounding_among_thousands_of_ties_is_not_chased(shapes, d, seed):
+    matching, effort = effort_of(Problem(shapes, "matched", 1000, d, seed).solver())
+    assert matching.verify()
+    assert effort.rounds <= 20
