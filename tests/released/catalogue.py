@@ -19,7 +19,7 @@ from outward import learn, spheres, stats
 from outward.cli import main
 
 # Their numbers may improve from release to release.
-SELF_CHOSEN = ("anova", "segmentation")
+SELF_CHOSEN = ("anova", "segmentation", "reference", "plain reference", "unusual rows")
 PAIR, TRIPLE = ["length", "mass"], ["length", "mass", "width"]
 
 
@@ -145,6 +145,12 @@ RESULTS = {
     "default regressor": lambda t: learn.AdaptiveConformalRegressor(random_state=1).fit(
         _mixed_covariates(t), t[PAIR]
     ),
+    "reference": lambda t: ow.reference(t, columns=PAIR, by="kind", along="age"),
+    "plain reference": lambda t: ow.reference(t, columns=[*PAIR, "count", "gappy"]),
+    "unusual rows": lambda t: ow.unusual(t.assign(mass=t["mass"] * np.r_[10, np.ones(len(t) - 1)])),
+    "regressor in time order": lambda t: learn.AdaptiveConformalRegressor(
+        Ridge(), scatter_estimator=Ridge(), time_ordered=True, random_state=1
+    ).fit(t[["age"]], t[PAIR]),
 }
 
 SAMPLERS = ["banana", "cauchy", "gaussian", "half_balls", "square", "three_gaussians", "triangle"]
@@ -277,6 +283,9 @@ def _tabled(result, table):
 
 
 def _adaptive(model, table):
+    if model.time_ordered:
+        x, y = table[["age"]][:20], table[PAIR][:20]
+        return {"predict": model.predict(x)}, {"level": model.level(x, y)}
     X = table[["age"]] if model.n_features_in_ == 1 else _mixed_covariates(table)
     X, y = X[:20], table[PAIR][:20]
     free = {"level": model.level(X, y), "volume": model.volume(X), "intervals": model.intervals(X)}
@@ -296,6 +305,18 @@ def _anova(result, table):
     return _self_chosen(frames | {"estimates": result.estimates(), "pairs": pairs})
 
 
+def _reference(result, table):
+    frames = {"scores": result.score(table), "centiles": result.centiles([0.025, 0.5, 0.975])}
+    fixed, free = _self_chosen(frames)
+    # The grid of a covariate is the method's own choice, and so is the number of its rows.
+    return fixed, {"scores": free["scores"], "first centiles": free["centiles"][:6]}
+
+
+def _unusual(result, table):
+    fixed, free = _self_chosen({"rows": result.to_frame(), "cell scores": result.cell_scores})
+    return fixed | {"cells columns": result.cells().columns}, free
+
+
 def _plan(plan, table):
     return _attributes(plan, "cost", "mapped") | {"verify": plan.verify()}, {}
 
@@ -308,6 +329,8 @@ _QUESTIONS = {
     _TABLED: _tabled,
     stats.Anova: _anova,
     stats.Segmentation: lambda result, table: _self_chosen({"pieces": result.to_frame()}),
+    ow.Reference: _reference,
+    ow.Unusual: _unusual,
     stats.Lorenz: lambda result, table: ({"gini": result.gini}, {}),
     ow.TransportPlan: _plan,
     ow.SoftDistribution: _soft,

@@ -84,7 +84,7 @@ def record():
         result, stem = build(table), name.replace(" ", "-")
         answers[name] = catalogue.answers(result, table)
         Path("pickles", f"{stem}.pickle").write_bytes(pickle.dumps(result))
-        if isinstance(result, ow.Distribution):
+        if isinstance(result, ow.Distribution | ow.Reference):
             result.save(Path("models", f"{stem}.outward"))
     for name, command in catalogue.MODEL_COMMANDS.items():
         catalogue.output_of(f"{command} -o models/{name}")

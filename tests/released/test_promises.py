@@ -113,7 +113,7 @@ def test_pickles_open_whole_and_pickle_again(release, name):
     check(pickle.loads(pickle.dumps(result)), release, name, assert_same)
 
 
-@each("answers", lambda name: "distribution" in name)
+@each("answers", lambda name: "distribution" in name or "reference" in name)
 def test_model_files_open_whole_and_save_again(release, name, tmp_path):
     dist = ow.load(release / "models" / f"{name.replace(' ', '-')}.outward")
     check(dist, release, name, assert_same)
