@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "assignment/sampled_rivals.hpp"
+#include "weighted/blocks.hpp"
 #include "weighted/simplex.hpp"
 
 namespace outward {
@@ -12,6 +13,7 @@ constexpr int idle_rounds_allowed = 64;
 constexpr double coarse_leniency = 1e-3;  // of the mass
 constexpr double first_pressure = 0.03;   // of each site's step
 constexpr int fewest_rows_to_give_up = 50;
+constexpr int fewest_sites_for_blocks = 4000;
 constexpr int rounds_before_a_plan = 8;  // its long pairs would draw mass through light regions
 
 }  // namespace
@@ -38,7 +40,7 @@ bool Level::solve(bool may_give_up) {
         market_.judge(homes(), verdict, workers_);
         const int envious = verdict.envious_rows();
         const bool is_placed = is_mass_placed();
-        if (is_placed && envious <= (is_finest ? 0 : rows_.size() * 0.01)) {
+        if (is_placed && envious <= (is_finest ? 0 : rows_.size() / 100)) {
             if (is_finest && verdict.unresolved_site() >= 0) fail(verdict.unresolved_site());
             return true;
         }
@@ -76,8 +78,12 @@ bool Level::is_mass_placed() const {
 // Misplaced mass is pressed ever harder to move. So trees stay small while most pivots are made,
 // and merge only at the end. A coarse level may leave a little of it.
 std::int64_t Level::pivot_on_lists() {
-    Simplex simplex(start_.graph, costs(), tree, workers_);
-    std::int64_t pivots = simplex.improve();
+    std::vector<double> cost = costs();
+    std::int64_t pivots = 0;
+    if (round_ == 0 && sites_.size() >= fewest_sites_for_blocks)
+        pivots = pivot_in_blocks(rows_, sites_, start_, cost, pressure_, tree, workers_);
+    Simplex simplex(start_.graph, std::move(cost), tree, workers_);
+    pivots += simplex.improve();
     // Where the lists may leave mass no way out, pressing on would only distort the prices.
     const double limit = lists_hold_a_plan_ ? 1e280 : std::max(2.0, 4 * pressure_);
     while (!is_mass_placed() && pressure_ < limit) {

@@ -40,9 +40,8 @@ std::vector<int> places_in(const Layer& layer) {
 
 using Levels = std::deque<std::pair<WeightedLayer, WeightedLayer>>;  // coarsest first
 
-// Empty if the prices of one level prove a poor start for the next.
-std::optional<Plan> from_coarse_to_fine(const Levels& levels, Workers& workers) {
-    const bool may_give_up = can_round(levels.back().first) && can_round(levels.back().second);
+// Empty if it may give up, and the prices of one level prove a poor start for the next.
+std::optional<Plan> from_coarse_to_fine(const Levels& levels, bool may_give_up, Workers& workers) {
     std::unique_ptr<Market> coarse;
     std::vector<int> home;
     for (const auto& [rows, sites] : levels) {
@@ -60,13 +59,16 @@ std::optional<Plan> from_coarse_to_fine(const Levels& levels, Workers& workers) 
     return {};
 }
 
-Plan from_matching(const WeightedLayer& rows, const WeightedLayer& sites, const Frame& frame,
-                   Workers& workers) {
+// Empty if floating point fails from that start, as it may beside a very far point.
+std::optional<Plan> from_matching(const WeightedLayer& rows, const WeightedLayer& sites,
+                                  const Frame& frame, Workers& workers) try {
     Market market(rows.layer, sites.layer);
     const std::vector<int> partner = start_from_matching(market, rows, sites, frame, workers);
     Level level(market, rows, sites, partner, workers);
     level.solve(false);
     return plan_of(level, market);
+} catch (const Unresolvable&) {
+    return {};
 }
 
 }  // namespace
@@ -86,10 +88,12 @@ Plan transport(const Cloud& rows, const std::vector<Mass>& supply, const Cloud& 
         levels.emplace_front(next(a), next(b));
     }
     try {
-        if (std::optional<Plan> plan = from_coarse_to_fine(levels, workers))
-            return std::move(*plan);
-        levels.erase(levels.begin(), levels.end() - 1);
-        return from_matching(levels[0].first, levels[0].second, frame, workers);
+        const auto& [row_layer, site_layer] = levels.back();
+        const bool may_give_up = can_round(row_layer) && can_round(site_layer);
+        std::optional<Plan> plan = from_coarse_to_fine(levels, may_give_up, workers);
+        if (!plan) plan = from_matching(row_layer, site_layer, frame, workers);
+        if (!plan) plan = from_coarse_to_fine(levels, false, workers);
+        return std::move(*plan);
     } catch (const Unresolvable& error) {
         throw Unresolvable(sites.first_member(error.point));
     }

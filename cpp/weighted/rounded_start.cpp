@@ -40,6 +40,7 @@ std::vector<int> start_from_matching(Market& market, const WeightedLayer& rows,
     const Points site_units = sites.layer.points.take(site_of);
     const Cloud row_cloud(row_units[0], units, dim, workers);
     const Cloud site_cloud(site_units[0], units, dim, workers);
+    if (row_cloud.too_far >= 0 || site_cloud.too_far >= 0) throw Unresolvable(0);
     const Matching matching =
         assign_roughly(row_cloud, site_cloud, {{}, frame.support, frame.stretch}, workers);
 

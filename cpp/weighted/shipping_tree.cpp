@@ -146,6 +146,21 @@ void ShippingTree::press(const std::vector<double>& steps, double factor) {
             shift_prices(site, (node.points_up ? factor : -factor) * steps[site]);
 }
 
+void ShippingTree::graft(const ShippingTree& part, int first_site, const std::vector<int>& rows) {
+    const auto here = [&](int node) {
+        if (node < 0) return -1;
+        if (node == part.root_) return root_;
+        return node < part.sites_ ? first_site + node : sites_ + rows[node - part.sites_];
+    };
+    for (int index = 0; index < part.root_; ++index) {
+        Node& node = nodes_[here(index)] = part.nodes_[index];
+        for (int* link : {&node.parent, &node.first_child, &node.next, &node.previous})
+            *link = here(*link);
+        node.mark = 0;
+    }
+    std::copy(part.price.begin(), part.price.end(), price.begin() + first_site);
+}
+
 void ShippingTree::forget_costs() {
     for (Node& node : nodes_) node.cost = 0;
     price.assign(price.size(), 0);

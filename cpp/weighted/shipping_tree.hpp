@@ -30,6 +30,10 @@ public:
     // Makes the trees with too much mass dearer, and those with too little cheaper.
     void press(const std::vector<double>& steps, double factor);
 
+    // Takes over a forest on these rows and on the sites from `first_site` on, none of which has
+    // pivoted here. Forests on different sites may be grafted at once.
+    void graft(const ShippingTree& part, int first_site, const std::vector<int>& rows);
+
     // For costs that are measured afresh, so that every pair of the forest has 0.
     void forget_costs();
 

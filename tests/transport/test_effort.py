@@ -91,3 +91,40 @@ def test_rounding_among_thousands_of_ties_is_not_chased(shapes, d, seed):
     matching, effort = effort_of(Problem(shapes, "matched", 1000, d, seed).solver())
     assert matching.verify()
     assert effort.rounds <= 20
+
+
+def _with_far_rows(x, a, rng):
+    x[rng.integers(len(x), size=2)] = 10.0 ** rng.integers(5, 30) * rng.normal(size=(2, x.shape[1]))
+
+
+def _with_a_tight_cluster(x, a, rng):
+    half = x[: len(x) // 2]
+    half[:] = x[0] + 10.0 ** -rng.integers(7, 15) * rng.normal(size=half.shape)
+
+
+def _with_wild_units(x, a, rng):
+    x *= 10.0 ** rng.integers(-9, 9, x.shape[1])
+
+
+def _with_huge_weights(x, a, rng):
+    a[rng.integers(len(a), size=3)] *= 10.0 ** rng.integers(3, 14)
+
+
+@pytest.mark.parametrize(
+    "spoil", [_with_far_rows, _with_a_tight_cluster, _with_wild_units, _with_huge_weights]
+)
+@pytest.mark.parametrize("seed", range(10))
+def test_extreme_numbers_in_any_shape_get_a_certified_plan(spoil, seed):
+    x, y, a, b = problems["drawn"](seed, (120, 400), (2, 3, 9, 55)).arrays()
+    spoil(*((x, a), (y, b))[seed % 2], np.random.default_rng(seed))
+    assert ow.transport_plan(x, y, a, b).verify()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", ["Gaussian", "a rating"])
+def test_blocks_of_pivots_give_one_plan_on_any_threads(shape, rng):
+    x, y = SHAPES[shape](9000, 2, rng), rng.normal(size=(6000, 2))
+    a, b = rng.lognormal(size=9000), rng.lognormal(size=6000)
+    one, three = (ow.transport_plan(x, y, a, b, workers=workers) for workers in (1, 3))
+    assert one.verify()
+    assert (one.matrix != three.matrix).nnz == 0
