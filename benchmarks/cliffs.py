@@ -46,11 +46,11 @@ def _sweep(count, sizes, columns):
 
 def narrow(full):
     sizes = (500, 1000, 2000, 5000) if full else (500, 1000)
-    _sweep(120, sizes, (2, 2, 2, 3, 5, 10))
+    _sweep(100, sizes, (2, 2, 2, 3, 5, 10))
 
 
 def wide(full):
-    _sweep(36, (500, 1000, 2000, 5000) if full else (500, 1000), (30, 100, 768))
+    _sweep(24, (500, 1000, 2000, 5000) if full else (500, 1000), (30, 100, 768))
 
 
 def lorenz(full):

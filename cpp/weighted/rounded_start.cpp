@@ -33,7 +33,10 @@ bool can_round(const WeightedLayer& cloud) {
 std::vector<int> start_from_matching(Market& market, const WeightedLayer& rows,
                                      const WeightedLayer& sites, const Frame& frame,
                                      Workers& workers) {
-    const int units = std::max(rows.size(), sites.size()), dim = rows.layer.points.dim();
+    // A search passes every unit of a site, so a few sites get no more units than they need.
+    const auto [fewer, more] = std::minmax({rows.size(), sites.size()});
+    const int units = int(std::min<std::int64_t>(more, std::max<std::int64_t>(4096, 8LL * fewer)));
+    const int dim = rows.layer.points.dim();
     const std::vector<int> row_of = points_of_units(rows, units);
     const std::vector<int> site_of = points_of_units(sites, units);
     const Points row_units = rows.layer.points.take(row_of);

@@ -128,3 +128,12 @@ def test_blocks_of_pivots_give_one_plan_on_any_threads(shape, rng):
     one, three = (ow.transport_plan(x, y, a, b, workers=workers) for workers in (1, 3))
     assert one.verify()
     assert (one.matrix != three.matrix).nnz == 0
+
+
+def test_many_rows_and_a_few_heavy_sites_on_lines_cost_what_pot_finds(rng):
+    x = rng.random((6000, 2))
+    y = np.c_[rng.integers(3, size=120), rng.lognormal(size=120)]
+    b = rng.lognormal(0, 2, 120)
+    plan = ow.transport_plan(x, y, y_weights=b)
+    assert plan.verify()
+    assert plan.cost == pytest.approx(ot.emd2([], b / b.sum(), ot.dist(x, y), numItermax=10**9))
