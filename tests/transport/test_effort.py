@@ -137,3 +137,15 @@ def test_many_rows_and_a_few_heavy_sites_on_lines_cost_what_pot_finds(rng):
     plan = ow.transport_plan(x, y, y_weights=b)
     assert plan.verify()
     assert plan.cost == pytest.approx(ot.emd2([], b / b.sum(), ot.dist(x, y), numItermax=10**9))
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("m", [300, 211])
+def test_clouds_that_each_have_a_constant_column(m, seed):
+    rng = np.random.default_rng(36 + 18 * seed)
+    x = np.c_[np.full(300, 2.0), rng.normal(size=300), rng.choice(rng.lognormal(size=30), 300)]
+    y = np.c_[rng.normal(size=m), np.full(m, -1.0), rng.choice(rng.lognormal(size=3), m)]
+    plan = ow.transport_plan(x, y)
+    assert plan.verify()
+    assert plan.cost == pytest.approx(ot.emd2([], [], ot.dist(x, y)))
+    assert ow.assign(x[:m], y).verify()

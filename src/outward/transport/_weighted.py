@@ -125,7 +125,9 @@ def ship(
         if cloud.too_far >= 0:
             raise too_far(side, cloud.too_far)
     is_matching = len(x) == len(y) == len(sums[0]) == len(sums[1]) and not np.ptp(np.r_[masses])
-    if is_matching:
+    flat = projected(*clouds, threads)
+    # A matching of merged rows is exact only to their joint rounding. A plan's proof asks more.
+    if is_matching and all(side.image is None for side in flat):
         matched = match(
             x, y, workers=workers, progress=progress, name_row=name_row[0], y_cloud=clouds[1]
         )
@@ -135,7 +137,6 @@ def ship(
         )
         own = found.reversed() if x_are_sites else found
         return result(found, x_are_sites, own.target[np.argsort(own.source)], matched.prices)
-    flat = projected(*clouds, threads)
     # A row that ships to one site costs the solver little, so the larger cloud gives the rows.
     x_are_sites = flat[0].cloud.n_distinct < flat[1].cloud.n_distinct
     r, s = (1, 0) if x_are_sites else (0, 1)
